@@ -1,0 +1,136 @@
+"""The strong search's ways to change a chromosome."""
+
+import numpy as np
+
+from .jit import kernel, part
+from .rng import below, uniform
+from .timing import Arrays, copy
+
+
+@part
+def _reverse(order: np.ndarray, low: int, high: int) -> None:
+    for step in range((high - low) // 2):
+        order[low + step], order[high - 1 - step] = order[high - 1 - step], order[low + step]
+
+
+@part
+def _exchange(order: np.ndarray, a: int, b: int, c: int, d: int) -> None:
+    """Exchange the blocks [a, b) and [c, d), which do not overlap. With an empty block this is a move."""
+    if c < a or d < b:
+        a, b, c, d = c, d, a, b
+    _reverse(order, a, b)
+    _reverse(order, b, c)
+    _reverse(order, c, d)
+    _reverse(order, a, d)
+
+
+@part
+def _visit(data: Arrays, chromosome: np.ndarray, position: int) -> tuple[int, int]:
+    """The span of the visit that holds a position."""
+    truck, low, high = data.truck[chromosome[position]], position, position + 1
+    while low > 0 and data.truck[chromosome[low - 1]] == truck:
+        low -= 1
+    while high < len(data.truck) and data.truck[chromosome[high]] == truck:
+        high += 1
+    return low, high
+
+
+@part
+def _near(rng: np.ndarray, position: int, count: int, reach: int) -> int:
+    """A position below `count`: more often than not within `reach` of the given one."""
+    reach = reach if uniform(rng) < 0.65 else count
+    low = max(position - reach, 0)
+    return low + below(rng, min(position + reach + 1, count) - low)
+
+
+@part
+def move_outbound(rng: np.ndarray, data: Arrays, chromosome: np.ndarray) -> None:
+    """Swap two outbound trucks, or move one."""
+    order = chromosome[len(data.truck) :]
+    if len(order) > 1:
+        one = below(rng, len(order))
+        other = _near(rng, one, len(order) - 1, 1)
+        other += other >= one
+        if uniform(rng) < 0.5:
+            order[one], order[other] = order[other], order[one]
+        else:
+            _exchange(order, one, one + 1, other + (other > one), other + (other > one))
+
+
+@part
+def move_inbound(rng: np.ndarray, data: Arrays, chromosome: np.ndarray) -> None:
+    """Move a visit or some of its batches to the edge of another visit, or swap the two."""
+    genes, position, draw = len(data.truck), below(rng, len(data.truck)), uniform(rng)
+    truck = data.truck[chromosome[position]]
+    low, high = _visit(data, chromosome, position)
+    if high - low == genes:
+        return
+    size = 1 if draw < 0.5 else 1 + below(rng, high - low) if draw < 0.85 else high - low
+    for front in range(low, low + size):  # the batches that move gather at the front of their visit
+        pick = front + below(rng, high - front)
+        chromosome[front], chromosome[pick] = chromosome[pick], chromosome[front]
+
+    target = _near(rng, low, genes - (high - low), 10)
+    target += (high - low) * (target >= low)
+    if size < high - low and uniform(rng) < 0.4:  # aim at another visit of this truck, if there is one
+        other, step = target, 1 if uniform(rng) < 0.5 else genes - 1
+        for _ in range(genes):
+            if data.truck[chromosome[other]] == truck and not low <= other < high:
+                target = other
+                break
+            other += step - (genes if other + step >= genes else 0)
+    begin, end = _visit(data, chromosome, target)
+    draw = uniform(rng)
+    if draw >= 0.25:
+        begin = end = begin if draw < 0.625 else end
+    elif data.truck[chromosome[target]] == truck:  # between visits of one truck, swap with a single batch
+        begin += below(rng, end - begin)
+        end = begin + 1
+    _exchange(chromosome, low, low + size, begin, end)
+
+
+@kernel
+def pull(data: Arrays, chromosome: np.ndarray, patience: float) -> None:
+    """Rebuild the inbound order to serve the outbound order, one visit at a time.
+
+    The next truck is the one with most to give to the outbound truck at the door. Its visit also unloads
+    other batches, up to `patience` units of them, to spare a return.
+    """
+    genes = len(data.truck)
+    waiting, short = np.empty(genes, np.uint16), np.zeros(len(data.products), np.int64)
+    useful = np.zeros(data.truck[-1] + 1)
+    copy(chromosome[:genes], waiting)
+    done = 0
+    for place in range(len(data.load)):
+        j, lacking = chromosome[genes + place], 0
+        for line in data.lines[data.first_line[j] : data.first_line[j + 1]]:
+            short[line.product] += line.units
+            lacking += max(short[line.product], 0)
+        while lacking:
+            truck, count = -1, genes - done
+            for i in range(len(useful)):
+                useful[i] = 0.0
+            for gene in waiting[:count]:
+                i = data.truck[gene]
+                for batch in range(data.first_batch[gene], data.first_batch[gene + 1]):
+                    useful[i] += min(max(short[data.batches[batch].product], 0), data.batches[batch].units)
+                if truck < 0 or useful[i] > useful[truck]:
+                    truck = i
+            if done and useful[data.truck[chromosome[done - 1]]] > 0:
+                truck = data.truck[chromosome[done - 1]]
+            stays, spare = 0, patience
+            for gene in waiting[:count]:
+                units, wanted = 0, False
+                for batch in range(data.first_batch[gene], data.first_batch[gene + (data.truck[gene] == truck)]):
+                    units += data.batches[batch].units
+                    wanted |= short[data.batches[batch].product] > 0
+                if units == 0 or (not wanted and units > spare):
+                    waiting[stays] = gene
+                    stays += 1
+                    continue
+                spare -= 0 if wanted else units
+                chromosome[done] = gene
+                done += 1
+                for batch in range(data.first_batch[gene], data.first_batch[gene + 1]):
+                    lacking -= min(max(short[data.batches[batch].product], 0), data.batches[batch].units)
+                    short[data.batches[batch].product] -= data.batches[batch].units

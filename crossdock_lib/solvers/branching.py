@@ -1,0 +1,109 @@
+"""Set up the branch and bound of `kernels/exact.py`: its view of a problem, and its memory."""
+
+import operator
+from collections import Counter
+from itertools import accumulate
+
+import numpy as np
+
+from ..kernels.bounds import HELD, Model, Residues
+from ..kernels.exact import Pool
+from ..kernels.timing import Arrays
+from ..problem import Problem
+
+POOL_BYTES = 400 * 2**20  # the room for labels; when it is full the solver stops with its bound
+TABLE_CELLS, TABLE_ROWS = 2_000_000, 256  # the room for the residue tables: in all, and for one product
+LARGEST_EXPONENT = 600  # beyond it a label's exp(delta * time) would overflow
+
+
+def to_model(problem: Problem, data: Arrays) -> Model:
+    """A problem as the branch and bound takes it, set for a proof."""
+    copies = Counter(problem.batches)
+    first = np.array([0, *accumulate(copies.values())][:-1])
+    kinds = np.column_stack(
+        [
+            data.batches["product"][first].astype(int),
+            data.batches["units"][first],
+            list(copies.values()),
+            first,
+        ]
+    )
+    per_truck = Counter(batch.truck for batch in copies)
+    pairs = [(rate.truck, rate.dock) for rate in problem.decay.values()]
+    usable = [(min(p),) * 2 if abs(p[1] - p[0]) * problem.horizon > LARGEST_EXPONENT else p for p in pairs]
+    classes = {pair: n for n, pair in enumerate(dict.fromkeys(usable))}
+    total = problem.instance.demand.sum(axis=0)
+    return Model(
+        kinds=kinds,
+        first_kind=np.array([0, *accumulate(per_truck.values())]),
+        demand=problem.instance.demand.copy(),
+        total=total,
+        decay_class=np.array([classes[pair] for pair in usable]),
+        classes=np.array(
+            [(truck, dock - truck, np.exp(-max(truck, dock) * problem.horizon)) for truck, dock in classes]
+        ),
+        freshness=float((total * data.products["freshness"]).sum()),
+        interrupt=problem.mode == "iti",
+        exact_rates=usable == pairs,
+        deadline=np.inf,
+        beam=0,
+        reach=len(data.load) ** 2,
+    )
+
+
+def new_pool(data: Arrays, model: Model, nodes: int) -> Pool:
+    """Memory for a proof of at most this many nodes. The system provides it only as it is used."""
+    (trucks, products), inbound = model.demand.shape, len(model.first_kind) - 1
+    width, kinds = HELD + trucks * len(model.classes), len(model.kinds)
+    size = max(min(nodes, POOL_BYTES // (8 * width + 2 * kinds + 28)), 0) + 3
+    return Pool(
+        labels=np.empty((size, width)),
+        left=np.empty((size, kinds), np.uint16),
+        links=np.empty((size, 7), np.int32),
+        buckets=np.zeros(2 ** min(len(data.truck) + 3, size.bit_length(), 21), np.int32),
+        layers=np.zeros(len(data.batches) + 1, np.int32),
+        stock=np.zeros((inbound + 2, products), np.int64),
+        unloaded=np.zeros((2, products), np.int64),
+        coming=np.zeros(len(model.classes)),
+        table=_residues(model),
+        trial=np.zeros(len(data.truck) + trucks, np.uint16),
+        tally=np.array([0, 0, nodes]),
+    )
+
+
+def _residues(model: Model) -> Residues:
+    """The residue tables of the products that have few enough sets of batches. NI needs none."""
+    (outbound, products), inbound = model.demand.shape, len(model.first_kind) - 1
+    sets = 2**outbound if model.interrupt and 2**outbound * inbound * products * 2 < TABLE_CELLS else 1
+    members = np.arange(sets)[:, None] >> np.arange(outbound) & 1
+    owner = np.repeat(np.arange(inbound), np.diff(model.first_kind)).tolist()
+    first_row, stride = np.zeros(products, np.int64), np.zeros(len(model.kinds), np.int64)
+    steps: list[tuple[int, int, int, int]] = []
+    surplus = [np.zeros((sets, inbound), np.int64)]
+    for k in range(products if sets > 1 else 0):
+        kinds = np.flatnonzero(model.kinds[:, 0] == k).tolist()
+        units, counts = model.kinds[kinds, 1].tolist(), model.kinds[kinds, 2].tolist()
+        *strides, rows = accumulate((count + 1 for count in counts), operator.mul, initial=1)
+        if rows > min(TABLE_ROWS, TABLE_CELLS / (sets * inbound * products)):
+            continue
+        first_row[k], stride[kinds], due = len(surplus), strides, members @ model.demand[:, k, None]
+        for state in range(rows):
+            left = [state // step % (count + 1) for step, count in zip(strides, counts, strict=True)]
+            aboard = np.bincount([owner[kind] for kind in kinds], np.multiply(left, units), inbound)
+            row, unloaded = len(surplus), int(model.total[k] - aboard.sum())
+            least = np.where(due - unloaded <= aboard, 0, model.total[k])  # the last truck can bring it all
+            for kind, count, size, step in zip(kinds, left, units, strides, strict=True):
+                if count:
+                    steps.append((row, row - step, kind, unloaded))
+                    via = np.where(unloaded + size >= due, unloaded + size - due, surplus[row - step])
+                    np.minimum(least, via, out=least, where=np.arange(inbound) != owner[kind])
+            surplus.append(np.maximum(least, 0))
+    return Residues(
+        first_row=first_row,
+        stride=stride,
+        steps=np.array(steps, np.int64).reshape(-1, 4),
+        waiting=np.zeros(len(surplus)),
+        surplus=np.stack(surplus, axis=1),
+        rows=np.zeros(products, np.int64),
+        sums=np.zeros(inbound, np.int64),
+    )

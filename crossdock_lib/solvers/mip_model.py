@@ -1,0 +1,191 @@
+"""The paper's mixed-integer model (eqs. 5-26, repaired) for CP-SAT. docs/exact.md maps it to the equations.
+
+It shares no code with the timing rules, and its problem is wider: any allocation, and doors that may idle.
+"""
+
+import math
+from collections import Counter, defaultdict
+from fractions import Fraction
+from itertools import combinations, pairwise
+from typing import Any
+
+from ..errors import InputError
+from ..problem import Problem
+from ..schedule import Departure, Flow, Schedule, Visit
+
+MAX_FLOWS = 20_000
+Slot = tuple[str, int]  # an inbound truck's first, second, ... visit
+
+
+class MipModel:
+    """The variables, the constraints and the objective. Times are whole numbers of ticks."""
+
+    def __init__(self, cp: Any, problem: Problem, idle: bool) -> None:
+        self.cp, self.problem, instance = cp, problem, problem.instance
+        times = [Fraction(str(t)) for t in (problem.changeover, problem.transfer, problem.unit_time)]
+        self.ticks = math.lcm(*(time.denominator for time in times))
+        self.changeover, self.transfer, self.unit_time = (int(time * self.ticks) for time in times)
+        self.horizon = math.ceil(problem.horizon * self.ticks)
+        if self.horizon * instance.units > 10**12:
+            raise InputError("the mixed-integer model needs smaller quantities, or times with fewer decimals")
+        if not idle and problem.mode == "iti":
+            raise InputError("idle=False is for NI only")
+        visits = Counter(b.truck for b in problem.batches) if problem.mode == "iti" else Counter(instance.inbound)
+        self.slots = [(truck, n) for truck, count in visits.items() for n in range(count)]
+        flows = (instance.supply > 0) @ (instance.demand > 0).sum(axis=0) @ list(visits.values())
+        if flows > MAX_FLOWS:
+            raise InputError(f"the mixed-integer model would have {flows:,} flows; its limit is {MAX_FLOWS:,}")
+        self._add_batches()
+        self._add_inbound_door(idle)
+        self._add_outbound_door()
+        self._add_flows()
+        self._add_objective()
+
+    def _time(self) -> Any:
+        return self.cp.new_int_var(0, self.horizon, "")
+
+    def _add_batches(self) -> None:
+        """Eqs. 8-13: every batch comes off in one visit of its truck."""
+        self.count: dict[Any, Any] = {}
+        self.load: dict[Slot, defaultdict[str, Any]] = {slot: defaultdict(int) for slot in self.slots}
+        for batch, copies in Counter(self.problem.batches).items():
+            slots = [slot for slot in self.slots if slot[0] == batch.truck]
+            for slot in slots:
+                self.count[slot, batch] = self.cp.new_int_var(0, copies, "")
+                self.load[slot][batch.product] += batch.units * self.count[slot, batch]
+            self.cp.add(sum(self.count[slot, batch] for slot in slots) == copies)
+
+    def _add_inbound_door(self, idle: bool) -> None:
+        """Eqs. 14-19: visits last as long as their load, and keep a changeover apart."""
+        cp, stays = self.cp, []
+        self.start = {slot: self._time() for slot in self.slots}
+        self.used = {slot: cp.new_bool_var("") for slot in self.slots}
+        busy = self.problem.instance.units * self.unit_time + len(self.slots) * self.changeover
+        for slot in self.slots:
+            units, span, end = sum(self.load[slot].values()), self._time(), self._time()
+            cp.add(units > 0).only_enforce_if(self.used[slot])
+            cp.add(units + self.start[slot] == 0).only_enforce_if(~self.used[slot])
+            cp.add(span == units * self.unit_time + self.changeover)
+            cp.add(end == self.start[slot] + span)
+            cp.add(end <= (self.horizon if idle else busy))
+            stays.append(cp.new_optional_interval_var(self.start[slot], span, end, self.used[slot], ""))
+        for before, after in pairwise(self.slots):
+            if before[0] == after[0]:
+                cp.add_implication(self.used[after], self.used[before])
+                cp.add(self.start[after] > self.start[before]).only_enforce_if(self.used[after])
+        cp.add_no_overlap(stays)
+
+    def _add_outbound_door(self) -> None:
+        """Eqs. 20-22, and the loading time that the paper leaves out."""
+        instance, stays = self.problem.instance, []
+        self.enter = {truck: self._time() for truck in instance.outbound}
+        self.leave = {truck: self._time() for truck in instance.outbound}
+        for truck, enter in self.enter.items():
+            least = sum(instance.needs(truck).values()) * self.unit_time + self.changeover
+            span = self.cp.new_int_var(least, self.horizon + self.changeover, "")
+            self.cp.add(enter >= self.transfer)
+            stays.append(self.cp.new_interval_var(enter, span, self.leave[truck] + self.changeover, ""))
+        self.cp.add_no_overlap(stays)
+        # The paper's Z. It is implied by the above, but gives the solver a far better bound.
+        queue = {truck: self.transfer for truck in self.enter}
+        for one, other in combinations(self.enter, 2):
+            first = self.cp.new_bool_var("")
+            for before, after, chosen in ((one, other, first), (other, one, ~first)):
+                self.cp.add(self.enter[after] >= self.leave[before] + self.changeover).only_enforce_if(chosen)
+                queue[after] += chosen * (sum(instance.needs(before).values()) * self.unit_time + self.changeover)
+        for truck, enter in self.enter.items():
+            self.cp.add(enter >= queue[truck])
+
+    def _add_flows(self) -> None:
+        """Eqs. 5-7 and 24: units are conserved, and a truck leaves after all of its units have crossed."""
+        cp, needs = self.cp, {truck: self.problem.instance.needs(truck) for truck in self.enter}
+        self.flow: dict[tuple[Slot, str], dict[str, Any]] = {}
+        self.link: dict[tuple[Slot, str], Any] = {}
+        sent, received = defaultdict(list), defaultdict(list)
+        for slot in self.slots:
+            carried = self.problem.instance.carries(slot[0])
+            for truck, need in needs.items():
+                flow = {k: cp.new_int_var(0, min(carried[k], need[k]), "") for k in need if k in carried}
+                if not flow:
+                    continue
+                self.flow[slot, truck], units = flow, sum(flow.values())
+                self.link[slot, truck] = link = cp.new_bool_var("")
+                cp.add(units == 0).only_enforce_if(~link)
+                cp.add(units > 0).only_enforce_if(link)
+                crossed = self.start[slot] + self.transfer + units * self.unit_time
+                cp.add(self.leave[truck] >= crossed).only_enforce_if(link)
+                for product, x in flow.items():
+                    sent[slot, product].append(x)
+                    received[truck, product].append(x)
+        for (slot, product), xs in sent.items():
+            cp.add(sum(xs) == self.load[slot][product])
+        for (truck, product), xs in received.items():
+            cp.add(sum(xs) == needs[truck][product])
+
+    def _add_objective(self) -> None:
+        """The makespan, or eq. 4 made linear: rate_truck * L + (rate_dock - rate_truck) * w for each unit."""
+        cp, decay = self.cp, self.problem.decay
+        if self.problem.objective == "makespan":
+            makespan, self.unit = self._time(), 1 / self.ticks
+            cp.add_max_equality(makespan, list(self.leave.values()))
+            cp.minimize(makespan)
+            return
+        # Whole-number weights: exact if six digits hold them, else rounded down so that bounds stay valid.
+        rates = {
+            k: [Fraction(str(rate.freshness)) * Fraction(str(theta)) for theta in (rate.truck, rate.dock)]
+            for k, rate in decay.items()
+        }
+        values = [value for pair in rates.values() for value in pair]
+        scale = Fraction(math.lcm(*(value.denominator for value in values)))
+        scale = min(scale, 10**6 / (max(values) or Fraction(1)))
+        self.unit = float(1 / scale) / self.ticks
+        cold = {k: math.floor(truck * scale) for k, (truck, _) in rates.items()}
+        extra = {k: math.floor(dock * scale) - cold[k] for k, (_, dock) in rates.items()}
+        terms = [
+            units * (cold[k] * self.leave[truck] + extra[k] * self.transfer)
+            for truck in self.leave
+            for k, units in self.problem.instance.needs(truck).items()
+        ]
+        for (slot, truck), flow in self.flow.items():
+            need = self.problem.instance.needs(truck)
+            low, high = (sum(side(extra[k], 0) * need[k] for k in flow) for side in (min, max))
+            weight, wait = cp.new_int_var(low, high, ""), self._time()
+            cp.add(weight == sum(extra[k] * x for k, x in flow.items()))
+            cp.add_max_equality(wait, [0, self.enter[truck] - self.start[slot] - self.transfer])
+            terms.append(cp.new_int_var(low * self.horizon, high * self.horizon, ""))
+            cp.add_multiplication_equality(terms[-1], [weight, wait])
+        cp.minimize(sum(terms))
+
+    def hint(self, schedule: Schedule) -> None:
+        """Suggest a schedule as the first solution."""
+        seen: Counter[str] = Counter()
+        slots = []
+        for visit in schedule.visits:
+            slots.append((visit.truck, seen[visit.truck]))
+            seen[visit.truck] += 1
+            self.cp.add_hint(self.start[slots[-1]], round(visit.start * self.ticks))
+        for truck, enter, leave in schedule.outbound:
+            self.cp.add_hint(self.enter[truck], round(enter * self.ticks))
+            self.cp.add_hint(self.leave[truck], round(leave * self.ticks))
+        units = {(slots[f.visit], f.truck, f.product): f.units for f in schedule.flows}
+        for (slot, truck), flow in self.flow.items():
+            for product, x in flow.items():
+                self.cp.add_hint(x, units.get((slot, truck, product), 0))
+
+    def schedule(self, solver: Any) -> Schedule:
+        """The solver's solution."""
+        value, visits = solver.value, []
+        slots = sorted((s for s in self.slots if value(self.used[s])), key=lambda s: value(self.start[s]))
+        for slot in slots:
+            load = {product: value(units) for product, units in self.load[slot].items() if value(units)}
+            start = value(self.start[slot])
+            end = start + sum(load.values()) * self.unit_time
+            visits.append(Visit(slot[0], start / self.ticks, end / self.ticks, load))
+        stays = [Departure(t, value(e) / self.ticks, value(self.leave[t]) / self.ticks) for t, e in self.enter.items()]
+        flows = [
+            Flow(slots.index(slot), truck, product, value(x))
+            for (slot, truck), flow in self.flow.items()
+            for product, x in flow.items()
+            if value(x)
+        ]
+        return Schedule(self.problem, visits, sorted(stays, key=lambda stay: stay.enter), flows)
