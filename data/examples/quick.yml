@@ -1,0 +1,18 @@
+# A small study that runs every notebook quickly: make all PARAMS=data/examples/quick.yml OUT=runs/quick
+instances: [1, 3, 5]
+population: 30
+generations: 15
+seeds: 3
+replicates: 2
+confirmation_seeds: 3
+changeovers: [0, 75, 125]
+transfers: [0, 100, 125]
+search_seeds: 2
+mip_budget: 0.05
+samples: 2
+sample_budget: 20000
+densities: [0.3, 0.5]
+density_samples: 2
+batches: [50, 100]
+long_changeovers: [125, 5000, 1000000]
+slacks: [0, 0.05]
