@@ -1,0 +1,1 @@
+"""Charts. They take schedules and tables, and know no solver."""

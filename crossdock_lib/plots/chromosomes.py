@@ -1,0 +1,35 @@
+"""Chromosomes drawn as the paper draws them: a column a gene, a row a layer."""
+
+from collections.abc import Collection, Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Rectangle
+
+from .style import COLOURS, as_text
+
+LAYERS = ("truck", "product", "units")
+
+
+def strip(
+    ax: Axes,
+    genes: Sequence[Sequence[object]],
+    title: str,
+    layers: Sequence[str] = LAYERS,
+    framed: Collection[int] = (),
+    width: int | None = None,
+) -> None:
+    """Draw genes, coloured by their first layer. `framed` positions get a heavy border."""
+    trucks = sorted({str(gene[0]) for gene in genes})
+    for x, gene in enumerate(genes):
+        colour = to_rgba(COLOURS[trucks.index(str(gene[0])) % len(COLOURS)], 0.35)
+        for y, value in enumerate(gene):
+            ax.add_patch(Rectangle((x, y), 1, 1, facecolor=colour, edgecolor="white"))
+            ax.text(x + 0.5, y + 0.5, str(value), ha="center", va="center", **as_text())
+    for x in framed:
+        ax.add_patch(Rectangle((x, 0), 1, len(layers), fill=False, edgecolor="black", linewidth=2, clip_on=False))
+    ax.set(xlim=(0, width or len(genes)), ylim=(len(layers), 0), xticks=[])
+    ax.set_yticks([y + 0.5 for y in range(len(layers))], layers, **as_text())
+    ax.set_title(title, loc="left", **as_text())
+    ax.grid(False)
+    ax.spines[:].set_visible(False)

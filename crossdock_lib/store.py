@@ -1,0 +1,46 @@
+"""Finished runs on disk, so that a killed study resumes and a changed plot reruns no search."""
+
+import pickle
+import sqlite3
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError
+from .kernels.jit import fingerprint
+
+_HERE = Path(__file__).parent
+_NO_SAY_IN_RESULTS = {"plots", "study", "build", "files", "compendium", "cli.py"}
+
+# Taken at import, so that it describes the code that is running even if the files are edited later.
+CODE = (
+    fingerprint(f for f in _HERE.rglob("*.py") if f.relative_to(_HERE).parts[0] not in _NO_SAY_IN_RESULTS),
+    *map(version, ("numba", "ortools", "pandas")),
+)
+
+
+class Store:
+    """A table of runs by key. It is a cache: deleting it loses nothing but time."""
+
+    def __init__(self, path: str | Path | None) -> None:
+        try:
+            if path:
+                Path(path).parent.mkdir(parents=True, exist_ok=True)
+            self.db = sqlite3.connect(path or ":memory:", timeout=60)
+            self.db.execute("CREATE TABLE IF NOT EXISTS runs (key TEXT PRIMARY KEY, row BLOB)")
+        except (OSError, sqlite3.DatabaseError) as error:
+            raise InputError(f"{path}: cannot keep runs there ({error}); remove it, or name another") from None
+
+    def get(self, key: str) -> dict[str, Any] | None:
+        """A stored run, if there is one."""
+        found = self.db.execute("SELECT row FROM runs WHERE key = ?", (key,)).fetchone()
+        return found and pickle.loads(found[0])
+
+    def put(self, rows: dict[str, dict[str, Any]]) -> None:
+        """Store runs, all or none."""
+        with self.db:
+            self.db.executemany("REPLACE INTO runs VALUES (?, ?)", [(k, pickle.dumps(v)) for k, v in rows.items()])
+
+    def close(self) -> None:
+        """Release the file."""
+        self.db.close()
