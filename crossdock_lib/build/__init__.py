@@ -1,0 +1,1 @@
+"""What the Makefile runs: the notebooks, their verification, and the static site."""

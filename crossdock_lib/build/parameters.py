@@ -1,0 +1,132 @@
+"""A study's parameters. Defaults live in the notebooks' `parameters` cells; this refuses what cannot work."""
+
+import ast
+from collections.abc import Callable, Mapping
+from difflib import get_close_matches
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ..errors import InputError, number, one_of, whole
+from ..files import source
+from ..problem import Problem
+from ..solvers import Genetic
+from ..study.workspace import instances
+
+Rule = Callable[[str, Any], object]
+
+
+def _list(rule: Rule, length: int | None = None, distinct: bool = True) -> Rule:
+    def check(name: str, values: Any) -> None:
+        if not isinstance(values, list) or not values or length not in (None, len(values)):
+            raise InputError(f"{name} must be a list of {length or 'one or more'} values, not {values!r}")
+        for value in values:
+            rule(name, value)
+            if distinct and values.count(value) > 1:
+                raise InputError(f"{name} has {value!r} twice")
+
+    return check
+
+
+def _instance(name: str, value: Any) -> None:
+    if isinstance(value, bool) or not isinstance(value, int | str) or value == "average":
+        raise InputError(f"{name} takes an instance's number or its file's name, not {value!r}")
+
+
+_count, _repeats, _share = (
+    partial(whole, least=1),
+    partial(whole, least=2, most=9_999),
+    partial(number, most=1),
+)
+
+RULES: dict[str, Rule] = {
+    "instances": _list(_instance),
+    "example": _instance,
+    "scenario": partial(one_of, choices=(1, 2, 3)),
+    "changeover": number,
+    "transfer": number,
+    "batch": _count,
+    "seeds": _repeats,
+    "population": lambda _, value: Genetic(population=value),
+    "generations": lambda _, value: Genetic(generations=value),
+    "sigma": _list(_share, 4, distinct=False),
+    "proof_budget": _count,
+    "counted_batches": _list(_count),
+    "levels": _list(_list(_share, 3), 4, distinct=False),
+    "replicates": _repeats,
+    "confirmation_seeds": _repeats,
+    "changeovers": _list(number),
+    "transfers": _list(number),
+    "search_seeds": _repeats,
+    "mip_budget": partial(number, least=1e-3),
+    "samples": _repeats,
+    "sample_budget": _count,
+    "density": _share,
+    "densities": _list(_share),
+    "density_samples": _repeats,
+    "batches": _list(_count),
+    "long_changeovers": _list(number),
+    "slacks": _list(number),
+}
+
+
+def defaults(notebook: Any) -> dict[str, Any]:
+    """The values in a notebook's `parameters` cell."""
+    values = {}
+    for cell in notebook.cells:
+        if "parameters" not in cell.metadata.get("tags", []):
+            continue
+        try:
+            for statement in ast.parse(cell.source).body:
+                match statement:
+                    case ast.Assign(targets=[ast.Name(id=name)], value=value):
+                        values[name] = ast.literal_eval(value)
+                    case _:
+                        raise ValueError
+        except (SyntaxError, ValueError):
+            raise InputError("its parameters cell may hold only lines like `name = literal`") from None
+    return values
+
+
+def read_changes(path: Path | None, known: Mapping[str, Any]) -> dict[str, Any]:
+    """The parameters in a YAML file, all of which must be known."""
+    if path is None:
+        return {}
+    with source.naming(path):
+        text = source.decode(source.read_bytes(path), None, [])
+        try:
+            changes, tree = yaml.safe_load(text) or {}, yaml.compose(text)
+        except yaml.YAMLError as error:
+            raise InputError("not valid YAML: " + " ".join(str(error).split())) from None
+        if not isinstance(changes, dict):
+            raise InputError("expected lines like `changeover: 50`")
+        names = [key.value for key, _ in tree.value] if tree and changes else []
+        for name in names:
+            if name not in known:
+                near = get_close_matches(name.lower(), known, 1)
+                hint = f"did you mean {near[0]}?" if near else f"the notebooks have {', '.join(sorted(known))}"
+                raise InputError(f"unknown parameter {name}; {hint}")
+            if names.count(name) > 1:
+                raise InputError(f"parameter {name} is given twice")
+        check_values(changes)
+    return changes
+
+
+def check_values(values: Mapping[str, Any]) -> None:
+    """Raise an error that names the first impossible value."""
+    for name in filter(RULES.__contains__, values):
+        RULES[name](name, values[name])
+
+
+def check_instances(values: Mapping[str, Any], root: Path) -> None:
+    """Raise unless the instances can be read, and cut into batches of the smallest size asked for."""
+    sizes = {"batch": values.get("batch", 10**9), "batches": min(values.get("batches", [10**9]))}
+    for name in filter(values.__contains__, ("instances", "example")):
+        with source.naming(name):
+            found = instances(values[name] if name == "instances" else [values[name]], root)
+        for instance in found:
+            for parameter, size in sizes.items():
+                with source.naming(f"{parameter}, on instance {instance.name}"):
+                    Problem(instance, batch=size)

@@ -1,0 +1,67 @@
+"""Heuristics and CP-SAT, set against the exact solver."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..experiments import REFERENCE, grid
+from ..problem import Problem
+from ..solvers import Mip
+from ..solvers.mip import linear_cost
+from .outputs import CELL, save_table
+from .workspace import instances, run
+
+
+def problems(runs: pd.DataFrame) -> list[Problem]:
+    """The distinct problems behind a saved table of runs."""
+    data = {instance.name: instance for instance in instances(runs.instance.unique())}
+    return [
+        Problem(data[name], scenario=scenario, changeover=changeover, transfer=transfer, batch=batch, mode=mode)
+        for name, scenario, changeover, transfer, batch, mode in runs[CELL].drop_duplicates().itertuples(index=False)
+    ]
+
+
+def with_gaps(runs: pd.DataFrame, exact: pd.DataFrame) -> pd.DataFrame:
+    """The runs of the cells with a proven optimum, and their `gap` to it in percent."""
+    optima = exact.loc[exact.status == "optimal", [*CELL, "td"]].rename(columns={"td": "optimum"})
+    runs = runs.merge(optima, on=CELL)
+    return runs.assign(gap=(100 * (runs.td / runs.optimum - 1)).round(7) + 0.0)
+
+
+def save_gaps(runs: pd.DataFrame) -> None:
+    """Write gaps.csv: a row for each cell and solver."""
+    cells = runs.groupby(["instance", "stand_in", *CELL[1:], "solver"], sort=False).gap
+    table = cells.agg(runs="size", best_gap="min", median_gap="median", worst_gap="max").reset_index()
+    width = table.worst_gap - table.best_gap
+    save_table("gaps", table, dict.fromkeys(table.columns[-3:], width.clip(lower=width.mean())))
+
+
+def against_mip(cases: Sequence[Problem], variants: Mapping[str, Mip], **settings: Any) -> pd.DataFrame:
+    """CP-SAT's best and its bound beside our exact solver's, with what its extra freedom saves, in percent."""
+    theirs = run(grid(cases, variants, **settings), keep=True)
+    ours = run(grid(cases, dict.fromkeys(variants, REFERENCE), **settings), keep=True)
+    rows = [
+        {
+            "instance": mip.problem.instance.name,
+            "stand_in": mip.problem.instance.stand_in,
+            "mode": mip.problem.mode,
+            "variant": variant,
+            "ours": exact.cost,
+            "cp_sat": mip.cost,
+            "bound": mip.lower_bound,
+            "closed": mip.details["closed"],
+            "saving": round(100 * (1 - mip.cost / exact.cost), 7) + 0.0,
+            "saving_at_most": round(100 * (1 - mip.details["linear_bound"] / linear_cost(exact.schedule)), 7) + 0.0,
+        }
+        for variant, mip, exact in zip(theirs.solver, theirs.result, ours.result, strict=True)
+    ]
+    return pd.DataFrame(rows)
+
+
+def save_checks(table: pd.DataFrame) -> None:
+    """Write cp_sat.csv. How far CP-SAT gets within its budget differs between platforms; its bounds hold on all."""
+    gap, points = (table.ours - table.bound).abs(), table.saving_at_most.abs()
+    widths = {"cp_sat": gap, "bound": np.inf, "closed": np.inf, "saving": points, "saving_at_most": np.inf}
+    save_table("cp_sat", table, widths)

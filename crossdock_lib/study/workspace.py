@@ -1,0 +1,77 @@
+"""Where a notebook finds its data and puts its outputs."""
+
+import json
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .. import experiments
+from ..errors import InputError
+from ..files import read_instance
+from ..instance import Instance
+
+ENDINGS = (".csv", ".xlsx", ".txt")
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """The folders of one notebook's run."""
+
+    root: Path  # the compendium
+    read: Path  # where earlier notebooks left their outputs
+    write: Path
+    store: Path
+    scheduler: str | None = None
+
+    def to_json(self) -> str:
+        """The value of CROSSDOCK_BUILD, by which a build tells its notebooks."""
+        return json.dumps(vars(self), default=str)
+
+
+def here() -> Workspace:
+    """The build's workspace. Outside a build, outputs go to runs/lab and leave the committed ones alone."""
+    if text := os.environ.get("CROSSDOCK_BUILD"):
+        fields = json.loads(text)
+        root, read, write, store = (Path(fields[name]) for name in ("root", "read", "write", "store"))
+        return Workspace(root, read, write, store, fields["scheduler"])
+    for root in (Path.cwd(), *Path.cwd().parents):
+        if (root / "data" / "origins.csv").exists():
+            return Workspace(root, root, root / "runs" / "lab", root / ".cache" / "runs.sqlite")
+    raise InputError("this needs the compendium's data; start in its folder (`crossdock reproduce` makes one)")
+
+
+def instances(names: Iterable[int | str], root: Path | None = None) -> list[Instance]:
+    """Read instances from data/instances by name: 5 stands for instance_05.csv, "mine" for mine.csv."""
+    root = root or here().root
+    found = []
+    for name in map(str, names):
+        stems = [f"instance_{name:0>2}", name] if name.isdigit() else [name]
+        files = [root / "data" / "instances" / f"{stem}{ending}" for stem in stems for ending in ENDINGS]
+        files = [file for file in files if file.exists()]
+        if len(files) != 1:
+            what = f"both {files[0].name} and {files[1].name}" if files else f"no {stems[0]}.csv, .xlsx or .txt"
+            raise InputError(f"instance {name}: data/instances has {what}")
+        instance = read_instance(files[0])
+        found.append(replace(instance, name=name, stand_in=origin(instance, root) == "stand-in"))
+    return found
+
+
+def origin(instance: Instance, root: Path | None = None) -> str:
+    """Where an instance came from. It is known by its quantities, so a replaced file loses its old mark."""
+    origins = pd.read_csv((root or here().root) / "data" / "origins.csv", dtype=str)
+    return dict(zip(origins.digest, origins.origin, strict=True)).get(instance.digest, "supplied by the user")
+
+
+def published(table: int) -> pd.DataFrame:
+    """One of the paper's Tables 2 and 5-8, by instance. For comparison only."""
+    path = here().root / "data" / "published" / f"table{table}.csv"
+    return pd.read_csv(path, dtype={"instance": str}, index_col="instance")
+
+
+def run(cases: Sequence[experiments.Case], **options: Any) -> pd.DataFrame:
+    """`crossdock_lib.run` with the compendium's stored runs, on the build's cluster if it has one."""
+    return experiments.run(cases, store=here().store, scheduler=here().scheduler, **options)
