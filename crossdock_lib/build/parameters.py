@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from ..errors import InputError, number, one_of, whole
-from ..files import source
+from ..files import read_instance, read_rates, source
 from ..problem import Problem
 from ..solvers import Genetic
 from ..study.workspace import instances
@@ -33,6 +33,11 @@ def _list(rule: Rule, length: int | None = None, distinct: bool = True) -> Rule:
 def _instance(name: str, value: Any) -> None:
     if isinstance(value, bool) or not isinstance(value, int | str) or value == "average":
         raise InputError(f"{name} takes an instance's number or its file's name, not {value!r}")
+
+
+def _text(name: str, value: Any) -> None:
+    if not isinstance(value, str):
+        raise InputError(f"{name} must be a file's path, not {value!r}")
 
 
 _count, _repeats, _share = (
@@ -69,6 +74,8 @@ RULES: dict[str, Rule] = {
     "batches": _list(_count),
     "long_changeovers": _list(number),
     "slacks": _list(number),
+    "instance_file": _text,
+    "rates_file": _text,
 }
 
 
@@ -122,6 +129,10 @@ def check_values(values: Mapping[str, Any]) -> None:
 
 def check_instances(values: Mapping[str, Any], root: Path) -> None:
     """Raise unless the instances can be read, and cut into batches of the smallest size asked for."""
+    for name, reader in (("instance_file", read_instance), ("rates_file", read_rates)):
+        if values.get(name):
+            with source.naming(name):
+                reader(root / "notebooks" / values[name])
     sizes = {"batch": values.get("batch", 10**9), "batches": min(values.get("batches", [10**9]))}
     for name in filter(values.__contains__, ("instances", "example")):
         with source.naming(name):

@@ -1,0 +1,1 @@
+"""What `make bench` runs. These are measurements, not tests: nothing here fails on a slow machine."""

@@ -1,0 +1,27 @@
+import os
+import platform
+import sys
+
+from crossdock_lib import solve
+
+from ..helpers import real
+from . import rivals, scale, solvers
+
+PARTS = {
+    "ga": solvers.genetic,
+    "search": solvers.search,
+    "exact": solvers.exact,
+    "pymoo": rivals.against_pymoo,
+    "cpsat": rivals.against_cp_sat,
+    "scale": scale.growth,
+    "build": scale.cold_build,
+}
+
+if unknown := set(sys.argv[1:]) - set(PARTS):
+    sys.exit(f"unknown part {', '.join(unknown)}; choose from {', '.join(PARTS)}")
+print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+for method in ("ga", "search", "exact"):
+    solve(real(1), method)  # compile before any clock starts
+for name in sys.argv[1:] or PARTS:
+    print(f"\n== {name}: {PARTS[name].__doc__}", flush=True)
+    PARTS[name]()

@@ -1,0 +1,63 @@
+"""Time and memory of whole commands."""
+
+import contextlib
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import psutil
+
+from crossdock_lib import generate_instance, write_instance
+from crossdock_lib.problem import batch_count
+
+from ..helpers import ROOT
+
+
+def measure(command, cwd):
+    """A command's output, its seconds, and the peak resident memory of all its processes together, in MB."""
+    with tempfile.TemporaryFile("w+") as output:
+        began, peak = time.perf_counter(), 0
+        process = psutil.Popen(command, cwd=cwd, stdout=output)
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
+            time.sleep(0.1)
+        if process.returncode:
+            sys.exit(f"{command} failed")
+        output.seek(0)
+        return output.read(), time.perf_counter() - began, peak / 2**20
+
+
+def growth():
+    """`crossdock solve --out` on generated instances, start-up included"""
+    crossdock = Path(sys.executable).with_name("crossdock")
+    with tempfile.TemporaryDirectory() as folder:
+        for shape in [(5, 5, 8, 1000), (20, 20, 16, 20_000), (100, 100, 20, 230_000), (1000, 1000, 40, 2_000_000)]:
+            instance = generate_instance(*shape, seed=1)
+            write_instance(instance, Path(folder, "instance.csv"))
+            for method in ("search", "auto"):
+                command = [crossdock, "solve", "instance.csv", "--method", method, "--json", "--out", "out"]
+                text, seconds, peak = measure(command, folder)
+                answer = json.loads(text)
+                gap = 1 - answer["lower_bound"] / answer["total_deterioration"]
+                size = f"{shape[0]} x {shape[1]} trucks, {batch_count(instance, 100)} batches"
+                print(
+                    f"{size}, {method}: {seconds:.1f} s, {peak:.0f} MB, TD {answer['total_deterioration']:.6g}, gap {gap:.0%}"
+                )
+
+
+def cold_build():
+    """`make all` in a fresh clone of HEAD, with no .venv, compiled code or stored runs"""
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["git", "clone", "--quiet", ROOT, folder], check=True)
+        total = 0
+        for targets in (["00", "01", "02", "03", "04", "05", "06"], ["all"]):
+            text, seconds, peak = measure(["make", *targets], folder)
+            total += seconds
+            print(*(line for line in text.splitlines() if "done in" in line), sep="\n")
+            print(f"through make {targets[-1]}: {total:.0f} s, at most {peak:.0f} MB", flush=True)
+        changed = subprocess.run(["git", "status", "--short"], cwd=folder, capture_output=True, text=True).stdout
+        print(f"git status: {changed or 'clean'}")

@@ -1,0 +1,132 @@
+"""The build, on a compendium of two tiny notebooks; and the Makefile."""
+
+import json
+import os
+import shutil
+import subprocess
+
+import nbformat
+import pytest
+
+from crossdock_lib import InputError
+from crossdock_lib.build import parameters
+from crossdock_lib.build.notebooks import build, read_study
+from crossdock_lib.build.verify import compare, verify
+
+from .helpers import ROOT
+
+FIRST = """import pandas as pd
+from crossdock_lib import study
+study.save_table("t", pd.DataFrame({"exact": [float(changeover)], "seeded": [10.0]}), {"seeded": 0.5})
+assert changeover != 13
+"""
+
+
+@pytest.fixture
+def root(tmp_path):
+    (tmp_path / "notebooks").mkdir()
+    shutil.copytree(ROOT / "data", tmp_path / "data", ignore=shutil.ignore_patterns("results"))
+    cells = [nbformat.v4.new_code_cell("changeover = 75", metadata={"tags": ["parameters"]})]
+    first = nbformat.v4.new_notebook(cells=[*cells, nbformat.v4.new_code_cell(FIRST)])
+    second = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("import sys; print(len(sys.prefix))")])
+    second.metadata.needs = ["01"]
+    for name, notebook in (("01_first", first), ("02_second", second)):
+        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
+        nbformat.write(notebook, tmp_path / "notebooks" / f"{name}.ipynb")
+    return tmp_path
+
+
+def outputs(root):
+    return {path: path.read_bytes() for path in [*root.glob("notebooks/*"), *root.glob("data/results/*")]}
+
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+
+
+def test_a_build_repeats_exactly_and_skips_what_is_fresh(root, capsys, monkeypatch):
+    shadow = root / "jupyter" / "kernels" / "python3"
+    shadow.mkdir(parents=True)
+    (shadow / "kernel.json").write_text(json.dumps({"argv": ["false"], "display_name": "theirs", "language": "python"}))
+    monkeypatch.setenv("JUPYTER_DATA_DIR", str(root / "jupyter"))
+    assert build(root, root, wanted=["02"])
+    assert build(root, root)
+    assert capsys.readouterr().out.count("up to date") == 2
+    before = outputs(root)
+    shutil.rmtree(root / ".cache")  # as in a fresh clone
+    assert build(root, root)
+    assert "up to date" not in capsys.readouterr().out
+    assert outputs(root) == before
+
+
+def test_changed_and_failed_studies_leave_the_outputs_alone(root):
+    assert build(root, root, wanted=["01"])
+    before = outputs(root)
+    (root / "my.yml").write_text("changeover: 20")
+    assert build(root, root / "mine", root / "my.yml", wanted=["01_first"])
+    table = root / "mine" / "data" / "results" / "t.csv"
+    assert table.read_text() == "exact,seeded\n20,10\n"
+    (root / "my.yml").write_text("changeover: 13")
+    assert not build(root, root / "mine", root / "my.yml")
+    assert table.read_text() == "exact,seeded\n20,10\n"
+    assert outputs(root) == before
+
+
+def test_verify(root, capsys):
+    assert build(root, root)
+    shutil.copytree(root, root / "fresh")
+    table = root / "data" / "results" / "t.csv"
+    assert compare(root, root / "fresh") == []
+    edit(table, "75,10", "75.00000000001,10.4")
+    assert not verify(root, root)
+    assert "byte for byte" in capsys.readouterr().out
+    edit(root / "data" / "results" / "provenance.json", '"system": "', '"system": "another ')
+    assert compare(root, root / "fresh") == []
+    assert "within their spread" in capsys.readouterr().out
+    edit(table, "75.00000000001,10.4", "75.000001,10.6")
+    assert [fault.split()[1] for fault in compare(root, root / "fresh")] == ["exact", "seeded"]
+    table.unlink()
+    assert compare(root, root / "fresh") == ["t.csv is missing"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("populaton: 10", "unknown parameter populaton; did you mean population"),
+        ("population: 1", "population must be"),
+        ("seeds: true", "seeds must be"),
+        ("seeds: 3\nseeds: 4", "seeds is given twice"),
+        ("changeovers: [0, -5]", "changeovers must be"),
+        ("changeovers: 5", "changeovers must be a list"),
+        ("sigma: [0.5, 0.5, 0.5, 7]", "sigma must be"),
+        ("instances: [1, 1]", "instances has 1 twice"),
+        ("instances: [1, 99]", "instances: instance 99"),
+        ("- 1", "expected lines like"),
+        ("a: [", "not valid YAML"),
+    ],
+)
+def test_bad_parameters_are_named_before_anything_runs(tmp_path, text, message):
+    (tmp_path / "my.yml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        build(ROOT, tmp_path / "out", tmp_path / "my.yml")
+    assert not (tmp_path / "out").exists()
+
+
+def test_every_parameter_has_a_rule_and_one_default():
+    seen = {}
+    for notebook in read_study(ROOT, None)[0].values():
+        assert sum("parameters" in cell.metadata.get("tags", []) for cell in notebook.cells) == 1
+        for name, value in parameters.defaults(notebook).items():
+            assert seen.setdefault(name, value) == value
+    assert set(seen) == set(parameters.RULES)
+
+
+@pytest.mark.parametrize("ours", [True, False])
+def test_make_uses_a_conda_environment_only_if_it_is_ours(tmp_path, ours):
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin" / ("crossdock" if ours else "other")).touch()
+    environment = {"PATH": os.environ["PATH"], "CONDA_PREFIX": str(tmp_path)}
+    plan = subprocess.run(["make", "-nB", "05"], cwd=ROOT, env=environment, capture_output=True, text=True).stdout
+    assert "crossdock_lib.build run 05" in plan
+    assert (f"{tmp_path}/bin/python" in plan, "-m venv" in plan) == (ours, not ours)

@@ -1,0 +1,222 @@
+"""Files as people have them."""
+
+import io
+import zipfile
+
+import openpyxl
+import pytest
+
+from crossdock_lib import InputError, Instance, Rate, read_instance, read_rates, write_instance
+
+from .helpers import EXAMPLES
+
+LONG = """side,truck,product,quantity
+inbound,1,P2,1200
+inbound,1,P10,5
+inbound,2,P10,15
+outbound,A,P2,200
+outbound,B,P2,1000
+outbound,B,P10,20
+"""
+MATRIX = "side,truck,P2,P10\ninbound,1,1200,5\ninbound,2,,15\noutbound,A,200,\noutbound,B,1000,20\n"
+COURSE = "i 2\no 2\nn 2\nr 1 1 1200\nr 1 2 5\nr 2 2 15\ns 1 1 200\ns 2 1 1000\ns 2 2 20\n"
+EXPECTED = Instance([[1200, 5], [0, 15]], [[200, 0], [1000, 20]], ["1", "2"], ["A", "B"], ["P2", "P10"])
+INBOUND = [["truck", "P2", "P10"], [1, 1200, 5], [2, None, 15.0]]
+OUTBOUND = [["truck", "P10", "P2"], ["A", None, 200], ["B", 20, 1000]]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def save_and_read(content, reader=read_instance, **options):
+        (tmp_path / "file").write_bytes(content.encode() if isinstance(content, str) else content)
+        return reader(tmp_path / "file", **options)
+
+    return save_and_read
+
+
+def workbook(**sheets):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(stream)
+    return stream.getvalue()
+
+
+def columns_reversed(text):
+    return "\n".join(",".join(line.split(",")[::-1]) for line in text.splitlines())
+
+
+def rows_reversed(text):
+    header, *rows = text.splitlines()
+    return "\n".join([header, *rows[::-1]])
+
+
+SAVED_AS = {
+    "plain": lambda text: text,
+    "mark": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "utf-16, no mark": lambda text: text.encode("utf-16-be"),
+    "windows": lambda text: text.replace("\n", "\r\n"),
+    "bare returns": lambda text: text.replace("\n", "\r"),
+    "decimal comma": lambda text: "sep=;\n" + text.replace(",", ";").replace(";15", ";15,0"),
+    "decimal point": lambda text: text.replace(",15", ",15.0").replace("inbound,1,", "inbound,1.0,"),
+    "thousands": lambda text: text.replace("1200", '"1,200"').replace("1000", "1 000"),
+    "case and spaces": lambda text: text.upper().replace(",", " , "),
+    "title, gaps, source": lambda text: "Trucks, week 3\n\n" + text.replace("\n", "\n,,,\n") + "Source: the yard\n",
+    "trailing separators": lambda text: text.replace("\n", ",,\n"),
+    "column order": columns_reversed,
+    "row order": rows_reversed,
+    "header repeated": lambda text: text.replace("outbound,A", text.split("\n")[0] + "\noutbound,A"),
+    "chinese": lambda t: t.replace("side", "方向").replace("inbound", "入库").replace("outbound", "出库").encode("gbk"),
+}
+
+
+@pytest.mark.parametrize("text", [LONG, MATRIX], ids=["long", "matrix"])
+@pytest.mark.parametrize("how", SAVED_AS)
+def test_the_same_instance_however_it_is_saved(read, text, how):
+    assert read(SAVED_AS[how](text)).to_frame().equals(EXPECTED.to_frame())
+
+
+@pytest.mark.parametrize("end", ["\n", "\r", "\t\t\r", "", " "])
+def test_course_text_with_any_line_ends(read, end):
+    assert read(COURSE.replace(" ", "\t").replace("\n", end)).digest == EXPECTED.digest
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        workbook(inbound=INBOUND, outbound=OUTBOUND),
+        workbook(Notes=[["hello"]], 出库=OUTBOUND, 入库=[["Week 3"], [], [None, "P2", "P10"], *INBOUND[1:]]),
+        workbook(Sheet1=[["Outbound trucks"], *OUTBOUND], Sheet2=[["Inbound trucks"], *INBOUND]),
+        workbook(Data=[line.split(",") for line in LONG.splitlines()]),
+        workbook(Supply=[*INBOUND, ["Total", "=SUM(B2:B3)", "=SUM(C2:C3)"]], Demand=[*OUTBOUND, [None, 20, 1200]]),
+    ],
+    ids=["two sheets", "title and empty corner", "sides in titles", "one sheet", "totals"],
+)
+def test_workbooks(read, content):
+    assert read(content).to_frame().equals(EXPECTED.to_frame())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        LONG + "Total,,,2440\n",
+        LONG + ",,,2440\n",
+        LONG + "inbound,Total,P2,1200\ninbound,1,Subtotal,1205\n",
+        MATRIX + "inbound,合计,1200,20\noutbound,TOTAL,1200,20\n",
+        MATRIX + "Total inbound,,1200,20\n",
+        "side,truck,P2,P10,Sum\nin,1,1200,5,1205\nin,2,,15,15\nin,Total,1200,20,1220\nout,A,200,,200\nout,B,1000,20,1020",
+        "side,truck,P2,P10,\nin,1,1200,5,1205\nin,2,,15,15\nout,A,200,,200\nout,B,1000,20,1020",
+    ],
+)
+def test_totals_are_never_data(read, text):
+    instance = read(text)
+    assert instance.to_frame().equals(EXPECTED.to_frame())
+    assert "totals were left out" in instance.notes[0]
+
+
+def test_a_name_that_only_resembles_a_total_is_data(read):
+    instance = read(MATRIX.replace("P2", "Dim sum") + "inbound,Total,1200,20\n")
+    assert (instance.products, instance.digest) == (("Dim sum", "P10"), EXPECTED.digest)
+
+
+def test_repeats_add_up_and_empty_trucks_go(read):
+    instance = read(LONG.replace(",15", ",10\ninbound,2,P10,5\ninbound,3,P2,0"))
+    assert instance.to_frame().equals(EXPECTED.to_frame())
+    assert "row 5 repeats inbound truck 2, product P10" in instance.notes[0]
+    assert "inbound truck 3 is empty" in instance.notes[1]
+    assert "inbound truck 3 is empty" in read(COURSE.replace("i 2", "i 3")).notes[0]
+    assert "outbound truck C is empty" in read(MATRIX + "outbound,C,,\n").notes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("草莓", "gbk"), ("A车", "gbk"), ("Piña", "cp1252"), ("Größe", "cp1252")]
+)
+def test_legacy_encodings(read, name, encoding):
+    assert name in read(LONG.replace("P2", name).encode(encoding)).products
+
+
+def test_a_named_encoding(read):
+    assert "Яблоко" in read(LONG.replace("P2", "Яблоко").encode("cp1251"), encoding="cp1251").products
+
+
+def test_any_label_survives_writing_and_is_no_formula(tmp_path):
+    labels = ["=1+1", "'=x", "-5", "@a", 'say "hi", then', "NA", "007", "草莓", "$x$", "#3", "a\nb", "1e3"]
+    write_instance(Instance([[1]] * len(labels), [[len(labels)]], labels), tmp_path / "labels.csv")
+    assert sorted(read_instance(tmp_path / "labels.csv").inbound) == sorted(labels)
+    assert ",'=1+1," in (tmp_path / "labels.csv").read_text("utf-8")
+
+
+BAD = [
+    (LONG.replace(",15", ",-15"), "row 4: .*-15 is negative"),
+    (LONG.replace(",15", ",1.5"), "row 4: .*fractional"),
+    (LONG.replace(",15", ","), "row 4: the quantity is missing"),
+    (LONG.replace(",15", ",many"), "row 4: .*not a number"),
+    (LONG.replace(",15", ",nan"), "row 4: .*not a number"),
+    (LONG.replace(",15", ",1e99"), "row 4: .*limit"),
+    (LONG.replace(",15", ",15,5"), "row 4: '5' stands under no heading"),
+    (LONG.replace(",15", ",18"), "product P10 has 3 too many"),
+    (LONG.replace("inbound,2", "sideways,2"), "row 4: the side must be"),
+    (LONG.replace("inbound,2", "inbound,"), "row 4: the truck is missing"),
+    (LONG.replace("2,P10,15", "2,,15"), "row 4: the product is missing"),
+    (LONG.replace("quantity", "weight"), "row 1: .*no column named quantity"),
+    (LONG.replace("side,", "kind,"), "row 1: .*no column named side"),
+    (LONG.replace(",", ";").replace("1200", "1.200"), "row 2: .*ambiguous: 1200 or 1.2"),
+    (LONG.split("outbound")[0], "no outbound truck"),
+    (MATRIX.replace("P10", "P2"), "row 1: ambiguous header"),
+    (MATRIX + "inbound,Total,7,7\n", "row 6: 'Total' is ambiguous"),
+    ("side,truck,a,b,Ladung\nin,1,1,2,3\nin,2,4,,4\nout,1,5,2,7\n", "product 'Ladung' is ambiguous"),
+    (COURSE.replace("r 2 2 15", "r 2 2"), "row 6: .*missing"),
+    (COURSE.replace("r 2 2 15", "r 3 2 15"), "row 6: 3 is not among the 2 inbound"),
+    (COURSE.replace("15\n", "-15\n").replace("\n", ""), "row 1, record 6: .*negative"),
+    (COURSE.replace("i 2", "i 999999999"), "limit of 1,000"),
+    (LONG + "".join(f"inbound,T{n},P2,1\n" for n in range(1000)), "limit of 1,000"),
+    (workbook(Sheet1=INBOUND, Sheet2=OUTBOUND), "ambiguous workbook"),
+    (workbook(inbound=[*INBOUND[:2], [2, None, "=3*5"]], outbound=OUTBOUND), "sheet 'inbound', row 3: .*formula"),
+    (workbook(inbound=INBOUND, outbound=OUTBOUND)[:900], "not a readable .xlsx"),
+    (b"", "empty"),
+    (bytes(range(256)), "neither a text file|not .* text"),
+    (b"just some words\n", "no header row"),
+    (b"x" * (10 * 2**20 + 1), "larger than the limit"),
+]
+
+
+@pytest.mark.parametrize(("content", "message"), BAD, ids=[message for _, message in BAD])
+def test_bad_files_name_the_file_the_row_and_the_cause(read, content, message):
+    with pytest.raises(InputError, match=f"file: .*({message})"):
+        read(content)
+
+
+def test_a_workbook_that_unpacks_to_too_much(read):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/sharedStrings.xml", bytes(51 * 2**20))
+    with pytest.raises(InputError, match="unpacks to more"):
+        read(stream.getvalue())
+
+
+def test_rates(read):
+    assert read_rates(EXAMPLES / "market_rates.csv")["lettuce"] == Rate(2e-5, 5e-5, 0.95)
+    german = "Rates\nRate Dock;PRODUCT;rate_truck\n1,0E-05;草莓;0,000005\n".encode("gbk")
+    assert read(german, read_rates) == {"草莓": Rate(5e-6, 1e-5)}
+    assert read(workbook(r=[["product", "rate_truck", "rate_dock"], [1.0, 1e-6, 0]]), read_rates) == {
+        "1": Rate(1e-6, 0)
+    }
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("\na,-1,1", "row 2: the rate_truck -1 is negative"),
+        ("\na,1,", "row 2: the rate_dock is missing"),
+        ("\na,0,5,0,1", "row 2: '0' stands under no heading"),
+        ("\na,1,1\na,1,2", "row 3: product a is ambiguous"),
+        (",freshnes\na,1,1,1", "did you mean freshness"),
+    ],
+)
+def test_bad_rates(read, rows, message):
+    with pytest.raises(InputError, match=message):
+        read("product,rate_truck,rate_dock" + rows, read_rates)

@@ -1,0 +1,41 @@
+"""The strong search."""
+
+import numpy as np
+import pytest
+
+from crossdock_lib import Plan, Problem, Search, compare, generate_instance, solve, time_plan
+from crossdock_lib.kernels.rng import stream
+from crossdock_lib.kernels.search import search
+from crossdock_lib.solvers.encoding import encode, to_arrays
+
+from .helpers import OPTIMA, brute_force, random_problem, real
+
+
+@pytest.mark.parametrize(("number", "scenario"), OPTIMA)
+def test_reference_optima(number, scenario):
+    for seed in range(3):
+        both = compare(real(number), "search", scenario=scenario, seed=seed)
+        assert (both.ni.td, both.iti.td) == pytest.approx(OPTIMA[number, scenario], abs=1e-9)
+        assert both.iti.status == "feasible"
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_annealing_alone_matches_brute_force(seed):
+    problem = random_problem(seed, most_batches=5)
+    best = encode(problem, Plan(problem.instance.inbound, problem.instance.outbound))
+    cost = search(stream(seed), to_arrays(problem), best, 200, 100, np.zeros(1, np.int64))
+    assert cost == pytest.approx(brute_force(problem), rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_iti_is_never_worse_than_ni_however_short_the_search(seed):
+    instance = generate_instance(12, 10, 6, 6000, seed=seed)
+    assert compare(instance, Search(effort=0.002), seed=seed, changeover=2000).pd >= 0
+
+
+def test_a_hundred_trucks_a_side():
+    problem = Problem(generate_instance(100, 100, 20, 230_000, seed=1))
+    assert len(problem.batches) > 2000
+    one, again = (solve(problem, Search(effort=0.05)) for _ in range(2))
+    listed = time_plan(problem, Plan(problem.instance.inbound, problem.instance.outbound))
+    assert one.lower_bound < one.td == again.td < 0.8 * listed.td

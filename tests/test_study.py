@@ -1,0 +1,118 @@
+"""The data, the tables and the statistics of the replication."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from crossdock_lib import Instance, generate_instance, study, write_instance
+from crossdock_lib.study import audit, statistics, taguchi
+from crossdock_lib.study.claims import Claim
+from crossdock_lib.study.tables import gains, paper_table, publish
+from crossdock_lib.study.workspace import Workspace
+
+from .helpers import ROOT, real
+
+
+@pytest.fixture(autouse=True)
+def root(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "data", tmp_path / "data", ignore=shutil.ignore_patterns("results"))
+    monkeypatch.setenv("CROSSDOCK_BUILD", Workspace(tmp_path, tmp_path, tmp_path, tmp_path / "runs").to_json())
+    return tmp_path
+
+
+def test_origins_name_the_real_instances_and_the_seeded_stand_ins(root):
+    origins = pd.read_csv(root / "data" / "origins.csv", dtype=str, index_col="instance")
+    for name, *shape in study.published(2).itertuples():
+        made = real(int(name)) if name in ("1", "5") else generate_instance(*shape, seed=int(name))
+        assert origins.digest[name] == made.digest
+        assert (origins.origin[name] == "stand-in") == made.stand_in
+        assert (len(made.inbound), len(made.outbound), len(made.products), made.units) == tuple(shape)
+
+
+def test_the_mark_follows_the_file(root):
+    file = root / "data" / "instances" / "instance_03.csv"
+    write_instance(generate_instance(3, 3, 8, 890, seed=3), file)
+    file.write_bytes(file.read_text().replace(",", ";").encode("utf-16"))
+    assert study.instances([3])[0].stand_in
+    write_instance(Instance([[5]], [[5]]), file)
+    [replaced] = study.instances([3])
+    assert (replaced.stand_in, study.origin(replaced)) == (False, "supplied by the user")
+
+
+def test_a_table_by_hand(root):
+    tds = {("ga", 0): (10, 9), ("ga", 1): (10, 7), ("exact", 0): (10, 6)}
+    rows = [
+        {"instance": name, "stand_in": name != "1", "mode": mode, "solver": solver, "seed": seed, "td": td}
+        | {"lower_bound": 5 if (name, td) == ("a&b_$", 6) else td, "status": "optimal", "makespan": 1}
+        for name in ("1", "a&b_$")
+        for (solver, seed), pair in tds.items()
+        for mode, td in zip(("ni", "iti"), pair, strict=True)
+    ]
+    runs = pd.DataFrame(rows).assign(scenario=1, D=75, V=100, U=100)
+    table = paper_table(gains(runs), study.published(5), {"td_pd": ("D == 75", "td_pd")})
+    first = table.iloc[0]
+    assert (first.td_pd, first.td_pd_sd, first.td_pd_exact, first.td_pd_paper) == pytest.approx(
+        (20, 200**0.5, 40, 16.35)
+    )
+    assert table.stand_in.tolist() == [False, True, True]
+    publish("mine", table, "100% made up.")
+    latex = (root / "data" / "results" / "mine.tex").read_text()
+    assert r"a\&b\_\$ (stand-in) & GA & 20.00 $\pm$ 14.14" in latex
+    assert "40.00 (40.00 to 50.00)" in latex
+
+
+def test_l9_is_the_papers_table_4():
+    rows = ["".join(map(str, row)) for row in taguchi.l9([[1, 2, 3]] * 4)]
+    assert " ".join(rows) == "1111 1222 1333 2123 2231 2312 3132 3213 3321"
+
+
+def test_taguchi_finds_a_planted_effect():
+    rng, settings = np.random.RandomState(0), taguchi.l9([[0.1, 0.2, 0.3]] * 4)
+    rows = [
+        {"instance": name, "solver": taguchi.name(s), "td": size * (1.1 - 0.05 * (s[2] == 0.2) + rng.normal(0, 0.002))}
+        for s in settings * 3
+        for name, size in (("a", 1), ("b", 50))
+    ]
+    runs = taguchi.responses(pd.DataFrame(rows), pd.Series({"a": 1, "b": 50}))
+    anova, table = taguchi.anova(runs), taguchi.summary(runs)
+    assert taguchi.pick(table)[2] == 0.2
+    assert table.sn[0] == pytest.approx(-20 * np.log10(1.1), abs=0.02)
+    assert anova.index[anova.p < 1e-3].tolist() == ["sigma3"]
+    assert anova.df["residual"] == 54 - 10
+    better = taguchi.confirm(runs, taguchi.name(settings[0])).loc[taguchi.name(settings[1])]
+    assert better.low < better.difference == pytest.approx(-5, abs=0.4)
+
+
+def test_statistics_by_hand():
+    assert statistics.mean_interval([1, 2, 3]) == pytest.approx((2, 2 - 4.3027 / 3**0.5, 2 + 4.3027 / 3**0.5), abs=1e-4)
+    assert statistics.load_match(Instance([[4, 0], [0, 4]], [[4, 0], [0, 4]])) == 1
+    assert statistics.load_match(Instance([[4, 0], [0, 4]], [[2, 2], [2, 2]])) == 0.5
+    pairs = pd.DataFrame({"shape": ["1", "1", "2"], "td_pd": [0, 10, 20]})
+    assert set(statistics.study_averages(pairs, "td_pd")) == {10, 15}
+
+
+def test_the_audit_of_the_published_tables():
+    assert round(audit.friedman_p(), 2) == 0.41
+    assert audit.impossible_makespans().least_possible.to_dict() == {"7": 2085, "10": 1255}
+    assert audit.repeated_cells().loc["5"].tolist() == [12.54, 12.96, 12.96]
+
+
+def test_the_audit_would_notice_a_slip(root):
+    file, before = root / "data" / "published" / "table6.csv", audit.arithmetic_slips()
+    file.write_text(file.read_text().replace("4.04,3.92", "4.04,3.82"))
+    assert audit.arithmetic_slips() == before + 1
+
+
+@pytest.mark.parametrize(
+    ("tests", "verdict"),
+    [
+        ([True, True], "holds"),
+        ([False, True], "holds in part"),
+        ([False, False], "does not hold"),
+        ([], "cannot be checked"),
+    ],
+)
+def test_verdicts(tests, verdict):
+    assert Claim("", "", {}, "", tests, "").verdict == verdict
