@@ -10,6 +10,9 @@ PY := .venv/bin/python
 READY := .venv/installed
 endif
 
+# Packages are installed without byte code, which is quicker; Python adds it for the modules that are used.
+unexport PYTHONDONTWRITEBYTECODE
+
 BUILD = "$(PY)" -m crossdock_lib.build
 OPTIONS = $(if $(PARAMS),--params "$(PARAMS)") $(if $(OUT),--out "$(OUT)") $(if $(SCHEDULER),--scheduler "$(SCHEDULER)")
 NOTEBOOKS := $(sort $(basename $(notdir $(wildcard notebooks/[0-9][0-9]_*.ipynb))))

@@ -86,8 +86,11 @@ class Problem:
         elif self.scenario is not None:
             raise InputError("give a scenario or rates, not both")
         else:
-            object.__setattr__(self, "rates", {str(product): rate for product, rate in self.rates.items()})
-            if missing := [p for p in self.instance.products if not isinstance(self.rates.get(p), Rate)]:
+            given = {str(product): rate for product, rate in self.rates.items()}
+            spare = {p.casefold(): rate for p, rate in given.items() if p not in self.instance.products}
+            rates = {p: given.get(p) or spare.get(p.casefold()) for p in self.instance.products}  # APPLES for apples
+            object.__setattr__(self, "rates", rates)
+            if missing := [p for p, rate in rates.items() if not isinstance(rate, Rate)]:
                 raise InputError(f"no rates for product {', '.join(missing)}")
         if (count := batch_count(self.instance, self._cut)) > MAX_BATCHES:
             advice = "; choose a larger batch size" if self.mode == "iti" else ""

@@ -8,7 +8,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from crossdock_lib import Exact, Instance, Plan, Problem, compare, generate_instance, solve, time_plan
+from crossdock_lib import Exact, Genetic, Instance, Plan, Problem, compare, generate_instance, solve, time_plan
 from crossdock_lib.kernels.exact import branch_and_bound
 from crossdock_lib.kernels.timing import evaluate
 from crossdock_lib.solvers import branching
@@ -60,7 +60,8 @@ def test_reference_optima(number, scenario):
     assert (both.ni.td, both.iti.td) == pytest.approx(OPTIMA[number, scenario], abs=1e-9)
     assert both.ni.status == both.iti.status == "optimal"
     assert both.iti.lower_bound == both.iti.td
-    assert prove(both.iti.problem)[1] == pytest.approx(both.iti.td)
+    start = encode(both.iti.problem, solve(both.iti.problem, Genetic(300, 200)).plan)
+    assert prove(both.iti.problem, start)[1:] == (pytest.approx(both.iti.td), True)
 
 
 @pytest.mark.parametrize(("number", "least", "iti", "far"), [(1, 1557, 1615, 12.4), (5, 1579, 1585, 7.3)])

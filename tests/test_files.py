@@ -67,6 +67,8 @@ SAVED_AS = {
     "case and spaces": lambda text: text.upper().replace(",", " , "),
     "title, gaps, source": lambda text: "Trucks, week 3\n\n" + text.replace("\n", "\n,,,\n") + "Source: the yard\n",
     "trailing separators": lambda text: text.replace("\n", ",,\n"),
+    "full-width digits": lambda text: text.replace(",1,", ",１,").replace("15", "１５"),
+    "a column of remarks": lambda text: text.replace("\n", ",checked 2 times\n"),
     "column order": columns_reversed,
     "row order": rows_reversed,
     "header repeated": lambda text: text.replace("outbound,A", text.split("\n")[0] + "\noutbound,A"),
@@ -91,10 +93,11 @@ def test_course_text_with_any_line_ends(read, end):
         workbook(inbound=INBOUND, outbound=OUTBOUND),
         workbook(Notes=[["hello"]], 出库=OUTBOUND, 入库=[["Week 3"], [], [None, "P2", "P10"], *INBOUND[1:]]),
         workbook(Sheet1=[["Outbound trucks"], *OUTBOUND], Sheet2=[["Inbound trucks"], *INBOUND]),
+        workbook(inbound=INBOUND, outbound=[["TRUCK", "p10", "p2"], *OUTBOUND[1:]]),
         workbook(Data=[line.split(",") for line in LONG.splitlines()]),
         workbook(Supply=[*INBOUND, ["Total", "=SUM(B2:B3)", "=SUM(C2:C3)"]], Demand=[*OUTBOUND, [None, 20, 1200]]),
     ],
-    ids=["two sheets", "title and empty corner", "sides in titles", "one sheet", "totals"],
+    ids=["two sheets", "title and empty corner", "sides in titles", "case", "one sheet", "totals"],
 )
 def test_workbooks(read, content):
     assert read(content).to_frame().equals(EXPECTED.to_frame())

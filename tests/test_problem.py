@@ -34,6 +34,12 @@ def test_scenarios_take_products_in_natural_order():
     assert [product for product, rate in rates.items() if rate == FAST] == ["P2"]
 
 
+def test_rates_match_products_whatever_their_case():
+    instance = Instance([[1, 1]], [[1, 1]], products=["FIGS", "nuts"])
+    rates = {"figs": Rate(1, 1), "nuts": Rate(2, 2), "NUTS": Rate(3, 3)}
+    assert Problem(instance, rates=rates).decay == {"FIGS": Rate(1, 1), "nuts": Rate(2, 2)}
+
+
 def test_imbalance_names_each_product_and_amount():
     with pytest.raises(InputError, match="product a has 2 too many .*; product c has 1 too few"):
         Instance([[5, 1, 1]], [[3, 1, 2]], products=["a", "b", "c"])

@@ -100,7 +100,7 @@ def _digest(path: Path) -> str | None:
 
 def _inputs(root: Path, notebook: Any, changes: dict[str, Any], needs: list[str]) -> str:
     """A hash of all that a notebook's outputs depend on. File times mean nothing in a fresh clone."""
-    data = [path for path in (root / "data").rglob("*") if root / RESULTS not in path.parents]
+    data = [path for path in (root / "data").rglob("*") if path.is_file() and root / RESULTS not in path.parents]
     files = [(path.name, _digest(path)) for path in sorted([*data, *LIBRARY.rglob("*.py")]) if path.suffix != ".md"]
     everything = ([cell.source for cell in notebook.cells], changes, needs, files, provenance.describe())
     return hashlib.sha256(repr(everything).encode()).hexdigest()

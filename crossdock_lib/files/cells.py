@@ -80,7 +80,7 @@ def label(text: str) -> str:
 
 def tidy_numbering(labels: Iterable[str]) -> dict[str, str]:
     """Map labels to themselves; but if all are whole numbers, 12.0 to 12."""
-    matches = {text: re.fullmatch(r"([0-9]+)([.,]0{1,2})?", text) for text in labels}
+    matches = {text: re.fullmatch(r"([0-9]+)([.,]0{1,2})?", unicodedata.normalize("NFKC", text)) for text in labels}
     numbered = all(matches.values())
     return {text: match[1] if match and numbered else text for text, match in matches.items()}
 

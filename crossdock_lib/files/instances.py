@@ -55,6 +55,7 @@ def _entries(data: bytes, encoding: str | None, notes: list[str]) -> list[Entry]
 
 def _assemble(entries: list[Entry], name: str, notes: list[str]) -> Instance:
     product_of = cells.tidy_numbering({entry.product for entry in entries})
+    product_of |= _case_variants(entries)
     lots: dict[str, Counter[tuple[str, str]]] = {}
     trucks = {}
     for side in cells.SIDES:
@@ -78,6 +79,13 @@ def _assemble(entries: list[Entry], name: str, notes: list[str]) -> Instance:
     check_size(len(trucks["inbound"]), len(trucks["outbound"]), len(products))
     supply, demand = (_matrix(lots[side], trucks[side], products) for side in cells.SIDES)
     return Instance(supply, demand, trucks["inbound"], trucks["outbound"], products, name, notes=tuple(notes))
+
+
+def _case_variants(entries: list[Entry]) -> dict[str, str]:
+    """Products that only the outbound side has, each with the inbound product that differs from it in case alone."""
+    supplied, ordered = ({e.product for e in entries if cells.side(e.side) == side} for side in cells.SIDES)
+    spelling = {product.casefold(): product for product in sorted(supplied - ordered)}
+    return {p: spelling[p.casefold()] for p in ordered - supplied if p.casefold() in spelling}
 
 
 def _in_use(kind: str, labels: set[str], used: set[str], notes: list[str]) -> list[str]:

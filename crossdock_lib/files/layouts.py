@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..instance import check_size
 from . import cells
-from .source import Row, Table, naming
+from .source import UNCOMPUTED, Row, Table, naming
 
 
 class Entry(NamedTuple):
@@ -59,7 +59,16 @@ def from_table(table: Table, notes: list[str], side: str | None = None) -> list[
         unused = {cells.label(name) for n, name in enumerate(header.cells) if name and n not in at.values()}
         unused -= {entry.product for entry in entries}
         notes += [f"product {name} has no units and was left out" for name in sorted(unused)]
+        entries = _without_remarks(entries, notes)
     return entries
+
+
+def _without_remarks(entries: list[Entry], notes: list[str]) -> list[Entry]:
+    """Leave out a matrix's columns of words, such as a driver's name. A lost product would show as imbalance."""
+    counted = {entry.product for entry in entries if entry.text == UNCOMPUTED or not entry.text[0].isalpha()}
+    worded = sorted({entry.product for entry in entries} - counted)
+    notes += [f"column {name!r} holds words, not quantities, and was left out" for name in worded]
+    return [entry for entry in entries if entry.product in counted]
 
 
 def _heads(row: Row) -> bool:

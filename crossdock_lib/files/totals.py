@@ -85,8 +85,8 @@ def _adds_up(entry: Entry, key: tuple[str | None, ...], sums: Counter[tuple[str 
         return bool(key[0] or not entry.side or _hints_total(entry.side))  # it cannot be data
     if worded:
         return sums[key] == entry.units
-    # With no word to go by, only a row with no truck and no side can be a total, or a column with no heading.
-    unlabelled = not (entry.side or entry.truck) or (not entry.product and entry.in_matrix)
+    # With no word to go by, a total is a matrix's unlabelled row or column, or a line with no side and no truck.
+    unlabelled = not (entry.truck and entry.product) if entry.in_matrix else not (entry.side or entry.truck)
     return unlabelled and entry.units in (sums[(side, *key[1:])] for side in {key[0], *cells.SIDES})
 
 

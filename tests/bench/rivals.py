@@ -71,9 +71,7 @@ def against_pymoo():
     hits = sum(hit is not None for _, hit in theirs), sum(r.td <= optimum * (1 + 1e-9) for r, _ in searches)
     spent = sum(hit or seconds for seconds, hit in theirs), sum(seconds for _, seconds in searches)
     each = [seconds / max(count, 1) for seconds, count in zip(spent, hits, strict=True)]
-    print(
-        f"optima found: pymoo {hits[0]}, search {hits[1]}; pymoo's first came after {[h and round(h, 1) for _, h in theirs]} s"
-    )
+    print(f"optima found: search {hits[1]}, pymoo {hits[0]} (after {[h and round(h, 1) for _, h in theirs]} s)")
     print(f"time spent per optimum: pymoo {each[0]:.1f} s, search {each[1]:.3f} s, ratio {each[0] / each[1]:.0f}")
 
 

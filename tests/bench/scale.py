@@ -42,11 +42,10 @@ def growth():
                 command = [crossdock, "solve", "instance.csv", "--method", method, "--json", "--out", "out"]
                 text, seconds, peak = measure(command, folder)
                 answer = json.loads(text)
-                gap = 1 - answer["lower_bound"] / answer["total_deterioration"]
+                td = answer["total_deterioration"]
+                gap = 1 - answer["lower_bound"] / td
                 size = f"{shape[0]} x {shape[1]} trucks, {batch_count(instance, 100)} batches"
-                print(
-                    f"{size}, {method}: {seconds:.1f} s, {peak:.0f} MB, TD {answer['total_deterioration']:.6g}, gap {gap:.0%}"
-                )
+                print(f"{size}, {method}: {seconds:.1f} s, {peak:.0f} MB, TD {td:.6g}, gap {gap:.0%}")
 
 
 def cold_build():
