@@ -90,4 +90,6 @@ def _check_crossing(schedule: Schedule) -> None:
         for visit, units in sorted(parcels[truck].items()):
             clock = max(clock, next_unit_off[visit] + problem.transfer) + units * problem.unit_time
             next_unit_off[visit] += units * problem.unit_time
-        _require(_not_after(clock, leave), f"outbound truck {truck} leaves before its load has crossed")
+        _require(
+            _not_after(clock, leave), f"outbound truck {truck} leaves before its load can have crossed and been loaded"
+        )

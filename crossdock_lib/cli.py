@@ -30,13 +30,21 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     one = commands.add_parser("solve", help="find a schedule")
     one.add_argument("files", nargs=1, type=Path, metavar="FILE", help="CSV, .xlsx or course text")
-    one.add_argument("--mode", choices=MODES, default="iti", help="iti (default) lets inbound trucks return")
+    one.add_argument(
+        "--mode", type=str.lower, choices=MODES, default="iti", help="iti (default) lets inbound trucks return"
+    )
     both = commands.add_parser("compare", help="NI against ITI, with PD")
     both.add_argument("files", nargs="+", type=Path, metavar="FILE", help="CSV, .xlsx or course text")
     for command in (one, both):
         add = command.add_argument
-        add("--method", choices=METHODS, default="auto", help="auto (default) proves the optimum if it can")
-        add("--objective", choices=OBJECTIVES, help="td (default) is total deterioration")
+        add(
+            "--method",
+            type=str.lower,
+            choices=METHODS,
+            default="auto",
+            help="auto (default) proves the optimum if it can",
+        )
+        add("--objective", type=str.lower, choices=OBJECTIVES, help="td (default) is total deterioration")
         add("--changeover", type=float, metavar="D", help="time to swap trucks at a door (75)")
         add("--transfer", type=float, metavar="V", help="time to cross the dock (100)")
         add("--batch", type=int, metavar="U", help="batch size (100)")

@@ -49,7 +49,7 @@ class Instance:
     demand
         Units by outbound truck (rows) and product (columns): the paper's s.
     inbound, outbound, products
-        Labels; "1", "2", ... if left out.
+        Labels. If left out, those of two DataFrames, or else "1", "2", ...
     name
         What tables call the instance.
     stand_in
@@ -68,6 +68,7 @@ class Instance:
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        self._take_labels(self.supply, self.demand)
         supply, demand = _matrix("supply", self.supply), _matrix("demand", self.demand)
         if supply.shape[1] != demand.shape[1]:
             raise InputError(f"supply has {supply.shape[1]} products but demand has {demand.shape[1]}")
@@ -90,6 +91,15 @@ class Instance:
         ]
         if unbalanced:
             raise InputError("supply differs from demand: " + "; ".join(unbalanced))
+
+    def _take_labels(self, supply: Any, demand: Any) -> None:
+        """Two DataFrames bring their own labels, and their columns are matched by name."""
+        if isinstance(supply, pd.DataFrame) and isinstance(demand, pd.DataFrame):
+            if set(supply.columns) != set(demand.columns):
+                raise InputError("supply and demand must have the same product columns")
+            object.__setattr__(self, "demand", demand[supply.columns])
+            for field, labels in (("inbound", supply.index), ("outbound", demand.index), ("products", supply.columns)):
+                object.__setattr__(self, field, tuple(getattr(self, field)) or tuple(labels))
 
     @property
     def units(self) -> int:

@@ -85,12 +85,14 @@ class Problem:
             one_of("scenario", self.scenario, (1, 2, 3))
         elif self.scenario is not None:
             raise InputError("give a scenario or rates, not both")
+        elif not isinstance(self.rates, Mapping) or not all(isinstance(r, Rate) for r in self.rates.values()):
+            raise InputError("rates must map each product to a Rate(truck, dock), as read_rates(path) does")
         else:
             given = {str(product): rate for product, rate in self.rates.items()}
             spare = {p.casefold(): rate for p, rate in given.items() if p not in self.instance.products}
             rates = {p: given.get(p) or spare.get(p.casefold()) for p in self.instance.products}  # APPLES for apples
             object.__setattr__(self, "rates", rates)
-            if missing := [p for p, rate in rates.items() if not isinstance(rate, Rate)]:
+            if missing := [p for p, rate in rates.items() if rate is None]:
                 raise InputError(f"no rates for product {', '.join(missing)}")
         if (count := batch_count(self.instance, self._cut)) > MAX_BATCHES:
             advice = "; choose a larger batch size" if self.mode == "iti" else ""

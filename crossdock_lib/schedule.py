@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -158,8 +158,8 @@ def spell_out(problem: Problem, plan: Plan) -> tuple[list[Batch], list[str]]:
         aboard[batch.truck][batch] += 1
     batches: list[Batch] = []
     for item in plan.inbound:
-        if isinstance(item, tuple) and len(item) == 3:
-            batch = Batch(str(item[0]), str(item[1]), item[2])
+        if not isinstance(item, str) and isinstance(item, Sized) and len(item) == 3:  # NumPy makes rows of batches
+            batch = Batch(str(item[0]), str(item[1]), int(item[2]))
             if not aboard[batch.truck][batch]:
                 raise ScheduleError(f"{batch} is not in problem.batches, or is unloaded once too often")
             aboard[batch.truck][batch] -= 1

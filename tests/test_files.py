@@ -1,6 +1,7 @@
 """Files as people have them."""
 
 import io
+import re
 import zipfile
 
 import openpyxl
@@ -69,6 +70,10 @@ SAVED_AS = {
     "trailing separators": lambda text: text.replace("\n", ",,\n"),
     "full-width digits": lambda text: text.replace(",1,", ",１,").replace("15", "１５"),
     "a column of remarks": lambda text: text.replace("\n", ",checked 2 times\n"),
+    "an index": lambda text: "\n".join(f"{n or ''},{line}" for n, line in enumerate(text.splitlines())),
+    "row numbers": lambda text: "\n".join(f"{n or 'No.'},{line}" for n, line in enumerate(text.splitlines())),
+    "arrival times": lambda text: text.replace("\n", ",08:00\n").replace("08:00", "arrival", 1),
+    "merged sides": lambda text: re.sub(r"(?<=[5,]\n)inbound|(?<=200\n)inbound|outbound(?=,B)", "", text),
     "column order": columns_reversed,
     "row order": rows_reversed,
     "header repeated": lambda text: text.replace("outbound,A", text.split("\n")[0] + "\noutbound,A"),
@@ -172,6 +177,9 @@ BAD = [
     (MATRIX.replace("P10", "P2"), "row 1: ambiguous header"),
     (MATRIX + "inbound,Total,7,7\n", "row 6: 'Total' is ambiguous"),
     ("side,truck,a,b,Ladung\nin,1,1,2,3\nin,2,4,,4\nout,1,5,2,7\n", "product 'Ladung' is ambiguous"),
+    ("side,truck,fruit,boxes\nin,A,figs,1\nout,X,nuts,1\n", "row 1: ambiguous header, only 'boxes'"),
+    ("side,truck,bok choy,choy sum\nin,A,5,5\nout,X,5,5\n", "row 2: 'choy sum' is ambiguous"),
+    ("side,truck,a,b\nin,A,1,2\nin,B,3,\nin,Alle,4,2\nout,X,4,2\nout,Alle,4,2\n", "truck 'Alle' is ambiguous"),
     (COURSE.replace("r 2 2 15", "r 2 2"), "row 6: .*missing"),
     (COURSE.replace("r 2 2 15", "r 3 2 15"), "row 6: 3 is not among the 2 inbound"),
     (COURSE.replace("15\n", "-15\n").replace("\n", ""), "row 1, record 6: .*negative"),

@@ -1,6 +1,7 @@
 """Instances, rates and batches."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from crossdock_lib import InputError, Instance, Problem, Rate, generate_instance
@@ -40,6 +41,13 @@ def test_rates_match_products_whatever_their_case():
     assert Problem(instance, rates=rates).decay == {"FIGS": Rate(1, 1), "nuts": Rate(2, 2)}
 
 
+def test_data_frames_are_matched_by_label():
+    supply = pd.DataFrame({"a": [10], "b": [20]}, index=["lorry"])
+    assert Instance(supply, supply[["b", "a"]]).needs("lorry") == {"a": 10, "b": 20}
+    with pytest.raises(InputError, match="product a has 10 too few"):
+        Instance(supply, pd.DataFrame({"b": [10], "a": [20]}))
+
+
 def test_imbalance_names_each_product_and_amount():
     with pytest.raises(InputError, match="product a has 2 too many .*; product c has 1 too few"):
         Instance([[5, 1, 1]], [[3, 1, 2]], products=["a", "b", "c"])
@@ -62,6 +70,7 @@ def test_bad_matrices(supply):
         ({"unit_time": 0}, "unit_time"),
         ({"scenario": 4}, "scenario"),
         ({"rates": {"1": Rate(0, 0)}}, "no rates for product 2, 3, 4"),
+        ({"rates": "rates.csv"}, "read_rates"),
         ({"rates": {}, "scenario": 1}, "not both"),
     ],
 )

@@ -33,6 +33,10 @@ def test_iti_is_never_worse_than_ni_however_short_the_search(seed):
     assert compare(instance, Search(effort=0.002), seed=seed, changeover=2000).pd >= 0
 
 
+def test_small_batches_do_not_mislead_it():
+    assert solve(real(5), "search", batch=10).td <= OPTIMA[5, 1][1] + 1e-9  # 10 divides 100, so this is reachable
+
+
 def test_a_hundred_trucks_a_side():
     problem = Problem(generate_instance(100, 100, 20, 230_000, seed=1))
     assert len(problem.batches) > 2000

@@ -9,7 +9,7 @@ import pytest
 from crossdock_lib import Instance, generate_instance, study, write_instance
 from crossdock_lib.study import audit, statistics, taguchi
 from crossdock_lib.study.claims import Claim
-from crossdock_lib.study.tables import gains, paper_table, publish
+from crossdock_lib.study.tables import carry_down, gains, paper_table, publish
 from crossdock_lib.study.workspace import Workspace
 
 from .helpers import ROOT, real
@@ -63,6 +63,13 @@ def test_a_table_by_hand(root):
     assert "40.00 (40.00 to 50.00)" in latex
 
 
+def test_a_schedule_carries_down_to_batch_sizes_that_divide_its_own():
+    runs = pd.DataFrame({"U": [10, 75, 100], "td": [5.0, 6.0, 4.0], "makespan": [1, 2, 3]}).assign(
+        instance="1", mode="iti"
+    )
+    assert carry_down(runs)[["td", "makespan"]].to_numpy().tolist() == [[4, 3], [6, 2], [4, 3]]
+
+
 def test_l9_is_the_papers_table_4():
     rows = ["".join(map(str, row)) for row in taguchi.l9([[1, 2, 3]] * 4)]
     assert " ".join(rows) == "1111 1222 1333 2123 2231 2312 3132 3213 3321"
@@ -95,7 +102,8 @@ def test_statistics_by_hand():
 
 def test_the_audit_of_the_published_tables():
     assert round(audit.friedman_p(), 2) == 0.41
-    assert audit.impossible_makespans().least_possible.to_dict() == {"7": 2085, "10": 1255}
+    assert audit.impossible_makespans().least_with_loading.to_dict() == {"7": 2085, "10": 1255}
+    assert audit.impossible_makespans().least_as_printed.to_dict() == {"7": 2010, "10": 1180}
     assert audit.repeated_cells().loc["5"].tolist() == [12.54, 12.96, 12.96]
 
 

@@ -12,12 +12,13 @@ from .source import UNCOMPUTED, Row
 
 HEADINGS = {
     "side": "side direction 方向",
-    "truck": "truck trucks truck_id vehicle 车辆 卡车 车号 车辆编号",
-    "product": "product products product_id 产品 品种 种类 货物",
+    "truck": "truck trucks truck_id truck_name truck_no vehicle 车辆 卡车 车号 车辆编号",
+    "product": "product products product_id product_name 产品 品种 种类 货物",
     "quantity": "quantity qty units 数量",
     "rate_truck": "rate_truck truck_rate",
     "rate_dock": "rate_dock dock_rate",
-    "freshness": "freshness initial_freshness 新鲜度",
+    "freshness": "freshness initial_freshness q0 新鲜度",
+    "numbering": "no nr number row index id unnamed_0 door 序号 编号",
 }
 SIDES = {
     "inbound": "inbound in r receiving supply 入库 入库车",
@@ -35,7 +36,7 @@ def fold(text: str) -> str:
 @lru_cache(maxsize=4096)
 def heading(text: str) -> str | None:
     """The column that a header cell names, if it names one."""
-    word = fold(text)
+    word = "no" if text == "#" else fold(text)
     return next((name for name, words in HEADINGS.items() if word in words.split()), None)
 
 

@@ -9,6 +9,8 @@ from ..instance import check_size
 from . import cells
 from .source import UNCOMPUTED, Row, Table, naming
 
+WORDS_OR_DATE = re.compile(r"[^\W\d]|\d+:\d\d|\d+[/-]\d+[/-]\d+")
+
 
 class Entry(NamedTuple):
     """One quantity as the file has it."""
@@ -59,16 +61,33 @@ def from_table(table: Table, notes: list[str], side: str | None = None) -> list[
         unused = {cells.label(name) for n, name in enumerate(header.cells) if name and n not in at.values()}
         unused -= {entry.product for entry in entries}
         notes += [f"product {name} has no units and was left out" for name in sorted(unused)]
-        entries = _without_remarks(entries, notes)
-    return entries
+        entries = _without_remarks(entries, header, notes)
+    return _sides_filled_down(entries)
 
 
-def _without_remarks(entries: list[Entry], notes: list[str]) -> list[Entry]:
-    """Leave out a matrix's columns of words, such as a driver's name. A lost product would show as imbalance."""
-    counted = {entry.product for entry in entries if entry.text == UNCOMPUTED or not entry.text[0].isalpha()}
-    worded = sorted({entry.product for entry in entries} - counted)
-    notes += [f"column {name!r} holds words, not quantities, and was left out" for name in worded]
+def _without_remarks(entries: list[Entry], header: Row, notes: list[str]) -> list[Entry]:
+    """Leave out a matrix's row numbers, and its columns of words or dates."""
+    names = {entry.product for entry in entries}
+    counted = {entry.product for entry in entries if entry.text == UNCOMPUTED or not WORDS_OR_DATE.match(entry.text)}
+    if len(counted) == 1 < len(names):
+        raise InputError(
+            f"{header.where}: ambiguous header, only {counted.pop()!r} holds numbers; if this is a long table, "
+            "name its columns product and quantity"
+        )
+    counted = {name for name in counted if cells.heading(name) != "numbering"}
+    notes += [f"column {name!r} holds no quantities and was left out" for name in sorted(names - counted)]
     return [entry for entry in entries if entry.product in counted]
+
+
+def _sides_filled_down(entries: list[Entry]) -> list[Entry]:
+    """Where each side is written once, as in merged cells, it holds for the trucks below it."""
+    if len({entry.where for entry in entries if cells.side(entry.side)}) != len(cells.SIDES):
+        return entries
+    filled, side = [], ""
+    for entry in entries:
+        side = entry.side or side
+        filled.append(entry._replace(side=side) if entry.truck else entry)
+    return filled
 
 
 def _heads(row: Row) -> bool:
@@ -111,7 +130,7 @@ def _quantities(row: Row, header: Row, at: dict[str, int]) -> list[tuple[str, st
     if "product" in at:
         cells.check_width(row, header)
         return [(row.cell(at["product"]), row.cell(at["quantity"]))]
-    keys = at.values()
+    keys = {*at.values(), *range(next(n for n, name in enumerate(header.cells) if name))}  # and an unnamed index
     filled = [(header.cell(n), text) for n, text in enumerate(row.cells) if n not in keys and text.strip("-–—")]
     first = next((name for n, name in enumerate(header.cells) if name and n not in keys), "")
     return filled or [(first, "0")]
@@ -131,6 +150,7 @@ def from_workbook(tables: list[Table], notes: list[str]) -> list[Entry]:
             "the trucks? Name one sheet inbound and one outbound, or give exactly one a side column"
         )
     names = [table.name for table, _ in used]
+    notes += [f"sheet {t.name!r} was read as the {side} side" for t, side in used if side and not cells.side(t.name)]
     notes += [f"sheet {table.name!r} was not read" for table in tables if table.name not in names]
     return [entry for table, side in used for entry in from_table(table, notes, side)]
 

@@ -1,7 +1,7 @@
 """Keep totals rows and columns from being read as trucks or products."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import product as combinations
@@ -14,7 +14,7 @@ from . import cells
 from .layouts import Entry
 from .source import UNCOMPUTED
 
-WORDS = "(?:sub|grand)?total(?:s|es|e)?|sums?|suma|summe|somme|gesamt|合计|总计|小计|总和|总数|总量|汇总|σ"
+WORDS = "(?:sub|grand)?total(?:s|es|e)?|sums?|suma|summe|somme|overall|gesamt|合计|总计|小计|总和|总数|总量|汇总|σ"
 QUALIFIERS = "grand|sub|row|column|units|load|quantity|inbound|outbound|supply|demand|入库|出库"
 
 
@@ -46,9 +46,12 @@ def drop_totals(entries: list[Entry], notes: list[str]) -> list[Entry]:
     # A name such as "Dim sum" is data, and must be in the sums by which the others are judged.
     for clear_names in (True, False):
         sums: Counter[tuple[str | None, ...]] = Counter()
+        terms: Counter[tuple[str | None, ...]] = Counter()
         for entry, key in zip(entries, keys, strict=True):
             if None not in key:
-                sums.update(dict.fromkeys(combinations(*((part, None) for part in key)), entry.units))
+                groups = list(combinations(*((part, None) for part in key)))
+                sums.update(dict.fromkeys(groups, entry.units))
+                terms.update(groups)
         wrong = [(entry, key) for entry, key in suspects if not _adds_up(entry, key, sums)]
         if clear_names:
             names = _plain_names(wrong)
@@ -62,9 +65,14 @@ def drop_totals(entries: list[Entry], notes: list[str]) -> list[Entry]:
             suspects = [(entry, key) for entry, key in zip(entries, keys, strict=True) if None in key]
     for entry, _ in wrong:
         _refuse(entry)
-    places = list(dict.fromkeys(entry.where for entry, _ in suspects))
-    if places:
-        notes.append(f"totals were left out ({places[0]}{f' and {len(places) - 1} more' * (len(places) > 1)})")
+    dropped = defaultdict(list)
+    for entry, key in suspects:
+        dropped[next(filter(_hints_total, (entry.side, entry.truck, entry.product)), "")].append((entry, key))
+    for word, found in dropped.items():
+        first = found[0][0]
+        if word and not _says_total(word) and all(all(e[1:4]) and terms[key] == 1 for e, key in found):
+            raise InputError(f"{first.where}: {word!r} is ambiguous, it may be a name or a total; rename or remove it")
+        notes.append(f"totals were left out: {repr(word) if word else 'unlabelled'}, first in {first.where}")
     return [entry for entry, key in zip(entries, keys, strict=True) if None not in key]
 
 
@@ -106,14 +114,14 @@ def _refuse(entry: Entry) -> None:
 def refuse_unnamed_totals(instance: Instance) -> None:
     """Totals under a name we do not know would balance, and so pass for a product or a truck on each side."""
     table = np.vstack([instance.supply, instance.demand])
-    product = _odd_sum(table.T, instance.products) if len(table) > 2 else None
+    product = _odd_sum(table.T, instance.products) if min(table.shape) > 2 else None
     if product:
         raise InputError(
             f"product {product!r} is ambiguous, on every truck it equals the sum of the others; name it Total "
             "if it is one, or else number the products"
         )
     trucks = _odd_sum(instance.supply, instance.inbound), _odd_sum(instance.demand, instance.outbound)
-    if trucks[0] and trucks[0] == trucks[1]:
+    if trucks[0] and trucks[0] == trucks[1] and len(table) > 4:
         raise InputError(
             f"truck {trucks[0]!r} is ambiguous, on both sides it equals the sum of the others; name it Total "
             "if it is one, or else number the trucks"
@@ -121,6 +129,6 @@ def refuse_unnamed_totals(instance: Instance) -> None:
 
 
 def _odd_sum(rows: np.ndarray, labels: Sequence[str]) -> str | None:
-    """The label of a row that is the sum of two or more others, and is not numbered or lettered."""
-    sums = np.flatnonzero((2 * rows == rows.sum(axis=0)).all(axis=1) & (len(rows) > 2)).tolist()
+    """The label of a row that is the sum of the others, and is not numbered or lettered."""
+    sums = np.flatnonzero((2 * rows == rows.sum(axis=0)).all(axis=1)).tolist()[::-1]
     return next((labels[n] for n in sums if len(labels[n]) > 1 and not re.search(r"\d", labels[n])), None)

@@ -57,6 +57,8 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
 
 def write_instance(instance: Instance, path: str | Path) -> None:
     """Write an instance as a long CSV: side, truck, product, quantity."""
+    if Path(path).suffix.lower() in (".xls", ".xlsx"):
+        raise InputError(f"{path}: instances are written as CSV, so name the file .csv")
     lots = instance.to_frame().stack().rename("quantity")
     with staged(Path(path).parent) as scratch:
         write_csv(lots[lots > 0].reset_index(), scratch / Path(path).name)

@@ -98,7 +98,7 @@ def scenarios(pairs: pd.DataFrame, paper: pd.DataFrame) -> Figure:
 
 def where_it_falls(ax: Axes, averages: np.ndarray, paper: float, real: pd.Series, label: str) -> None:
     """The spread of ten-instance averages, with the paper's average and single real instances marked."""
-    ax.hist(averages, 40, density=True, color=COLOURS[4], linewidth=0, label="averages of ten random instances")
+    ax.hist(averages, 40, density=True, color=COLOURS[4], linewidth=0, label="averages of ten random stand-ins")
     ax.axvline(paper, color="black", linestyle="--", label="the paper's average")
     top = ax.get_ylim()[1]
     for n, (name, value) in enumerate(real.items()):

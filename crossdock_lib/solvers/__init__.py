@@ -28,6 +28,8 @@ METHODS: dict[str, Any] = {
 
 def as_solver(method: str | Solver, time_limit: float | None = None) -> Solver:
     """The solver that a method's name stands for, or the callable itself."""
+    if isinstance(method, type):
+        raise InputError(f"pass a solver, not its class: {method.__name__}()")
     if not callable(method):
         one_of("method", method, list(METHODS))
     solver: Any = method if callable(method) else METHODS[method]

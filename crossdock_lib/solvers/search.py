@@ -9,7 +9,7 @@ from ..kernels.exact import branch_and_bound
 from ..kernels.rng import stream
 from ..kernels.search import search
 from ..kernels.timing import Arrays
-from ..problem import Batch, Problem
+from ..problem import Batch, Problem, batch_sizes
 from ..result import Result
 from ..schedule import Plan, time_plan
 from .branching import new_pool, to_model
@@ -17,9 +17,13 @@ from .clock import Clock
 from .encoding import decode, encode, to_arrays
 
 FLOWS_PER_SECOND = 4e7  # that `evaluate` gets through: a cautious guess, to size a budget
-SMALL = 80  # up to this many genes, restarts of short rounds beat one long round
-RESTARTS, STEPS_PER_GENE = 3, 17
-BEAM, BEAM_TRUCKS = 4, 8  # the beam's width, and the most trucks on a side for which it is worth its time
+SMALL = 300  # up to this many genes, restarts of short rounds beat one long round
+RESTARTS, STEPS_PER_GENE = 5, 17
+# The nodes for beam searches, and each one's width and reach. They were set so that the study's ten instances
+# take about 0.1 s at most.
+FEW_ORDERS = 26_000, [(4, 10), (32, 0), (32, 10)]
+MANY_ORDERS = 16_000, [(4, 2), (32, 0)]
+BEAM_TRUCKS, BEAM_GENES = 8, 80  # the most for which a beam search is worth its time
 
 
 @dataclass(frozen=True)
@@ -50,35 +54,59 @@ class Search:
 
     def plan(self, problem: Problem, seed: int, clock: Clock) -> Plan:
         """The best plan found, on the caller's clock."""
-        plan = _first_plan(problem)
-        for stage in [replace(problem, mode="ni"), problem] if problem.mode == "iti" else [problem]:
-            data = to_arrays(stage)
-            best = self._anneal(stage, data, encode(stage, plan), stream(seed, stage.key), clock)
-            if len(data.truck) <= SMALL and max(len(data.load), len(stage.instance.inbound)) <= BEAM_TRUCKS:
+        plan = first = _first_plan(problem)
+        stages = _stages(problem)
+        for stage in stages:
+            data, share = to_arrays(stage), 0.25 if stage.mode == "ni" else 0.5 / (len(stages) - 1)
+            starts = encode(stage, _recut(plan, stage)), encode(stage, first)
+            best = self._anneal(data, starts, stream(seed, stage.key), share, clock)
+            if len(data.truck) <= BEAM_GENES and max(len(data.load), len(stage.instance.inbound)) <= BEAM_TRUCKS:
                 self._finish(stage, data, best, clock)
             plan = decode(stage, best)
-            if stage.mode == "ni":
-                plan = Plan(
-                    list(dict.fromkeys(batch[0] for batch in plan.inbound if isinstance(batch, Batch))), plan.outbound
-                )
         return plan
 
-    def _anneal(self, stage: Problem, data: Arrays, start: np.ndarray, rng: np.ndarray, clock: Clock) -> np.ndarray:
+    def _anneal(
+        self, data: Arrays, starts: tuple[np.ndarray, ...], rng: np.ndarray, share: float, clock: Clock
+    ) -> np.ndarray:
+        """Anneal once from the last stage's best. Small problems are also restarted from the first plan."""
         size = max(len(data.truck), len(data.load))
-        wanted = self.effort * 24 * max(size, 8) ** 2 * len(data.load)
-        allowed = (self.time_limit or 10 * self.effort) * (0.25 if stage.mode == "ni" else 0.5)
+        wanted = self.effort * max(size, 8) ** 2 * len(data.load) * (22 if len(data.load) <= 5 else 28)
+        allowed = (self.time_limit or 10 * self.effort) * share
         steps = int(min(wanted, allowed * FLOWS_PER_SECOND / (len(data.flows) + 10))) + 1
         restarts = RESTARTS if size <= SMALL else 1
         rounds = steps // (restarts * STEPS_PER_GENE * size) + 1 if size <= SMALL else 1
-        tries = [start.copy() for _ in range(restarts)]
+        tries = [starts[min(n, 1)].copy() for n in range(restarts)]
         costs = [clock.run(search, rng, data, best, rounds, steps // (restarts * rounds)) for best in tries]
         return tries[np.argmin(costs)]
 
     def _finish(self, stage: Problem, data: Arrays, best: np.ndarray, clock: Clock) -> None:
-        """A beam search of all outbound orders if they are few, and else of those close to the best one's."""
-        reach, nodes = (10, 30_000) if len(data.load) <= 5 else (2, 15_000)
-        model = to_model(stage, data)._replace(beam=BEAM, reach=reach)
-        clock.run(branch_and_bound, data, model, new_pool(data, model, int(self.effort * nodes)), best)
+        """Beam searches of all outbound orders if they are few, and else of those close to the best one's."""
+        nodes, passes = FEW_ORDERS if len(data.load) <= 5 else MANY_ORDERS
+        model = to_model(stage, data)
+        pool = new_pool(data, model, int(self.effort * nodes))  # one budget for all passes
+        for beam, reach in passes[: 1 if stage.mode == "ni" else None]:
+            clock.run(branch_and_bound, data, model._replace(beam=beam, reach=reach), pool, best)
+
+
+def _stages(problem: Problem) -> list[Problem]:
+    """NI, then ITI with ever smaller batches. Each size divides the one before, so every plan carries over."""
+    stages = [problem] if problem.mode == "iti" else []
+    while stages and len((coarser := replace(problem, batch=4 * stages[0].batch)).batches) < 0.6 * len(
+        stages[0].batches
+    ):
+        stages.insert(0, coarser)
+    return [replace(problem, mode="ni"), *stages]
+
+
+def _recut(plan: Plan, stage: Problem) -> Plan:
+    """A plan of the stage before, in this stage's batches."""
+    inbound: list[Batch | str] = []
+    for item in plan.inbound:
+        if isinstance(item, Batch):
+            inbound += (item._replace(units=units) for units in batch_sizes(item.units, stage.batch))
+        else:
+            inbound.append(item)
+    return Plan(inbound, plan.outbound)
 
 
 def _first_plan(problem: Problem) -> Plan:

@@ -17,12 +17,12 @@ ROUNDING = 0.005  # of a number printed to two decimals
 
 
 def impossible_makespans() -> pd.DataFrame:
-    """Table 5's makespans that are below the least possible for the shape in Table 2."""
-    least = published(2).apply(
-        lambda s: least_makespan(s.total_units, s.inbound_trucks, s.outbound_trucks, PAPER_D, PAPER_V), axis=1
-    )
-    table = published(5)[["makespan_ni", "makespan_iti"]].assign(least_possible=least).dropna().astype(int)
-    return table[table.min(axis=1) < table.least_possible]
+    """Table 5's makespans that are below what the inbound door alone needs for the shape in Table 2."""
+    table = published(5)[["makespan_ni", "makespan_iti"]].dropna().astype(int)
+    for name, inbound, outbound, _, units in published(2).itertuples():
+        table.loc[name, "least_as_printed"] = least_makespan(units, inbound, 1, PAPER_D, PAPER_V)
+        table.loc[name, "least_with_loading"] = least_makespan(units, inbound, outbound, PAPER_D, PAPER_V)
+    return table[table.min(axis=1) < table.least_as_printed].astype(int)
 
 
 def listed_order(problems: Iterable[Problem]) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from .statistics import mean_interval, scenario_steps, study_range
 from .tables import gains
 from .workspace import published
 
-RANDOM, PAPER = "random instances", "the paper's own tables"
+RANDOM, PAPER = "random stand-ins", "the paper's own tables"
 PAPER_SIGMA = "0.6 0.8 0.1 0.2"
 
 
@@ -72,7 +72,12 @@ def _average_gain(claim: str, column: str) -> Claim:
         random_gains().query("scenario == 1"),
     )
     likely = study_range(random, column)
-    ours = by_source(pairs, lambda rows: f"{rows[column].mean():.1f}%")
+    ours = by_source(
+        gains(load_table("runs_scenarios")).query("scenario == 1"),
+        lambda rows: "{exact:.1f}% (by the paper's algorithm {ga:.1f}%)".format(
+            **rows.groupby("solver")[column].mean()
+        ),
+    )
     ours[RANDOM] = f"{likely.mean:.1f}%; 95% of ten-instance averages lie in {likely.low:.1f} to {likely.high:.1f}"
     positive = (pairs.groupby("stand_in")[column].mean() > 0).all() and mean_interval(random[column]).low > 0
     rule = "the mean gain is positive for every source; the paper's figure lies in that 95% range"
@@ -96,7 +101,7 @@ def scenario_order() -> Claim:
     ours |= {RANDOM: means(random), PAPER: f"Friedman test p = {audit.friedman_p():.2f}"}
     paper = ", ".join(f"{value:.2f}" for value in audit.scenario_pds().loc["average"]) + "%"
     tests = [step.low > 0 for step in scenario_steps(random).values()]
-    rule = "on random instances 1 is above 2 with 95% confidence; likewise 2 above 3"
+    rule = "on random stand-ins 1 is above 2 with 95% confidence; likewise 2 above 3"
     return Claim("The gain orders as scenario 1 > 2 > 3", paper, ours, rule, tests, "05 08")
 
 
@@ -107,7 +112,7 @@ def changeover() -> Claim:
     both = pd.concat([near, far[near.D.max() < far.D]])
     paper = published(7).loc["average"]
     tests = [_falls(near, "D"), far.groupby("D").td_pd.mean().min() < 1] if near.D.nunique() > 1 else []
-    rule = "it falls at every step of Table 7; it drops below 1% at a D that spoils less than half the freshness"
+    rule = "it falls at every step of Table 7; over all instances it drops below 1% before half the freshness is lost"
     said = f"{paper.iloc[0]:.2f}% at D = 0, {paper.iloc[-1]:.2f}% at 125"
     ours = by_source(both, lambda rows: _ends(rows, "D"))
     return Claim("The gain falls as D grows, and tends to 0", said, ours, rule, tests, "06 08")
@@ -132,16 +137,17 @@ def transfer() -> Claim:
 
 def batch_size() -> Claim:
     pairs = exact_gains("runs_batch").query("U <= 100")
-    curve = pairs.groupby("U").td_pd.mean()
-    tests = [curve.iloc[0] > curve.iloc[-1], curve.iloc[0] >= curve.iloc[-1] + 1] if len(curve) > 1 else []
-    ours = by_source(pairs, lambda rows: _ends(rows, "U"))
-    rule = "the mean gain is larger at the smallest U than at 100; larger by at least 1 point"
+    means = pairs.groupby(["stand_in", "U"]).td_pd.mean().unstack()
+    rise = (means.iloc[:, 0] - means.iloc[:, -1]).min()
+    tests = [rise > 1e-7, rise >= 1] if pairs.U.nunique() > 1 else []
+    ours = by_source(pairs, lambda rows: "at least " + _ends(rows, "U"))
+    rule = "for each source the gain found at the smallest U is above that at 100; by at least 1 point"
     return Claim("The gain grows as U shrinks", "asserted, not run", ours, rule, tests, "08")
 
 
 def batch_count() -> Claim:
     counts = load_table("batch_counts").query("U == 100")
-    ours = by_source(counts, lambda r: f"{r.batches.mean():.1f} batches at U = 100, {r.lots.mean():.1f} at least")
+    ours = by_source(counts, lambda r: f"{r.batches.mean():.1f} batches at U = 100, never below {r.lots.mean():.1f}")
     sums = counts.groupby("stand_in")[["batches", "lots"]].sum()
     rule = "no larger U cuts the count by over 10%, on real instances; nor on stand-ins"
     return Claim(
@@ -161,6 +167,8 @@ def sigma() -> Claim:
         f"our L9 picks {picked.sigma}; on fresh seeds the paper's setting ends {table.excess['paper']:.1f}% above "
         f"the optimum, the best one tried {rival.excess:.1f}%"
     )
+    effects = load_table("taguchi_anova").query("design == 'factorial' and term.str.startswith('sigma')")
+    found += f"; {(effects.p < 0.05).sum()} of the 4 sigmas matter in the full factorial"
     ours = {"all instances" + ", stand-ins included" * bool(picked.stand_ins): found}
     tests = [picked.sigma == PAPER_SIGMA, (table.high >= 0).all()] if table.sigma["paper"] == PAPER_SIGMA else []
     rule = "our L9 picks it; on fresh seeds no pick beats it with 95% confidence"
@@ -200,7 +208,7 @@ def algorithm() -> Claim:
         ),
     )
     tests = [gaps.median_gap.median() <= 1, gaps.best_gap.median() <= 1] if len(gaps) else []
-    rule = "in a typical ITI cell the median run is within 1% of the optimum; the best of all seeds is"
+    rule = "over all instances, a typical ITI cell's median run is within 1% of the optimum; the best of all seeds is"
     return Claim("The genetic algorithm solves the model well", "implied", ours, rule, tests, "03 07")
 
 
@@ -209,7 +217,8 @@ def consistency() -> Claim:
     differing = (audit.repeated_cells().nunique(axis=1) > 1).sum()
     found = (
         f"{slips} slips of arithmetic; {len(impossible)} makespans below the least possible (instances "
-        f"{', '.join(impossible.index)}); {differing} PDs differ between Tables 5 and 7 at equal settings"
+        f"{', '.join(impossible.index)}); {differing} PDs differ between Tables 5 and 7 at equal settings, "
+        "as separate runs would"
     )
     rule = "PDs and averages follow from their cells; every makespan is possible; equal settings give equal PDs"
     tests = [slips == 0, impossible.empty, differing == 0]

@@ -53,7 +53,7 @@ def against_mip(cases: Sequence[Problem], variants: Mapping[str, Mip], **setting
             "bound": mip.lower_bound,
             "closed": mip.details["closed"],
             "saving": round(100 * (1 - mip.cost / exact.cost), 7) + 0.0,
-            "saving_at_most": round(100 * (1 - mip.details["linear_bound"] / linear_cost(exact.schedule)), 7) + 0.0,
+            "linear_limit": round(100 * (1 - mip.details["linear_bound"] / linear_cost(exact.schedule)), 7) + 0.0,
         }
         for variant, mip, exact in zip(theirs.solver, theirs.result, ours.result, strict=True)
     ]
@@ -62,6 +62,6 @@ def against_mip(cases: Sequence[Problem], variants: Mapping[str, Mip], **setting
 
 def save_checks(table: pd.DataFrame) -> None:
     """Write cp_sat.csv. How far CP-SAT gets within its budget differs between platforms; its bounds hold on all."""
-    gap, points = (table.ours - table.bound).abs(), table.saving_at_most.abs()
-    widths = {"cp_sat": gap, "bound": np.inf, "closed": np.inf, "saving": points, "saving_at_most": np.inf}
+    gap, points = (table.ours - table.bound).abs(), table.linear_limit.abs()
+    widths = {"cp_sat": gap, "bound": np.inf, "closed": np.inf, "saving": points, "linear_limit": np.inf}
     save_table("cp_sat", table, widths)

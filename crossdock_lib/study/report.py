@@ -51,7 +51,7 @@ def to_markdown(claims: Sequence[Claim]) -> str:
 def headline(table: pd.DataFrame) -> str:
     """The README's summary of claims.csv: the two main claims in full, and a count of all verdicts."""
     lines = [
-        "| The paper's claim (scenario 1) | Its figure | Ours, from the best schedules | Verdict |",
+        "| The paper's claim (scenario 1) | Its figure | Ours, by the exact solver | Verdict |",
         "|:--|:--|:--|:--|",
     ]
     for row in table.head(2).itertuples():

@@ -32,6 +32,15 @@ def gains(runs: pd.DataFrame, *extra: str) -> pd.DataFrame:
     )
 
 
+def carry_down(runs: pd.DataFrame) -> pd.DataFrame:
+    """Give each run the best schedule found at any multiple of its batch size, since that is valid for it too."""
+    best = [
+        runs.td[(runs.instance == run.instance) & (runs["mode"] == run.mode) & (runs.U % run.U == 0)].idxmin()
+        for run in runs.itertuples()
+    ]
+    return runs.assign(td=runs.td[best].to_numpy(), makespan=runs.makespan[best].to_numpy())
+
+
 def proven(pairs: pd.DataFrame) -> str:
     """A sentence on how many of the `gains` are proven."""
     return f"Both optima are proven in {pairs.proven.sum()} of {len(pairs)} pairs."
