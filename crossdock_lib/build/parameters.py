@@ -49,6 +49,7 @@ _count, _repeats, _share = (
 RULES: dict[str, Rule] = {
     "instances": _list(_instance),
     "example": _instance,
+    "enumerated": _instance,
     "scenario": partial(one_of, choices=(1, 2, 3)),
     "changeover": number,
     "transfer": number,
@@ -134,7 +135,7 @@ def check_instances(values: Mapping[str, Any], root: Path) -> None:
             with source.naming(name):
                 reader(root / "notebooks" / values[name])
     sizes = {"batch": values.get("batch", 10**9), "batches": min(values.get("batches", [10**9]))}
-    for name in filter(values.__contains__, ("instances", "example")):
+    for name in filter(values.__contains__, ("instances", "example", "enumerated")):
         with source.naming(name):
             found = instances(values[name] if name == "instances" else [values[name]], root)
         for instance in found:

@@ -22,9 +22,14 @@ class Clock:
         """Whether the time is up, or Ctrl-C was pressed."""
         return self.interrupted or self.left <= 0
 
-    def run(self, kernel: Any, *arguments: Any) -> Any:
-        """Call `kernel(*arguments, stop)`, which returns its best so far once `stop[0]` is set."""
+    def run(self, kernel: Any, *arguments: Any, brief: bool = False) -> Any:
+        """Call `kernel(*arguments, stop)`, which returns its best so far once `stop[0]` is set.
+
+        A `brief` call is over in milliseconds, less than a thread would be worth, and is not watched.
+        """
         stop = np.array([self.over], dtype=np.int64)
+        if brief:
+            return kernel(*arguments, stop)
         if not numba.config.DISABLE_JIT and not kernel.signatures:
             kernel.compile(tuple(map(numba.typeof, (*arguments, stop))))
         return self.watch(lambda: kernel(*arguments, stop), lambda: stop.fill(1))

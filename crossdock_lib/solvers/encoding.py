@@ -59,5 +59,5 @@ def encode(problem: Problem, plan: Plan) -> np.ndarray:
     unused = defaultdict(list)
     for index, gene in enumerate(genes(problem)):
         unused[gene[0]].append(index)
-    inbound = [unused[batch].pop() for batch in batches if unused[batch]]
+    inbound = [unused[batch].pop() for batch in batches if unused.get(batch)]
     return np.array(inbound + [problem.instance.outbound.index(truck) for truck in order], dtype=np.uint16)

@@ -9,7 +9,7 @@ from ..kernels.bounds import bound_rest
 from ..kernels.exact import branch_and_bound
 from ..problem import Problem
 from ..result import Result
-from ..schedule import Plan, time_plan
+from ..schedule import time_plan
 from .branching import new_pool, to_model
 from .clock import Clock
 from .encoding import decode, encode, to_arrays
@@ -43,16 +43,18 @@ class Exact:
 
     def __call__(self, problem: Problem, seed: int = 0) -> Result:
         data, clock, instance = to_arrays(problem), Clock(self.time_limit), problem.instance
-        model, best = to_model(problem, data), encode(problem, Plan(instance.inbound, instance.outbound))
+        model = to_model(problem, data)
+        best = np.array([*range(len(data.truck)), *range(len(data.load))], np.uint16)  # all as listed
         budget, nodes, bound, cost, proven = self.budget or 10**18, 0, 0.0, np.inf, False
         first_try = int(FIRST_TRY_WORK / instance.supply.size / len(instance.outbound))
         for effort, share, allowed in ((0.1, 0.1, min(first_try, budget // 4)), (2, 0.7, budget)):
-            if problem.mode == "iti" or effort > 1:  # in NI the first proof is quicker than any search
+            brief = problem.mode == "ni" and effort < 1  # that first proof is quicker than any search
+            if not brief:
                 plan = Search(effort, self.time_limit and self.time_limit * share).plan(problem, seed, clock)
                 if time_plan(problem, plan).cost < cost:
                     best = encode(problem, plan)
             pool = new_pool(data, model, allowed - nodes)
-            lowest, cost, proven = clock.run(branch_and_bound, data, model, pool, best)
+            lowest, cost, proven = clock.run(branch_and_bound, data, model, pool, best, brief=brief)
             bound, nodes = max(bound, lowest), nodes + int(pool.tally[1])
             if proven or clock.over:
                 break

@@ -16,7 +16,7 @@ from .branching import new_pool, to_model
 from .clock import Clock
 from .encoding import decode, encode, to_arrays
 
-FLOWS_PER_SECOND = 4e7  # that `evaluate` gets through: a cautious guess, to size a budget
+FLOWS_PER_SECOND = 2.2e7  # that `evaluate` gets through: a cautious guess, to size a budget
 SMALL = 300  # up to this many genes, restarts of short rounds beat one long round
 RESTARTS, STEPS_PER_GENE = 5, 17
 # The nodes for beam searches, and each one's width and reach. They were set so that the study's ten instances

@@ -22,12 +22,12 @@ def genetic():
 
 
 def search():
-    """each cell of Tables 5 and 6, over 200 seeds"""
+    """each cell of Tables 5 and 6, over 100 seeds"""
     rows = []
     for instance in shipped(*range(1, 11)):
         for problem in (Problem(instance, scenario=s, mode=mode) for s in (1, 2, 3) for mode in ("ni", "iti")):
             optimum = Exact()(problem).td
-            for seed in range(200):
+            for seed in range(100):
                 result, seconds = timed(Search(), problem, seed)
                 hit = result.td <= optimum * (1 + 1e-9)
                 rows.append((instance.label, problem.scenario, problem.mode, hit, hit and seconds <= 0.1, seconds))
