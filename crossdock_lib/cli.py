@@ -12,6 +12,7 @@ from .errors import InputError
 from .files import read_instance, read_rates, write_result
 from .files.source import naming
 from .files.writing import RESULT_FILES, nearest_folder, staged
+from .kernels.jit import CACHE
 from .problem import MODES, OBJECTIVES, Problem
 from .result import Result
 from .solvers import METHODS, compare, solve
@@ -79,7 +80,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             from .build.reproduce import reproduce  # papermill is slow to import
 
             return reproduce(options.folder, options.params, options.scheduler)
-        for problem, out in _jobs(options):
+        jobs = _jobs(options)
+        if sys.stderr.isatty() and not (CACHE and any(Path(CACHE).rglob("exact.*"))):
+            _say("the first run compiles the solvers, which takes about a minute")
+        for problem, out in jobs:
             _answer(options, problem, out)
         sys.stdout.flush()
     except InputError as error:

@@ -8,14 +8,12 @@ import subprocess
 import sys
 import sysconfig
 import venv
-from pathlib import Path
 
 import nbformat
 import pandas as pd
 import pytest
 
 from crossdock_lib.build.site import render
-from crossdock_lib.kernels.jit import CACHE
 
 from .helpers import EXAMPLES, ROOT
 
@@ -67,7 +65,7 @@ def test_the_site_has_working_links_and_needs_no_network(tmp_path):
 
 def test_the_wheel_solves_and_reproduces_outside_the_checkout(tmp_path):
     def call(*command):
-        environment = {"PATH": os.environ["PATH"], "HOME": str(tmp_path), "NUMBA_CACHE_DIR": str(Path(CACHE).parent)}
+        environment = {"PATH": os.environ["PATH"], "HOME": str(tmp_path)}
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout

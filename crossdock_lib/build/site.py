@@ -19,7 +19,9 @@ CODE_OR_MATHS = re.compile(r"```.*?```|`[^`\n]*`|\$\$(.+?)\$\$|\$([^$\n]+)\$", r
 LINK = re.compile(r'\b(href|src)="(?![a-z]+:|#)([^"#]+)')
 STYLE = """<style>
 body { max-width: 72rem; margin: auto !important }
-nav { font: 14px sans-serif; padding: 0.5rem 0 1rem } nav a { margin-right: 0.8rem; color: #0072B2 }
+nav { font: 14px sans-serif; padding: 0.5rem 0 1rem }
+nav a { margin-right: 0.8rem; color: #0072B2; white-space: nowrap }
+.highlight pre { white-space: pre-wrap !important } .jp-RenderedMarkdown .highlight { margin: 0 2em 1em }
 math[display=block] { margin: 1em 0 } math { font-size: 1.1em }
 .jp-RenderedHTMLCommon table { margin-left: 0; table-layout: auto }
 .jp-RenderedMarkdown :is(td, th) { text-align: left; max-width: none }

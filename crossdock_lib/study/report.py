@@ -57,8 +57,8 @@ def headline(table: pd.DataFrame) -> str:
     for row in table.head(2).itertuples():
         ours = "<br>".join(map(escape, row.ours.split(" | ")))
         lines.append(f"| {row.claim.split('. ', 1)[1]} | {row.paper} | {ours} | **{row.verdict}** |")
-    counts = "; ".join(f"*{verdict}*, {count}" for verdict, count in table.verdict.value_counts().sort_index().items())
-    return "\n".join([*lines, "", f"The verdicts on all {len(table)} claims: {counts}.", ""])
+    counts = "; ".join(f"{count} × *{verdict}*" for verdict, count in table.verdict.value_counts().sort_index().items())
+    return "\n".join([*lines, "", f"Verdicts on all {len(table)} claims: {counts}.", ""])
 
 
 def publish(claims: Sequence[Claim]) -> None:
