@@ -11,6 +11,8 @@ from .moves import move_inbound, move_outbound, pull
 from .rng import below, shuffle, uniform
 from .timing import BETTER, Arrays, copy, evaluate
 
+TINY = 8  # with this few genes, fresh starts find more than shakes do
+
 
 @kernel
 def anneal(rng: np.ndarray, memo: Memo, data: Arrays, best: np.ndarray, steps: int, stop: np.ndarray) -> float:
@@ -45,14 +47,15 @@ def _patience(rng: np.ndarray, data: Arrays) -> float:
 @kernel
 def shake(rng: np.ndarray, data: Arrays, chromosome: np.ndarray, hard: bool) -> None:
     """Make a few random moves. A hard shake may also start afresh, and rebuild the inbound order."""
-    if hard and uniform(rng) < 0.2:
+    tiny = len(data.truck) <= TINY
+    if hard and (tiny or uniform(rng) < 0.2):
         shuffle(rng, chromosome[: len(data.truck)])
         shuffle(rng, chromosome[len(data.truck) :])
     if hard or uniform(rng) < 0.5:
         move_outbound(rng, data, chromosome)
     for _ in range(below(rng, 4)):
         move_inbound(rng, data, chromosome)
-    if hard and uniform(rng) < 0.55:
+    if hard and not tiny and uniform(rng) < 0.55:
         pull(data, chromosome, _patience(rng, data))
 
 
@@ -64,7 +67,7 @@ def search(rng: np.ndarray, data: Arrays, best: np.ndarray, rounds: int, steps: 
     for turn in range(rounds):
         if stop[0]:
             break
-        exploring = turn < rounds / 2
+        exploring = turn < rounds * (0.8 if len(data.truck) <= TINY else 0.5)
         copy(best if not exploring and uniform(rng) < 0.35 else base, trial)
         if turn:
             shake(rng, data, trial, exploring)

@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import number, seconds
 from ..kernels.exact import branch_and_bound
 from ..kernels.rng import stream
-from ..kernels.search import search
+from ..kernels.search import TINY, search
 from ..kernels.timing import Arrays
 from ..problem import Batch, Problem, batch_sizes
 from ..result import Result
@@ -70,10 +70,10 @@ class Search:
     ) -> np.ndarray:
         """Anneal once from the last stage's best. Small problems are also restarted from the first plan."""
         size = max(len(data.truck), len(data.load))
-        wanted = self.effort * max(size, 8) ** 2 * len(data.load) * (22 if len(data.load) <= 5 else 28)
+        wanted = self.effort * max(size, 10) ** 2 * len(data.load) * (22 if len(data.load) <= 5 else 28)
         allowed = (self.time_limit or 10 * self.effort) * share
         steps = int(min(wanted, allowed * FLOWS_PER_SECOND / (len(data.flows) + 10))) + 1
-        restarts = RESTARTS if size <= SMALL else 1
+        restarts = RESTARTS if TINY < size <= SMALL else 1
         rounds = steps // (restarts * STEPS_PER_GENE * size) + 1 if size <= SMALL else 1
         tries = [starts[min(n, 1)].copy() for n in range(restarts)]
         costs = [clock.run(search, rng, data, best, rounds, steps // (restarts * rounds)) for best in tries]
