@@ -36,7 +36,7 @@ class Search:
     Parameters
     ----------
     effort
-        Scales the number of moves. 1 takes under 0.1 s on the paper's instances, and seconds on large ones.
+        Scales the number of moves. 1 takes up to 0.1 s on the study's instances, and seconds on large ones.
     time_limit
         Seconds. The number of moves is chosen to fit, so that the result seldom depends on the clock.
     """

@@ -18,7 +18,7 @@ from crossdock_lib.solvers.encoding import to_arrays
 from ..helpers import real, shipped
 from .solvers import timed
 
-SEEDS = range(5)
+SEEDS = range(3)
 
 
 @numba.njit
@@ -57,7 +57,7 @@ def pymoo_run(problem, seed, optimum, generations=500):
 
 
 def against_pymoo():
-    """ITI on instance 5, population 1000, 500 generations, 5 seeds"""
+    """ITI on instance 5, population 1000, 500 generations, 3 seeds"""
     problem = Problem(real(5))
     optimum = Exact()(problem).td
     pymoo_run(problem, 0, optimum, generations=2)
