@@ -1,44 +1,25 @@
 """Schedule trucks of fresh produce through a cross-dock, after Tao, Liu and Pan (2025).
 
 Read or generate an instance, `solve` or `compare` it, and look at the result; or `run` a `grid` of cases.
+The public names are listed in `api.py`. They are imported on first use, so that the command starts quickly.
 """
 
-from .checker import check
-from .errors import InputError, ScheduleError
-from .experiments import grid, run
-from .files import read_instance, read_rates, write_instance, write_result
-from .generate import generate_instance
-from .instance import Instance
-from .problem import Batch, Problem
-from .rates import Rate
-from .result import Comparison, Result
-from .schedule import Plan, Schedule, time_plan
-from .solvers import Exact, Genetic, Mip, Search, compare, solve
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "Batch",
-    "Comparison",
-    "Exact",
-    "Genetic",
-    "InputError",
-    "Instance",
-    "Mip",
-    "Plan",
-    "Problem",
-    "Rate",
-    "Result",
-    "Schedule",
-    "ScheduleError",
-    "Search",
-    "check",
-    "compare",
-    "generate_instance",
-    "grid",
-    "read_instance",
-    "read_rates",
-    "run",
-    "solve",
-    "time_plan",
-    "write_instance",
-    "write_result",
-]
+if TYPE_CHECKING:
+    from .api import *  # noqa: F403
+
+
+def __getattr__(name: str) -> Any:
+    if name.isidentifier() and find_spec(f"{__name__}.{name}") and name != "__init__":
+        return import_module(f"{__name__}.{name}")
+    api = import_module(f"{__name__}.api")
+    if name == "__all__" or name in api.__all__:
+        return getattr(api, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __getattr__("__all__")

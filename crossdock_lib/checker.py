@@ -2,18 +2,30 @@
 
 import math
 from collections import Counter, defaultdict
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import groupby, pairwise
 
 from .errors import ScheduleError
+from .plan import Load
 from .schedule import Schedule
 
 
 def check(schedule: Schedule) -> None:
-    """Raise `ScheduleError`, naming the broken rule, unless the schedule could be carried out."""
+    """Raise `ScheduleError`, naming the broken rule, unless the schedule could be carried out.
+
+    The printed readings allow no time for loading, so under them only the printed constraints are asked for.
+    """
+    problem = schedule.problem
     _check_units(schedule)
-    _check_mode(schedule)
+    visits = [(visit.truck, visit.load) for visit in schedule.visits]
+    stays = [(stay.truck, load) for stay, load in zip(schedule.outbound, schedule.loads, strict=True)]
+    _check_pieces(schedule, "inbound", visits, problem.inbound_returns)
+    _check_pieces(schedule, "outbound", stays, problem.outbound_returns)
     _check_doors(schedule)
-    _check_crossing(schedule)
+    if problem.reading.possible:
+        _check_crossing(schedule)
+    else:
+        _check_printed_crossing(schedule)
 
 
 def _require(condition: bool, message: str) -> None:
@@ -28,8 +40,12 @@ def _not_after(early: float, late: float) -> bool:
 def _check_units(schedule: Schedule) -> None:
     """Every unit leaves its inbound truck once and reaches a truck that ordered it."""
     instance = schedule.problem.instance
-    docked = sorted(departure.truck for departure in schedule.outbound)
-    _require(docked == sorted(instance.outbound), "each outbound truck must dock exactly once")
+    docked = [departure.truck for departure in schedule.outbound]
+    if not schedule.problem.outbound_returns:
+        _require(sorted(docked) == sorted(instance.outbound), "each outbound truck must dock exactly once")
+    elif sorted(docked) != sorted(instance.outbound):
+        served = [truck for truck, _ in groupby(flow.truck for flow in schedule.flows)]
+        _require(served == docked, "the flows must be listed stay by stay, and every stay must take some")
     unloaded: defaultdict[str, Counter[str]] = defaultdict(Counter)
     sent: defaultdict[int, Counter[str]] = defaultdict(Counter)
     received: defaultdict[str, Counter[str]] = defaultdict(Counter)
@@ -47,21 +63,21 @@ def _check_units(schedule: Schedule) -> None:
     _require(received == ordered, "the outbound trucks do not receive what they ordered")
 
 
-def _check_mode(schedule: Schedule) -> None:
-    """NI has one visit a truck. In ITI a lot comes off in multiples of U, but for one longer piece."""
+def _check_pieces(schedule: Schedule, side: str, loads: Sequence[tuple[str, Load]], returns: bool) -> None:
+    """A truck docks once unless its mode lets it return. Then a lot goes in multiples of U, but for one piece."""
     problem = schedule.problem
-    if problem.mode == "ni":
-        truck, visits = Counter(visit.truck for visit in schedule.visits).most_common(1)[0]
-        _require(visits == 1, f"inbound truck {truck} docks {visits} times, but NI allows one visit")
+    if not returns:
+        truck, times = Counter(truck for truck, _ in loads).most_common(1)[0]
+        _require(times == 1, f"{side} truck {truck} docks {times} times, but {problem.mode.upper()} allows one visit")
         return
     pieces = defaultdict(list)
-    for visit in schedule.visits:
-        for product, units in visit.load.items():
-            pieces[visit.truck, product].append(units)
+    for truck, load in loads:
+        for product, units in load.items():
+            pieces[truck, product].append(units)
     for (truck, product), sizes in pieces.items():
         odd = sum(size % problem.batch > 0 for size in sizes)
         in_batches = len(sizes) == 1 or (odd <= 1 and min(sizes) >= problem.batch)
-        _require(in_batches, f"inbound truck {truck} does not unload product {product} in whole batches")
+        _require(in_batches, f"{side} truck {truck} does not handle product {product} in whole batches")
 
 
 def _check_doors(schedule: Schedule) -> None:
@@ -81,15 +97,23 @@ def _check_doors(schedule: Schedule) -> None:
 def _check_crossing(schedule: Schedule) -> None:
     """Replay the loading: units come off a visit in the order they are needed, and take V to cross."""
     problem = schedule.problem
-    parcels: defaultdict[str, Counter[int]] = defaultdict(Counter)
-    for flow in schedule.flows:
-        parcels[flow.truck][flow.visit] += flow.units
+    parcels: defaultdict[int, Counter[int]] = defaultdict(Counter)
+    for flow, stay in zip(schedule.flows, schedule.stay_of, strict=True):
+        parcels[stay][flow.visit] += flow.units
     next_unit_off = [visit.start for visit in schedule.visits]
-    for truck, enter, leave in schedule.outbound:
+    for stay, (truck, enter, leave) in enumerate(schedule.outbound):
         clock = enter
-        for visit, units in sorted(parcels[truck].items()):
+        for visit, units in sorted(parcels[stay].items()):
             clock = max(clock, next_unit_off[visit] + problem.transfer) + units * problem.unit_time
             next_unit_off[visit] += units * problem.unit_time
         _require(
             _not_after(clock, leave), f"outbound truck {truck} leaves before its load can have crossed and been loaded"
         )
+
+
+def _check_printed_crossing(schedule: Schedule) -> None:
+    """Eq. 24: a truck stays until every visit that supplies it has ended and crossed."""
+    for flow, stay in zip(schedule.flows, schedule.stay_of, strict=True):
+        _, enter, leave = schedule.outbound[stay]
+        crossed = schedule.visits[flow.visit].end + schedule.problem.transfer
+        _require(_not_after(max(enter, crossed), leave), f"outbound truck {flow.truck} leaves before its load crossed")

@@ -1,24 +1,20 @@
-"""The `crossdock` command."""
+"""The `crossdock` command: its options and its exit status. `commands.py` does the work."""
 
 import argparse
-import json
 import os
 import sys
+import threading
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .errors import InputError
-from .files import read_instance, read_rates, write_result
-from .files.source import naming
-from .files.writing import RESULT_FILES, nearest_folder, staged
-from .kernels.jit import CACHE
-from .problem import MODES, OBJECTIVES, Problem
-from .result import Result
-from .solvers import METHODS, compare, solve
+from .choices import METHOD_NAMES, MODES, OBJECTIVES
+from .errors import InputError, RunError, ScheduleError
+from .readings import READINGS
 
-SETTINGS = ("objective", "changeover", "transfer", "batch", "unit_time", "scenario")
-MAX_NOTES = 20
+FILE = {"type": Path, "metavar": "FILE", "help": "CSV, .xlsx or course text"}
+ORDER = "trucks in docking order, as A,B,C; where they may return, A:apples or A:apples:100 is a part of A's load"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -28,41 +24,25 @@ class _Parser(argparse.ArgumentParser):
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="crossdock", description="Schedule fresh produce through a cross-dock.")
-    commands = parser.add_subparsers(dest="command", required=True)
-    one = commands.add_parser("solve", help="find a schedule")
-    one.add_argument("files", nargs=1, type=Path, metavar="FILE", help="CSV, .xlsx or course text")
-    one.add_argument(
-        "--mode", type=str.lower, choices=MODES, default="iti", help="iti (default) lets inbound trucks return"
-    )
-    both = commands.add_parser("compare", help="NI against ITI, with PD")
-    both.add_argument("files", nargs="+", type=Path, metavar="FILE", help="CSV, .xlsx or course text")
-    for command in (one, both):
-        add = command.add_argument
-        add(
-            "--method",
-            type=str.lower,
-            choices=METHODS,
-            default="auto",
-            help="auto (default) proves the optimum if it can",
-        )
-        add("--objective", type=str.lower, choices=OBJECTIVES, help="td (default) is total deterioration")
-        add("--changeover", type=float, metavar="D", help="time to swap trucks at a door (75)")
-        add("--transfer", type=float, metavar="V", help="time to cross the dock (100)")
-        add("--batch", type=int, metavar="U", help="batch size (100)")
-        add("--unit-time", type=float, metavar="T", help="time to unload or load one unit (1)")
-        rates = command.add_mutually_exclusive_group().add_argument
-        rates(
-            "--scenario",
-            type=int,
-            choices=(1, 2, 3),
-            help="25%% (default), 50%% or 75%% of products decay fast",
-        )
-        rates("--rates", type=Path, metavar="FILE", help="columns product, rate_truck, rate_dock[, freshness]")
-        add("--seed", type=int, default=0, metavar="N", help="for the methods that draw at random (0)")
-        add("--time-limit", type=float, metavar="S", help="seconds for each schedule (10 for auto and mip)")
-        add("--encoding", metavar="NAME", help="of the files, where it cannot be detected")
-        add("--json", action="store_true", help="print only JSON")
-        add("--out", type=Path, metavar="DIR", help="write the schedule as CSV, and its chart")
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands: Any = parser.add_subparsers(dest="command")
+    solve = commands.add_parser("solve", help="find a schedule")
+    compare = commands.add_parser("compare", help="NI against ITI, with the gain PD")
+    evaluate = commands.add_parser("evaluate", help="time an order that you give")
+    compare.add_argument("files", nargs="+", **FILE)
+    for command in (solve, evaluate):
+        command.add_argument("files", nargs=1, **FILE)
+        returning = "which trucks may return: none (ni), inbound (iti, the default), outbound (oti) or all (full)"
+        command.add_argument("--mode", type=str.lower, choices=MODES, default="iti", help=returning)
+    evaluate.add_argument("--inbound", required=True, metavar="ORDER", help=ORDER)
+    evaluate.add_argument("--outbound", required=True, metavar="ORDER", help="likewise")
+    for command in (solve, compare):
+        _add_method(command.add_argument)
+    for command in (solve, compare, evaluate):
+        _add_settings(command)
+        _add_files(command.add_argument)
+    examples = commands.add_parser("examples", help="copy the example files to a folder")
+    examples.add_argument("folder", type=Path, nargs="?", default=Path("data/examples"), help="(data/examples)")
     copy = commands.add_parser("reproduce", help="copy the compendium to a folder and run it")
     copy.add_argument("folder", type=Path, metavar="DIR", help="a new folder, or an earlier reproduction")
     copy.add_argument("--params", type=Path, metavar="FILE", help="changed parameters, as YAML")
@@ -70,78 +50,82 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _add_method(add: Any) -> None:
+    add("--method", type=str.lower, choices=METHOD_NAMES, default="auto", help="auto (default) proves what it can")
+    add("--seed", type=int, default=0, metavar="N", help="for the methods that draw at random (0)")
+    add("--time-limit", type=float, metavar="S", help="seconds for each schedule (10 for auto and mip)")
+
+
+def _add_settings(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--objective", type=str.lower, choices=OBJECTIVES, help="td (default) is total deterioration")
+    add("--timing", type=str.lower, choices=READINGS, help="the reading of the paper (standard)")
+    add("--changeover", type=float, metavar="D", help="time to swap trucks at a door (75)")
+    add("--transfer", type=float, metavar="V", help="time to cross the dock (100)")
+    add("--batch", type=int, metavar="U", help="batch size (100)")
+    add("--unit-time", type=float, metavar="T", help="time to unload or load one unit (1)")
+    rates = command.add_mutually_exclusive_group().add_argument
+    rates("--scenario", type=int, choices=(1, 2, 3), help="25%% (default), 50%% or 75%% of products decay fast")
+    rates("--rates", type=Path, metavar="FILE", help="columns product, rate_truck, rate_dock[, freshness]")
+
+
+def _add_files(add: Any) -> None:
+    add("--layout", type=str.lower, metavar="NAME", help="long, matrix or course, where a file could be several")
+    add("--columns", metavar="LIST", help="your headings, as product=sku,quantity=pallets")
+    add("--encoding", metavar="NAME", help="of the files, where it cannot be detected")
+    add("--json", action="store_true", help="print only JSON")
+    add("--out", type=Path, metavar="DIR", help="write the schedule as CSV and JSON, and its chart")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command. Returns 0, 1 if a notebook failed, 2 for bad input, 130 if stopped with no answer."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # labels may not fit the terminal's encoding
     try:
-        options = _parser().parse_args(arguments)
-        if options.command == "reproduce":
-            from .build.reproduce import reproduce  # papermill is slow to import
-
-            return reproduce(options.folder, options.params, options.scheduler)
-        jobs = _jobs(options)
-        if sys.stderr.isatty() and not (CACHE and any(Path(CACHE).rglob("exact.*"))):
-            _say("the first run compiles the solvers, which takes about a minute")
-        for problem, out in jobs:
-            _answer(options, problem, out)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: say(f"warning: {message}")  # type: ignore[assignment]
+            status = _run(_parser().parse_args(arguments))
         sys.stdout.flush()
-    except InputError as error:
-        _say(f"error: {error}")
-        return 2
+    except (InputError, ScheduleError, RunError) as error:
+        say(f"error: {error}")
+        return 1 if isinstance(error, RunError) else 2
     except KeyboardInterrupt:
+        say("stopped before there was an answer")
+        if any(thread.name == "compiler" for thread in threading.enumerate()):
+            sys.stdout.flush()
+            os._exit(130)  # Python cannot shut down safely while the compiler is at work
         return 130
     except BrokenPipeError:  # as after `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status
+
+
+def _run(options: argparse.Namespace) -> int:
+    """Each command imports only what it needs."""
+    os.environ.pop("MPLBACKEND", None)  # charts only go to files, so a broken choice of screen must not matter
+    if options.version:
+        from importlib.metadata import version
+
+        print(f"crossdock {version('crossdock-compendium')}")
+    elif options.command is None:
+        raise InputError("name a command (see crossdock --help)")
+    elif options.command == "examples":
+        from .build.bundle import copy_examples
+
+        print(*copy_examples(options.folder), sep="\n")
+    elif options.command == "reproduce":
+        from .build.reproduce import reproduce
+
+        return reproduce(options.folder, options.params, options.scheduler)
+    else:
+        from .commands import answer
+
+        answer(options, say)
     return 0
 
 
-def _say(message: str) -> None:
+def say(message: str) -> None:
+    """One line on standard error."""
     one_line = "".join(c if c.isprintable() else " " for c in message)
-    print(f"crossdock: {one_line}", file=sys.stderr)
-
-
-def _jobs(options: argparse.Namespace) -> list[tuple[Problem, Path | None]]:
-    """Each file's problem and output folder. All input is checked before any is solved."""
-    settings = {name: value for name in SETTINGS if (value := getattr(options, name)) is not None}
-    if options.rates:
-        settings["rates"] = read_rates(options.rates, options.encoding)
-    inputs = {path.resolve() for path in [*options.files, options.rates] if path}
-    jobs: list[tuple[Problem, Path | None]] = []
-    for file in options.files:
-        instance = read_instance(file, options.encoding)
-        with naming(f"{file} with {options.rates}" if options.rates else file):
-            problem = Problem(instance, mode=getattr(options, "mode", "iti"), **settings)
-        out = options.out and (options.out / file.stem if len(options.files) > 1 else options.out)
-        if out:
-            nearest_folder(out)
-            folders = [out] if options.command == "solve" else [out / mode for mode in MODES]
-            targets = {(folder / name).resolve() for folder in folders for name in RESULT_FILES}
-            if inputs & targets or any(out == other for _, other in jobs):
-                raise InputError(f"{file}: writing to {out} would overwrite an input or another file's output")
-        jobs.append((problem, out))
-    return jobs
-
-
-def _answer(options: argparse.Namespace, problem: Problem, out: Path | None) -> None:
-    how: dict[str, Any] = {"method": options.method, "seed": options.seed, "time_limit": options.time_limit}
-    if options.command == "solve":
-        result = solve(problem, **how)
-        results, data, text = {"": result}, result.to_dict(), _with_tables(result)
-    else:
-        both = compare(problem, **how)
-        results, text = {"ni": both.ni, "iti": both.iti}, f"{both}\n"
-        data = {mode: result.to_dict() for mode, result in results.items()} | {"pd": both.pd}
-    if out:
-        with staged(out) as scratch:
-            for folder, result in results.items():
-                write_result(result, scratch / folder)
-    notes = problem.instance.notes
-    for note in notes[:MAX_NOTES] + (f"and {len(notes) - MAX_NOTES} more notes",) * (len(notes) > MAX_NOTES):
-        _say(f"note: {problem.instance.name}: {note}")
-    print(json.dumps(data) if options.json else text)
-
-
-def _with_tables(result: Result) -> str:
-    visits, outbound = (table.to_string(index=False) for table in (result.visits, result.outbound))
-    return f"{result}\n\nInbound door\n{visits}\n\nOutbound door\n{outbound}"
+    print(f"crossdock: {one_line}", file=sys.stderr, flush=True)

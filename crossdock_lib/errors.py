@@ -14,6 +14,10 @@ class ScheduleError(ValueError):
     """A plan or a schedule that breaks the rules of the cross-dock."""
 
 
+class RunError(RuntimeError):
+    """A worker or a cluster failed. The message is one line."""
+
+
 def whole(name: str, value: Any, least: int, most: int = 10**18) -> int:
     """Return `value` if it is a whole number in range, else raise an error that names it."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:

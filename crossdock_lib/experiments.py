@@ -1,42 +1,46 @@
 """The experiment runner: a grid of cases in, a tidy table out."""
 
 import hashlib
-import os
-import sys
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-import joblib
 import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
 from . import store as stored
-from .errors import InputError, whole
+from .errors import InputError, RunError, ScheduleError, whole
 from .instance import Instance
-from .problem import Problem
+from .problem import Problem, name_of
 from .result import Result, plain
 from .schedule import Schedule
-from .solvers import Exact, Solver, as_problem, as_solver, run_solver
+from .solvers import Exact, Mip, Solver, as_problem, as_solver, run_solver
+from .solvers.compiling import terminal
+from .workers import share
 
 REFERENCE = Exact(budget=20_000_000)
 
 
 @dataclass(frozen=True)
 class Case:
-    """One run: a problem, a solver, what the table calls that solver, and a seed."""
+    """One run: a problem, a solver, what the table calls that solver, a seed, and perhaps a start."""
 
     problem: Problem
     solver: Solver
     name: str
     seed: int = 0
+    start: Any = None
 
 
-def grid(instances: Any, solver: Any, seed: int | Iterable[int] = 0, **settings: Any) -> list[Case]:
+def grid(
+    instances: Any, solver: Any, seed: int | Iterable[int] = 0, *, start: Any = None, **settings: Any
+) -> list[Case]:
     """Every combination of the arguments, each of which is one value or a list of them.
 
     Parameters
@@ -47,10 +51,12 @@ def grid(instances: Any, solver: Any, seed: int | Iterable[int] = 0, **settings:
         Solvers or names of methods; or a dict that gives each solver a name for the table.
     seed
         Such as `range(10)`.
+    start
+        One plan or result, from which every run begins.
     **settings
         As for `Problem`, such as `mode=["ni", "iti"], changeover=[0, 75]`.
     """
-    named = list(solver.items()) if isinstance(solver, Mapping) else [(_name(s), s) for s in _axis(solver)]
+    named = list(solver.items()) if isinstance(solver, Mapping) else [(name_of(s), s) for s in _axis(solver)]
     if len(dict(named)) < len(named):
         raise InputError("two solvers have the same name; pass them as a dict of name: solver")
     seeds = [whole("seed", value, 0) for value in _axis(seed)]
@@ -58,16 +64,12 @@ def grid(instances: Any, solver: Any, seed: int | Iterable[int] = 0, **settings:
         as_problem(instance, **dict(zip(settings, values, strict=True)))
         for instance, *values in product(_axis(instances), *map(_axis, settings.values()))
     ]
-    return [Case(p, as_solver(method), name, s) for p in problems for name, method in named for s in seeds]
+    return [Case(p, as_solver(how, problem=p), name, s, start) for p in problems for name, how in named for s in seeds]
 
 
 def _axis(value: Any) -> list[Any]:
     single = isinstance(value, str | Mapping | Instance | Problem) or not isinstance(value, Iterable)
     return [value] if single else list(value)
-
-
-def _name(solver: Any) -> str:
-    return solver if isinstance(solver, str) else getattr(solver, "__name__", type(solver).__name__.lower())
 
 
 def run(
@@ -86,14 +88,15 @@ def run(
     cases
         From `grid`; several grids can be joined with `+`.
     store
-        A file that keeps finished runs. It takes only the library's own solvers, and only without a time
-        limit: of others it cannot know whether they would answer the same again.
+        A file that keeps finished runs. It takes none with a time limit, a start or a function of the user's: it
+        cannot know whether those would answer the same again.
     jobs
         The number of processes; -1 for all cores.
     scheduler
         The address of a Dask scheduler, to run on its workers.
     gap
         Add the proven `optimum`, and the `gap` to it in percent. Both are empty where no proof was found.
+        A run that beats the optimum is an error, since one of the two must then be wrong.
     keep
         Add a column `result` with each run's whole `Result`.
     """
@@ -107,19 +110,37 @@ def run(
             rows |= done
             shelf.put({key: row for key, row in done.items() if not key.startswith("unstored")})
     table = pd.DataFrame([_row(case, rows[key]) for key, case in zip(keys, cases, strict=True)])
+    for remark in dict.fromkeys(remark for row in rows.values() for remark in row["remarks"]):
+        warnings.warn(remark, stacklevel=2)
     if gap:
-        proofs = [Case(case.problem, REFERENCE, "exact") for case in cases]
-        best = run(proofs, store=store, jobs=jobs, scheduler=scheduler)
-        table["optimum"] = best.lower_bound.where(best.status == "optimal")
-        excess = table.td.where(table.objective == "td", table.makespan) - table.optimum
-        table["gap"] = (100 * excess / table.optimum).mask(excess == 0, 0).round(9) + 0.0
+        problems = list(dict.fromkeys(case.problem for case in cases))
+        best = run([Case(p, REFERENCE, "exact") for p in problems], store=store, jobs=jobs, scheduler=scheduler)
+        optimum = dict(zip(problems, best.cost.where(best.status == "optimal"), strict=True))
+        table["optimum"] = [optimum[case.problem] for case in cases]
+        table["gap"] = [_gap(case, cost, optimum[case.problem]) for case, cost in zip(cases, table.cost, strict=True)]
     return table
+
+
+def _gap(case: Case, cost: float, optimum: float) -> float:
+    """How far a cost is above the optimum, in percent."""
+    if cost == optimum:
+        return 0.0
+    gap = 100 * (cost - optimum) / abs(optimum) if optimum else np.inf * (cost - optimum)
+    if gap < -1e-6:
+        where = f"{case.name} reaches {cost:.9g} on {case.problem.instance.name}, below the optimum of {optimum:.9g}"
+        if not isinstance(case.solver, Mip):
+            raise ScheduleError(f"{where}; it sets its own times or solves another model, so no gap can be given")
+        warnings.warn(f"{where}, as its problem is wider; its gap is left empty", stacklevel=4)
+        return np.nan
+    return gap if np.isnan(gap) else max(0.0, round(gap, 9))
 
 
 def _key(case: Case, keep: bool) -> str | None:
     """All that decides a run's result; None if that is not known."""
     solver, instance = case.solver, case.problem.instance
-    if not type(solver).__module__.startswith(f"{__package__}.solvers.") or getattr(solver, "time_limit", None):
+    ours = type(solver).__module__.startswith(f"{__package__}.solvers.") and not getattr(solver, "own_operators", None)
+    fresh = case.start is None and isinstance(getattr(solver, "warm", True), bool)
+    if not ours or not fresh or case.problem.own_model or getattr(solver, "time_limit", None):
         return None
     labels = keep and (instance.inbound, instance.outbound, instance.products)
     return hashlib.sha256(repr((stored.CODE, case.problem.key, labels, solver, case.seed)).encode()).hexdigest()
@@ -136,10 +157,12 @@ def _row(case: Case, outcome: dict[str, Any]) -> dict[str, Any]:
         "U": problem.batch,
         "unit_time": plain(problem.unit_time),
         "mode": problem.mode,
-        "objective": problem.objective,
+        "objective": name_of(problem.objective),
+        "timing": name_of(problem.timing),
         "solver": case.name,
         "seed": case.seed,
     } | outcome
+    del row["remarks"]
     if "result" in row:
         parts, fields = outcome["result"]
         row["result"] = Result(Schedule(problem, *parts), **fields)
@@ -148,11 +171,11 @@ def _row(case: Case, outcome: dict[str, Any]) -> dict[str, Any]:
 
 def _work(chunk: list[tuple[str, Case]], keep: bool, code: tuple[str, ...]) -> dict[str, dict[str, Any]]:
     if code != stored.CODE:
-        raise RuntimeError("a worker has other library code than this process; restart the kernel or cluster")
+        raise RunError("a worker has other library code than this process; restart the kernel or cluster")
     rows = {}
     for key, case in chunk:
         try:
-            result = run_solver(case.solver, case.problem, case.seed)
+            result = run_solver(case.solver, case.problem, case.seed, case.start)
         except Exception as error:
             error.add_note(f"in solver {case.name} on {case.problem.instance.name}, {case.problem.mode}")
             raise
@@ -162,14 +185,17 @@ def _work(chunk: list[tuple[str, Case]], keep: bool, code: tuple[str, ...]) -> d
         rows[key] = {
             "td": result.td,
             "makespan": result.makespan,
+            "cost": result.cost,
             "visits": len(schedule.visits),
+            "returns": schedule.returns,
             "lower_bound": np.nan if result.lower_bound is None else result.lower_bound,
             "status": result.status,
+            "remarks": result.remarks,
             **result.details,
         }
         if keep:  # without its problem, whose name and mark are the caller's
             fields = {name: value for name, value in vars(result).items() if name != "schedule"}
-            rows[key]["result"] = (schedule.visits, schedule.outbound, schedule.flows), fields
+            rows[key]["result"] = (schedule.visits, schedule.outbound, schedule.flows, schedule.waits), fields
     return rows
 
 
@@ -181,29 +207,8 @@ def _compute(
         return
     count = max(min(len(todo), 200), len(todo) // 10)
     chunks = [todo[n::count] for n in range(count)]  # slow cases are neighbours, so deal them out
-    terminal = sys.__stderr__ if "CROSSDOCK_BUILD" in os.environ else sys.stderr
-    pause = 0.2 if terminal and terminal.isatty() else 15
-    progress = tqdm(total=len(todo), unit="run", file=terminal, delay=max(pause, 2), mininterval=pause, leave=False)
-    with _cluster(scheduler), progress:
-        parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
-        for done in parallel(joblib.delayed(_work)(chunk, keep, stored.CODE) for chunk in chunks):
-            progress.update(len(done))
+    pause = 0.2 if terminal().isatty() else 15
+    with tqdm(total=len(todo), unit="run", file=terminal(), delay=max(pause, 2), mininterval=pause, leave=False) as bar:
+        for done in share(partial(_work, keep=keep, code=stored.CODE), chunks, jobs, scheduler):
+            bar.update(len(done))
             yield done
-
-
-@contextmanager
-def _cluster(scheduler: str | None) -> Iterator[None]:
-    """Send joblib's work to a Dask cluster, if one is named."""
-    if not scheduler:
-        yield
-        return
-    try:
-        from distributed import Client
-
-        client = Client(scheduler, timeout=10)
-    except ImportError:
-        raise InputError('a scheduler needs Dask: pip install ".[cluster]"') from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {scheduler} ({error})") from None
-    with client, joblib.parallel_config(backend="dask"):
-        yield

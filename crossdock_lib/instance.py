@@ -2,15 +2,18 @@
 
 import hashlib
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from .errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MAX_TRUCKS = 1_000  # on each side
 MAX_PRODUCTS = 1_000
@@ -25,6 +28,11 @@ def natural_order(labels: Iterable[str]) -> list[str]:
         return [(len(p.lstrip("0")), p.lstrip("0")) if n % 2 else p for n, p in enumerate(parts)], label
 
     return sorted(labels, key=key)
+
+
+def is_frame(value: Any) -> bool:
+    """Whether a value is a DataFrame. pandas is slow to import, and until it has been, nothing can be one."""
+    return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
 
 
 def check_size(inbound: int, outbound: int, products: int) -> None:
@@ -94,7 +102,7 @@ class Instance:
 
     def _take_labels(self, supply: Any, demand: Any) -> None:
         """Two DataFrames bring their own labels, and their columns are matched by name."""
-        if isinstance(supply, pd.DataFrame) and isinstance(demand, pd.DataFrame):
+        if is_frame(supply) and is_frame(demand):
             if set(supply.columns) != set(demand.columns):
                 raise InputError("supply and demand must have the same product columns")
             object.__setattr__(self, "demand", demand[supply.columns])
@@ -118,17 +126,23 @@ class Instance:
 
     def carries(self, truck: str) -> dict[str, int]:
         """Units by product on an inbound truck."""
-        return self._by_product(self.supply[self.inbound.index(truck)])
+        return dict(self._loads[0][self.inbound.index(truck)])
 
     def needs(self, truck: str) -> dict[str, int]:
         """Units by product that an outbound truck takes."""
-        return self._by_product(self.demand[self.outbound.index(truck)])
+        return dict(self._loads[1][self.outbound.index(truck)])
 
-    def _by_product(self, row: np.ndarray) -> dict[str, int]:
-        return {self.products[k]: int(row[k]) for k in np.flatnonzero(row).tolist()}
+    @cached_property
+    def _loads(self) -> list[list[dict[str, int]]]:
+        def by_product(row: np.ndarray) -> dict[str, int]:
+            return {self.products[k]: int(row[k]) for k in np.flatnonzero(row).tolist()}
 
-    def to_frame(self) -> pd.DataFrame:
+        return [[by_product(row) for row in matrix] for matrix in (self.supply, self.demand)]
+
+    def to_frame(self) -> "pd.DataFrame":
         """One row a truck, one column a product."""
+        import pandas as pd
+
         trucks = [("inbound", t) for t in self.inbound] + [("outbound", t) for t in self.outbound]
         return pd.DataFrame(
             np.vstack([self.supply, self.demand]),
@@ -136,11 +150,13 @@ class Instance:
             columns=pd.Index(self.products, name="product"),
         )
 
+    def describe(self) -> str:
+        """The counts of trucks, products and units."""
+        trucks = f"{len(self.inbound)} inbound trucks, {len(self.outbound)} outbound"
+        return f"{trucks}, {len(self.products)} products, {self.units} units"
+
     def __repr__(self) -> str:
-        return (
-            f"Instance {self.label}: {len(self.inbound)} inbound trucks, {len(self.outbound)} outbound, "
-            f"{len(self.products)} products, {self.units} units"
-        )
+        return f"Instance {self.label}: {self.describe()}"
 
 
 def _matrix(name: str, values: Any) -> np.ndarray:

@@ -1,23 +1,23 @@
-"""An instance together with the dock's times, the rates, the mode and the objective."""
+"""An instance together with the dock's times, the rates, the mode, the timing and the objective."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .choices import MODES, OBJECTIVES
 from .errors import InputError, number, one_of, whole
 from .instance import Instance, natural_order
-from .rates import FAST, Rate, scenario_rates
+from .rates import Mix, Rate
+from .readings import READINGS, Reading
 
-MODES = ("ni", "iti")
-OBJECTIVES = ("td", "makespan")
-MAX_BATCHES = 50_000
+MAX_BATCHES = 50_000  # on each side
 
 
 class Batch(NamedTuple):
-    """Units of one product that leave an inbound truck together: one gene of the paper's chromosome."""
+    """Units of one product that leave or enter a truck together: one gene of the paper's chromosome."""
 
     truck: str
     product: str
@@ -30,9 +30,23 @@ def batch_sizes(units: int, batch: int) -> list[int]:
     return [batch] * (count - 1) + [units - batch * (count - 1)] if units else []
 
 
+def cut(truck: str, load: Mapping[str, int], size: int) -> list[Batch]:
+    """A truck's load in batches."""
+    return [Batch(truck, product, part) for product, units in load.items() for part in batch_sizes(units, size)]
+
+
 def batch_count(instance: Instance, batch: int) -> int:
-    """The number of batches in an instance, |G| (eq. 10), found without making them."""
-    return int(np.maximum(instance.supply[instance.supply > 0] // batch, 1).sum())
+    """The number of inbound batches in an instance, |G| (eq. 10), found without making them."""
+    return _count(instance.supply, batch)
+
+
+def _count(lots: np.ndarray, batch: int) -> int:
+    return int(np.maximum(lots[lots > 0] // batch, 1).sum())
+
+
+def name_of(choice: Any) -> str:
+    """What tables call a choice that is either a name or a function."""
+    return choice if isinstance(choice, str) else getattr(choice, "__name__", type(choice).__name__.lower())
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +58,12 @@ class Problem:
     instance
         The trucks' loads and orders.
     mode
-        "ni": an inbound truck docks once. "iti": it may leave and return.
+        Which trucks may leave their door and return: none ("ni"), the inbound ones ("iti"), the outbound ones
+        ("oti"), or all ("full").
     objective
-        "td" (total deterioration) or "makespan".
+        "td" (total deterioration), "makespan", or a function `(schedule) -> float` to minimise.
+    timing
+        The name of a reading in `readings.py`, or a function `(problem, plan) -> Schedule`.
     changeover
         D, the time to swap trucks at a door.
     transfer
@@ -56,7 +73,9 @@ class Problem:
     unit_time
         The time to unload, or to load, one unit.
     scenario
-        1, 2 or 3: the paper's rates. 1 if neither this nor `rates` is given.
+        1, 2 or 3: a quarter, half or three quarters of the products decay fast. 1 unless `rates` is given.
+    mix
+        The scenario's rates, and which products are the fast ones.
     rates
         A `Rate` for each product's label, in place of a scenario.
     """
@@ -64,27 +83,42 @@ class Problem:
     instance: Instance
     _: KW_ONLY
     mode: str = "iti"
-    objective: str = "td"
+    objective: str | Callable[[Any], float] = "td"
+    timing: str | Callable[[Any, Any], Any] = "standard"
     changeover: float = 75
     transfer: float = 100
     batch: int = 100
     unit_time: float = 1
     scenario: int | None = None
+    mix: Mix = Mix()
     rates: Mapping[str, Rate] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.instance, Instance):
             raise InputError(f"expected an Instance, as read_instance returns, not {self.instance!r}")
         one_of("mode", self.mode, MODES)
-        one_of("objective", self.objective, OBJECTIVES)
+        for name, choices in (("objective", OBJECTIVES), ("timing", tuple(READINGS))):
+            if not callable(getattr(self, name)):
+                one_of(name, getattr(self, name), choices)
         for name, least in (("changeover", 0), ("transfer", 0), ("unit_time", 1e-6)):
             object.__setattr__(self, name, number(name, getattr(self, name), least))
         object.__setattr__(self, "batch", whole("batch", self.batch, 1))
+        self._check_rates()
+        counts = [_count(self.instance.supply, self._cut)]
+        if self.outbound_returns:
+            counts.append(_count(self.instance.demand, self.batch))
+        if max(counts) > MAX_BATCHES:
+            advice = "" if self.mode == "ni" else "; choose a larger batch size"
+            raise InputError(f"{max(counts):,} batches are more than the limit of {MAX_BATCHES:,}{advice}")
+
+    def _check_rates(self) -> None:
+        if not isinstance(self.mix, Mix):
+            raise InputError(f"mix must be a Mix(fast, slow, fast_products), not {self.mix!r}")
         if self.rates is None:
             object.__setattr__(self, "scenario", 1 if self.scenario is None else self.scenario)
-            one_of("scenario", self.scenario, (1, 2, 3))
-        elif self.scenario is not None:
-            raise InputError("give a scenario or rates, not both")
+            self.fast_products  # noqa: B018 (it checks the scenario and the names)
+        elif self.scenario is not None or self.mix != Mix():
+            raise InputError("give a scenario (with its mix) or rates, not both")
         elif not isinstance(self.rates, Mapping) or not all(isinstance(r, Rate) for r in self.rates.values()):
             raise InputError("rates must map each product to a Rate(truck, dock), as read_rates(path) does")
         else:
@@ -94,52 +128,90 @@ class Problem:
             object.__setattr__(self, "rates", rates)
             if missing := [p for p, rate in rates.items() if rate is None]:
                 raise InputError(f"no rates for product {', '.join(missing)}")
-        if (count := batch_count(self.instance, self._cut)) > MAX_BATCHES:
-            advice = "; choose a larger batch size" if self.mode == "iti" else ""
-            raise InputError(f"{count:,} batches are more than the limit of {MAX_BATCHES:,}{advice}")
+
+    @property
+    def inbound_returns(self) -> bool:
+        """Whether an inbound truck may leave and come back."""
+        return self.mode in ("iti", "full")
+
+    @property
+    def outbound_returns(self) -> bool:
+        """Whether an outbound truck may."""
+        return self.mode in ("oti", "full")
+
+    @property
+    def own_model(self) -> bool:
+        """Whether the timing or the objective is a function of the user's, which only plain Python can run."""
+        return callable(self.timing) or callable(self.objective)
+
+    @property
+    def reading(self) -> Reading:
+        """The reading in force. The steps of a user's own timing follow the standard one."""
+        return READINGS["standard" if callable(self.timing) else self.timing]
 
     @property
     def _cut(self) -> int:
-        return self.batch if self.mode == "iti" else self.instance.units
+        return self.batch if self.inbound_returns else self.instance.units
 
     @cached_property
     def batches(self) -> tuple[Batch, ...]:
-        """All batches, truck by truck. In NI each lot is one batch."""
-        return tuple(
-            Batch(truck, product, size)
-            for truck in self.instance.inbound
-            for product, units in self.instance.carries(truck).items()
-            for size in batch_sizes(units, self._cut)
-        )
+        """All inbound batches, truck by truck. Where inbound trucks dock once, each lot is one batch."""
+        instance = self.instance
+        return tuple(batch for truck in instance.inbound for batch in cut(truck, instance.carries(truck), self._cut))
+
+    @cached_property
+    def outbound_batches(self) -> tuple[Batch, ...]:
+        """The outbound trucks' orders, cut in the same way."""
+        instance, size = self.instance, self.batch if self.outbound_returns else self.instance.units
+        return tuple(batch for truck in instance.outbound for batch in cut(truck, instance.needs(truck), size))
+
+    @cached_property
+    def fast_products(self) -> list[str]:
+        """The scenario's fast products; or, of given rates, those that decay faster on the dock than the average."""
+        if self.rates is None:
+            return self.mix.pick(self.instance.products, self.scenario or 0, self.instance.digest)
+        average = np.mean([rate.dock for rate in self.rates.values()])
+        return [product for product, rate in self.rates.items() if rate.dock > average * (1 + 1e-9)]
 
     @cached_property
     def decay(self) -> dict[str, Rate]:
         """Each product's `Rate`, from the scenario or from `rates`."""
-        rates = self.rates or scenario_rates(self.instance.products, self.scenario or 1)
-        return {product: rates[product] for product in self.instance.products}
+        if self.rates is not None:
+            return dict(self.rates)
+        return {p: self.mix.fast if p in self.fast_products else self.mix.slow for p in self.instance.products}
+
+    @cached_property
+    def freshness(self) -> float:
+        """The freshness of all units at time 0."""
+        return float((self.instance.demand.sum(axis=0) * [rate.freshness for rate in self.decay.values()]).sum())
 
     @cached_property
     def key(self) -> str:
-        """All that decides the answer, labels aside. Random streams and stored runs derive from it."""
+        """All that decides the answer, labels aside. Random streams and stored runs derive from it.
+
+        A user's function enters by its name alone, so runs with one are never stored.
+        """
         rates = [(rate.truck, rate.dock, rate.freshness) for rate in self.decay.values()]
         times = (self.changeover, self.transfer, self.unit_time)
-        return repr((self.instance.digest, self.mode, self.objective, self._cut, times, rates))
+        size = self._cut if self.mode == "ni" else self.batch
+        timing = () if self.timing == "standard" else (name_of(self.timing),)
+        return repr((self.instance.digest, self.mode, name_of(self.objective), size, times, rates, *timing))
 
     @property
     def horizon(self) -> float:
-        """A time by which every schedule ends, unless it leaves the whole dock idle."""
-        visits = len(self.batches if self.mode == "iti" else self.instance.inbound)
-        swaps = visits * (self.changeover + self.transfer) + len(self.instance.outbound) * self.changeover
+        """A time by which every schedule of the standard timing ends, unless it leaves the whole dock idle."""
+        visits = len(self.batches if self.inbound_returns else self.instance.inbound)
+        stays = len(self.outbound_batches if self.outbound_returns else self.instance.outbound)
+        swaps = visits * (self.changeover + self.transfer) + stays * self.changeover
         return 2 * self.instance.units * self.unit_time + swaps
 
     def describe_rates(self) -> str:
         """Say which rates are in force."""
         if self.rates is not None:
             return "as given for each product"
+        slow = natural_order(set(self.instance.products) - set(self.fast_products))
         parts = []
-        for rate in dict.fromkeys(scenario_rates(self.instance.products, self.scenario or 1).values()):
-            names = natural_order(p for p in self.decay if self.decay[p] == rate)
-            listed = ", ".join(names) if len(names) <= 8 else f"{names[0]} to {names[-1]}"
-            kind = "fast" if rate == FAST else "slow"
-            parts.append(f"{kind} ({rate.truck:g} in a truck, {rate.dock:g} on the dock) for {listed}")
+        for kind, rate, names in (("fast", self.mix.fast, self.fast_products), ("slow", self.mix.slow, slow)):
+            listed = ", ".join(names[:8]) + f" and {len(names) - 8} more" * (len(names) > 8)
+            parts += [f"{kind} ({rate.truck:g} in a truck, {rate.dock:g} on the dock) for {listed}"] * bool(names)
         return f"scenario {self.scenario} assumed: " + "; ".join(parts)

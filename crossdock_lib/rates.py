@@ -1,9 +1,10 @@
 """How fast each product loses its freshness."""
 
-from collections.abc import Sequence
+import random
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from .errors import number, one_of
+from .errors import InputError, number, one_of, whole
 from .instance import natural_order
 
 
@@ -34,11 +35,54 @@ FAST = Rate(truck=5e-6, dock=1e-5)
 SLOW = Rate(truck=1e-6, dock=2e-6)
 
 
-def scenario_rates(products: Sequence[str], scenario: int) -> dict[str, Rate]:
-    """The rates of scenario 1, 2 or 3: the first 25%, 50% or 75% of the products decay fast.
+@dataclass(frozen=True)
+class Mix:
+    """The two kinds of product behind the scenarios, with the paper's rates as defaults.
 
-    Products count in natural order of their labels. The count is rounded half up, and is at least 1.
+    Parameters
+    ----------
+    fast, slow
+        Their rates.
+    fast_products
+        Scenario 1, 2 or 3 makes 25%, 50% or 75% of the products fast: the "first" or the "last" in natural order of
+        their labels, or a "random" choice. A list of labels makes exactly those fast, in every scenario.
+    seed
+        For the random choice.
     """
-    one_of("scenario", scenario, (1, 2, 3))
-    fast = max((len(products) * scenario + 2) // 4, 1)
-    return {product: FAST if n < fast else SLOW for n, product in enumerate(natural_order(products))}
+
+    fast: Rate = FAST
+    slow: Rate = SLOW
+    fast_products: str | Sequence[str] = "first"
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.fast, Rate) or not isinstance(self.slow, Rate):
+            raise InputError("fast and slow must each be a Rate(truck, dock)")
+        whole("seed", self.seed, 0)
+        if isinstance(self.fast_products, Iterable) and not isinstance(self.fast_products, str):
+            object.__setattr__(self, "fast_products", tuple(map(str, self.fast_products)))
+        elif self.fast_products not in ("first", "last", "random"):
+            raise InputError(
+                f"fast_products must be first, last, random or a list of products, not {self.fast_products!r}"
+            )
+
+    def pick(self, products: Sequence[str], scenario: int, salt: str = "") -> list[str]:
+        """The fast products. Their count is rounded half up, and is at least 1. `salt` varies a random choice."""
+        one_of("scenario", scenario, (1, 2, 3))
+        ranked = natural_order(products)
+        if not isinstance(self.fast_products, str):
+            if missing := [name for name in self.fast_products if name not in products]:
+                raise InputError(f"fast_products names {', '.join(missing)}, but the products are {', '.join(ranked)}")
+            return [product for product in ranked if product in self.fast_products]
+        if self.fast_products == "last":
+            ranked.reverse()
+        elif self.fast_products == "random":
+            draw = random.Random(f"{self.seed} {salt}")
+            ranked.sort(key=lambda _: draw.random())  # of Python's random functions, only this one never changes
+        return natural_order(ranked[: max((len(products) * scenario + 2) // 4, 1)])
+
+
+def scenario_rates(products: Sequence[str], scenario: int) -> dict[str, Rate]:
+    """The paper's rates in scenario 1, 2 or 3, with the first 25%, 50% or 75% of the products fast."""
+    fast = Mix().pick(products, scenario)
+    return {product: FAST if product in fast else SLOW for product in natural_order(products)}

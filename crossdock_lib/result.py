@@ -1,28 +1,40 @@
 """What solving returns."""
 
+from __future__ import annotations
+
 import html
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
-from .problem import Batch, Problem, batch_sizes
-from .schedule import Plan, Schedule
+from .plan import Load, Plan
+from .problem import Problem, cut, name_of
+from .schedule import Schedule
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
 def percent_deviation(ni: Any, iti: Any) -> Any:
     """PD, the gain of ITI in percent (eq. 29), of numbers or of columns. 0 where NI loses nothing."""
-    return 100 * (ni - iti) / (ni + (ni == 0))
+    return 100 * (ni - iti) / (abs(ni) + (ni == 0))
 
 
 def plain(value: float) -> float:
     """A time as people write it: 1615, not 1615.0."""
     return int(value) if float(value).is_integer() else value
+
+
+def _contents(load: Load) -> dict[str, Any]:
+    return {"units": sum(load.values()), "load": "; ".join(f"{product}: {units}" for product, units in load.items())}
+
+
+def _frame(rows: Any, columns: list[str] | None = None) -> pandas.DataFrame:
+    import pandas  # slow to import
+
+    return pandas.DataFrame(rows, columns=columns)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,14 +55,17 @@ class Result:
         Further figures of the solver; they become columns in an experiment's table.
     interrupted
         True if Ctrl-C ended the run.
+    remarks
+        What the solver has to add, such as why there is no proof. They are shown among the `notes`.
     """
 
     schedule: Schedule
     lower_bound: float | None = None
     proven: bool = False
-    history: pd.DataFrame | None = None
+    history: pandas.DataFrame | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
     interrupted: bool = False
+    remarks: tuple[str, ...] = ()
 
     @property
     def problem(self) -> Problem:
@@ -69,7 +84,7 @@ class Result:
 
     @property
     def cost(self) -> float:
-        """The value of the objective: `td` or `makespan`."""
+        """The value of the objective."""
         return self.schedule.cost
 
     @property
@@ -78,38 +93,54 @@ class Result:
         return "optimal" if self.proven else "feasible"
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader should know before trusting the figures."""
+        problem, notes = self.problem, list(self.remarks)
+        if not problem.reading.possible:
+            notes.append(f"The {problem.timing} reading allows no time to load: these times could not be carried out.")
+        if self.td > problem.freshness / 2:
+            lost = self.td / problem.freshness
+            notes.append(f"{lost:.0%} of all freshness is lost. Are the rates per unit of time, the unit of D and V?")
+        return tuple(notes)
+
+    @property
     def plan(self) -> Plan:
         """The two orders behind the schedule."""
-        inbound: list[Batch | str] = []
-        for truck, _, _, load in self.schedule.visits:
-            cut = (Batch(truck, k, n) for k, units in load.items() for n in batch_sizes(units, self.problem.batch))
-            inbound += cut if self.problem.mode == "iti" else [truck]
-        return Plan(inbound, [departure.truck for departure in self.schedule.outbound])
+        problem, schedule = self.problem, self.schedule
 
-    @property
-    def visits(self) -> pd.DataFrame:
-        """The inbound door, a row a visit."""
+        def order(doors: Iterable[tuple[str, Load]], returns: bool) -> list[Any]:
+            return [item for truck, load in doors for item in (cut(truck, load, problem.batch) if returns else [truck])]
+
+        visits = [(visit.truck, visit.load) for visit in schedule.visits]
+        stays = zip((stay.truck for stay in schedule.outbound), schedule.loads, strict=True)
+        return Plan(order(visits, problem.inbound_returns), order(stays, problem.outbound_returns))
+
+    def rows(self, door: str) -> list[dict[str, Any]]:
+        """The rows of `visits` or of `outbound`, for the "inbound" or the "outbound" door."""
+        if door == "inbound":
+            return [
+                {"visit": n, "truck": truck, "start": plain(start), "end": plain(end), **_contents(load)}
+                for n, (truck, start, end, load) in enumerate(self.schedule.visits, 1)
+            ]
         rows = [
-            (
-                n,
-                truck,
-                plain(start),
-                plain(end),
-                sum(load.values()),
-                "; ".join(f"{k}: {x}" for k, x in load.items()),
-            )
-            for n, (truck, start, end, load) in enumerate(self.schedule.visits, 1)
+            {"truck": j, "enter": plain(enter), "leave": plain(leave)} for j, enter, leave in self.schedule.outbound
         ]
-        return pd.DataFrame(rows, columns=["visit", "truck", "start", "end", "units", "load"])
+        if not self.problem.outbound_returns:
+            return rows
+        return [{"stay": n + 1, **row, **_contents(self.schedule.loads[n])} for n, row in enumerate(rows)]
 
     @property
-    def outbound(self) -> pd.DataFrame:
-        """The outbound door, a row a truck."""
-        rows = [(truck, plain(enter), plain(leave)) for truck, enter, leave in self.schedule.outbound]
-        return pd.DataFrame(rows, columns=["truck", "enter", "leave"])
+    def visits(self) -> pandas.DataFrame:
+        """The inbound door, a row a visit."""
+        return _frame(self.rows("inbound"))
 
     @property
-    def flows(self) -> pd.DataFrame:
+    def outbound(self) -> pandas.DataFrame:
+        """The outbound door, a row a stay. Where trucks may return, the stays are numbered and show their load."""
+        return _frame(self.rows("outbound"))
+
+    @property
+    def flows(self) -> pandas.DataFrame:
         """Where every unit goes, how long it waits, and the freshness it loses."""
         schedule = self.schedule
         rows = [
@@ -119,11 +150,14 @@ class Result:
             )
         ]
         columns = ["visit", "inbound", "outbound", "product", "units", "on_dock", "in_truck", "deterioration"]
-        return pd.DataFrame(rows, columns=columns)
+        table = _frame(rows, columns)
+        if self.problem.outbound_returns:
+            table.insert(2, "stay", [stay + 1 for stay in schedule.stay_of])
+        return table
 
     def to_dict(self) -> dict[str, Any]:
         """What `crossdock solve --json` prints."""
-        return {
+        data = {
             "total_deterioration": self.td,
             "makespan": plain(self.makespan),
             "status": self.status,
@@ -133,12 +167,17 @@ class Result:
                 for truck, start, end, load in self.schedule.visits
             ],
             "outbound": [
-                {"truck": truck, "enter": plain(enter), "leave": plain(leave)}
-                for truck, enter, leave in self.schedule.outbound
+                {"truck": truck, "enter": plain(enter), "leave": plain(leave), "load": dict(load)}
+                for (truck, enter, leave), load in zip(self.schedule.outbound, self.schedule.loads, strict=True)
             ],
         }
+        if callable(self.problem.objective):
+            data["cost"] = self.cost
+        if self.notes:
+            data["notes"] = list(self.notes)
+        return data
 
-    def gantt(self, ax: "Axes | None" = None) -> "Axes":
+    def gantt(self, ax: Axes | None = None) -> Axes:
         """Draw both doors over time."""
         from .plots.gantt import gantt  # matplotlib is slow to import
 
@@ -154,16 +193,24 @@ class Result:
         else:
             status = "feasible"
         times = f"D = {problem.changeover:g}, V = {problem.transfer:g}, U = {problem.batch}"
-        goal = "TD" if problem.objective == "td" else "makespan"
-        return {
+        goal = "TD" if problem.objective == "td" else name_of(problem.objective)
+        lines = {
             "instance": instance.label,
             "problem": f"{problem.mode.upper()}, least {goal}; {times}, {problem.unit_time:g} per unit",
+            "timing": name_of(problem.timing),
             "rates": problem.describe_rates(),
             "status": status + (", stopped by Ctrl-C" if self.interrupted else ""),
             "deterioration": f"{self.td:.7g}",
             "makespan": f"{self.makespan:.10g}",
             "visits": f"{len(self.schedule.visits)} by {len(instance.inbound)} inbound trucks",
         }
+        if problem.outbound_returns:
+            lines["stays"] = f"{len(self.schedule.outbound)} by {len(instance.outbound)} outbound trucks"
+        if callable(problem.objective):
+            lines["objective"] = f"{self.cost:.7g}"
+        if self.notes:
+            lines["note"] = " ".join(self.notes)
+        return lines
 
     def __repr__(self) -> str:
         return "\n".join(f"{name:<15}{text}" for name, text in self._summary().items())
@@ -186,7 +233,7 @@ class Comparison:
         """The gain of ITI in the objective, in percent."""
         return percent_deviation(self.ni.cost, self.iti.cost)
 
-    def gantt(self) -> "Figure":
+    def gantt(self) -> Figure:
         """Draw both schedules on one time axis."""
         from .plots.gantt import gantt_pair
 

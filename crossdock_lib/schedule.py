@@ -1,30 +1,25 @@
-"""From two sequences to a schedule, in plain Python. `kernels/timing.py` is the compiled twin."""
+"""From a plan to a schedule, in plain Python: `unload`, `allocate`, `load`. `kernels/timing.py` is the compiled twin.
+
+To time plans in your own way, leave this file alone and pass `timing=` a function built from these steps
+(docs/changing.md).
+"""
 
 import math
-from collections import Counter, defaultdict, deque
-from collections.abc import Sequence, Sized
+from collections import defaultdict, deque
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
+from numbers import Real
+from operator import attrgetter
 from typing import NamedTuple
 
-from .errors import ScheduleError
-from .problem import Batch, Problem
+from .errors import InputError, ScheduleError, one_of
+from .plan import Load, Plan, spell_out, stay_loads, visit_loads
+from .problem import Problem
+from .readings import READINGS, Parcel, first_dockings
 
-
-class Plan(NamedTuple):
-    """What a solver decides.
-
-    Parameters
-    ----------
-    inbound
-        The unloading order: items of `problem.batches`, or a truck's label for all that is still on it.
-    outbound
-        The outbound trucks' labels in docking order.
-    """
-
-    inbound: Sequence[Batch | str]
-    outbound: Sequence[str]
+__all__ = ["Departure", "Flow", "Plan", "Schedule", "Visit", "allocate", "load", "spell_out", "time_plan", "unload"]
 
 
 class Visit(NamedTuple):
@@ -33,11 +28,11 @@ class Visit(NamedTuple):
     truck: str
     start: float
     end: float
-    load: dict[str, int]
+    load: Load
 
 
 class Departure(NamedTuple):
-    """An outbound truck's stay at the door, from E to L."""
+    """One stay of an outbound truck at the door, from E to L."""
 
     truck: str
     enter: float
@@ -55,22 +50,56 @@ class Flow(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Who is at which door when, and where every unit goes. Both doors are listed in docking order."""
+    """Who is at which door when, and where every unit goes.
+
+    Parameters
+    ----------
+    visits, outbound
+        The two doors, each in docking order.
+    flows
+        If an outbound truck returns, these are listed stay by stay, as `allocate` lists them.
+    waits
+        Each flow's time on the dock. If left out, it follows from the problem's reading.
+    """
 
     problem: Problem
     visits: Sequence[Visit]
     outbound: Sequence[Departure]
     flows: Sequence[Flow]
+    waits: Sequence[float] | None = None
+
+    @cached_property
+    def stay_of(self) -> list[int]:
+        """For each flow, the index in `outbound` of the stay that loads it."""
+        place = {departure.truck: n for n, departure in enumerate(self.outbound)}
+        if len(place) == len(self.outbound):
+            return [place[flow.truck] for flow in self.flows]
+        return [n for n, (_, flows) in enumerate(groupby(self.flows, attrgetter("truck"))) for _ in flows]
+
+    @cached_property
+    def loads(self) -> list[Load]:
+        """What each stay in `outbound` takes on."""
+        loads: list[Load] = [{} for _ in self.outbound]
+        for flow, stay in zip(self.flows, self.stay_of, strict=True):
+            loads[stay][flow.product] = loads[stay].get(flow.product, 0) + flow.units
+        return loads
+
+    @cached_property
+    def leaves(self) -> dict[str, float]:
+        """When each outbound truck leaves for good."""
+        return {truck: leave for truck, _, leave in self.outbound}
+
+    @property
+    def returns(self) -> int:
+        """How often a truck comes back to its door."""
+        instance = self.problem.instance
+        return len(self.visits) - len(instance.inbound) + len(self.outbound) - len(instance.outbound)
 
     @cached_property
     def exposure(self) -> list[tuple[float, float]]:
         """For each flow, its time on the dock and its time in cold trucks."""
-        stay = {departure.truck: departure for departure in self.outbound}
-        times = []
-        for flow in self.flows:
-            on_dock = max(stay[flow.truck].enter - self.visits[flow.visit].start, self.problem.transfer)
-            times.append((on_dock, stay[flow.truck].leave - on_dock))
-        return times
+        waits = self.problem.reading.waits(self) if self.waits is None else self.waits
+        return [(wait, self.leaves[flow.truck] - wait) for flow, wait in zip(self.flows, waits, strict=True)]
 
     @cached_property
     def losses(self) -> list[float]:
@@ -94,83 +123,97 @@ class Schedule:
     @property
     def cost(self) -> float:
         """The value of the problem's objective."""
-        return self.td if self.problem.objective == "td" else self.makespan
+        objective = self.problem.objective
+        if not callable(objective):
+            return self.td if objective == "td" else self.makespan
+        value = objective(self)
+        if not isinstance(value, Real) or not float(value) > -math.inf:
+            raise InputError(f"an objective must return a number (math.inf forbids a schedule), not {value!r}")
+        return float(value)
 
 
 def time_plan(problem: Problem, plan: Plan) -> Schedule:
-    """Time a plan by the rules in docs/model.md."""
-    batches, order = spell_out(problem, plan)
-    visits = _unload(problem, batches)
-    flows = _allocate(problem, visits, order)
-    return Schedule(problem, visits, _load(problem, visits, flows, order), flows)
+    """Time a plan by the problem's timing: a reading of docs/model.md, or a function of the user's."""
+    if callable(problem.timing):
+        schedule = problem.timing(problem, plan)
+        if not isinstance(schedule, Schedule):
+            raise ScheduleError(f"a timing must return a Schedule, not {type(schedule).__name__}")
+        return schedule if schedule.problem is problem else _adopt(problem, schedule)
+    visits = unload(problem, plan)
+    flows = allocate(problem, plan, visits)
+    return Schedule(problem, visits, load(problem, visits, flows), flows)
 
 
-def _unload(problem: Problem, batches: Sequence[Batch]) -> list[Visit]:
-    """Neighbouring batches of a truck make one visit, and visits follow each other D apart."""
+def _adopt(problem: Problem, schedule: Schedule) -> Schedule:
+    """A schedule that was timed for a variant of the problem, such as another reading. It keeps its waits."""
+    waits = [on_dock for on_dock, _ in schedule.exposure]
+    return Schedule(problem, schedule.visits, schedule.outbound, schedule.flows, waits)
+
+
+def unload(problem: Problem, plan: Plan) -> list[Visit]:
+    """Step 1, the inbound door: the first visit starts at 0, and each later one D after the one before ends."""
     visits, start = [], 0.0
-    for truck, neighbours in groupby(batches, key=lambda batch: batch.truck):
-        load: Counter[str] = Counter()
-        for batch in neighbours:
-            load[batch.product] += batch.units
-        visits.append(Visit(truck, start, start + load.total() * problem.unit_time, dict(load)))
+    for truck, units in visit_loads(problem, plan):
+        visits.append(Visit(truck, start, start + sum(units.values()) * problem.unit_time, units))
         start = visits[-1].end + problem.changeover
     return visits
 
 
-def _allocate(problem: Problem, visits: Sequence[Visit], order: Sequence[str]) -> list[Flow]:
-    """Outbound trucks take each product first in, first out."""
-    queues: defaultdict[str, deque[list[int]]] = defaultdict(deque)
+def allocate(problem: Problem, plan: Plan, visits: Sequence[Visit]) -> list[Flow]:
+    """Step 2, the flows: outbound trucks take each product first in, first out."""
+    queues: defaultdict[str, deque[tuple[int, int]]] = defaultdict(deque)
     for index, visit in enumerate(visits):
         for product, units in visit.load.items():
-            queues[product].append([index, units])
+            queues[product].append((index, units))
     flows = []
-    for truck in order:
-        for product, wanted in problem.instance.needs(truck).items():
+    for truck, order in stay_loads(problem, plan):
+        for product, wanted in order.items():
             while wanted:
+                if not queues[product]:
+                    raise ScheduleError(f"the visits do not bring all of product {product} that is ordered")
                 index, units = queues[product].popleft()
                 taken = min(units, wanted)
                 flows.append(Flow(index, truck, product, taken))
                 wanted -= taken
                 if units > taken:
-                    queues[product].appendleft([index, units - taken])
+                    queues[product].appendleft((index, units - taken))
     return flows
 
 
-def _load(problem: Problem, visits: Sequence[Visit], flows: Sequence[Flow], order: Sequence[str]) -> list[Departure]:
-    """A truck docks when the door is free and its first unit is across, and leaves with its last."""
-    takes: dict[str, Counter[int]] = {truck: Counter() for truck in order}
-    for flow in flows:
-        takes[flow.truck][flow.visit] += flow.units
+def load(
+    problem: Problem,
+    visits: Sequence[Visit],
+    flows: Sequence[Flow],
+    *,
+    reading: str | None = None,
+    not_before: Mapping[str, float] | None = None,
+) -> list[Departure]:
+    """Step 3, the outbound door: each stay is timed by a reading, and the door is free D after it.
+
+    Parameters
+    ----------
+    flows
+        Stay by stay, as `allocate` lists them.
+    reading
+        The name of another reading than the problem's.
+    not_before
+        For any outbound truck, the earliest time at which it may dock.
+    """
+    if reading is not None:
+        one_of("reading", reading, list(READINGS))
+    earliest = not_before or {}
+    for truck in earliest.keys() - problem.instance.outbound:
+        raise InputError(f"not_before names {truck!r}, which is none of the outbound {problem.instance.outbound}")
+    stay, first = (READINGS[reading] if reading else problem.reading).stay, first_dockings(visits)
     departures, free = [], 0.0
-    for truck, taken in takes.items():
-        first, last = min(taken), max(taken)
-        enter = max(free, visits[first].start + problem.transfer)
-        last_unit = visits[last].start + problem.transfer + taken[last] * problem.unit_time
-        departures.append(Departure(truck, enter, max(enter + taken.total() * problem.unit_time, last_unit)))
+    for truck, own in groupby(flows, attrgetter("truck")):
+        taken: defaultdict[int, int] = defaultdict(int)
+        for flow in own:
+            taken[flow.visit] += flow.units
+        parcels = [
+            Parcel(visits[v].start, visits[v].end, first[visits[v].truck], units * problem.unit_time)
+            for v, units in sorted(taken.items())
+        ]
+        departures.append(Departure(truck, *stay(parcels, max(free, earliest.get(truck, 0)), problem.transfer)))
         free = departures[-1].leave + problem.changeover
     return departures
-
-
-def spell_out(problem: Problem, plan: Plan) -> tuple[list[Batch], list[str]]:
-    """A plan's two orders with trucks expanded into batches. Raises unless everything appears once."""
-    aboard: defaultdict[str, Counter[Batch]] = defaultdict(Counter)
-    for batch in problem.batches:
-        aboard[batch.truck][batch] += 1
-    batches: list[Batch] = []
-    for item in plan.inbound:
-        if not isinstance(item, str) and isinstance(item, Sized) and len(item) == 3:  # NumPy makes rows of batches
-            batch = Batch(str(item[0]), str(item[1]), int(item[2]))
-            if not aboard[batch.truck][batch]:
-                raise ScheduleError(f"{batch} is not in problem.batches, or is unloaded once too often")
-            aboard[batch.truck][batch] -= 1
-            batches.append(batch)
-        elif str(item) in problem.instance.inbound:
-            batches += aboard.pop(str(item), Counter()).elements()
-        else:
-            raise ScheduleError(f"{item!r} is neither a batch nor the label of an inbound truck")
-    if left := [batch for counts in aboard.values() for batch in counts.elements()]:
-        raise ScheduleError(f"the plan never unloads {left[0]}; batches left out: {len(left)}")
-    order = [str(truck) for truck in plan.outbound]
-    if sorted(order) != sorted(problem.instance.outbound):
-        raise ScheduleError(f"the outbound order {order} must name each of {problem.instance.outbound} once")
-    return batches, order

@@ -2,6 +2,9 @@
 
 import pickle
 import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -10,7 +13,7 @@ from .errors import InputError
 from .kernels.jit import fingerprint
 
 _HERE = Path(__file__).parent
-_NO_SAY_IN_RESULTS = {"plots", "study", "build", "files", "compendium", "cli.py"}
+_NO_SAY_IN_RESULTS = {"plots", "study", "build", "files", "compendium", "cli.py", "commands.py"}
 
 # Taken at import, so that it describes the code that is running even if the files are edited later.
 CODE = (
@@ -23,23 +26,33 @@ class Store:
     """A table of runs by key. It is a cache: deleting it loses nothing but time."""
 
     def __init__(self, path: str | Path | None) -> None:
-        try:
+        self.path = path
+        with self._explaining():
             if path:
                 Path(path).parent.mkdir(parents=True, exist_ok=True)
             self.db = sqlite3.connect(path or ":memory:", timeout=60)
             self.db.execute("CREATE TABLE IF NOT EXISTS runs (key TEXT PRIMARY KEY, row BLOB)")
-        except (OSError, sqlite3.DatabaseError) as error:
-            raise InputError(f"{path}: cannot keep runs there ({error}); remove it, or name another") from None
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # damaged pages and damaged pickles fail in many ways
+            raise InputError(
+                f"{self.path}: cannot keep runs there ({error}); it is only a cache, so remove it or name another"
+            ) from None
 
     def get(self, key: str) -> dict[str, Any] | None:
         """A stored run, if there is one."""
-        found = self.db.execute("SELECT row FROM runs WHERE key = ?", (key,)).fetchone()
-        return found and pickle.loads(found[0])
+        with self._explaining():
+            found = self.db.execute("SELECT row FROM runs WHERE key = ?", (key,)).fetchone()
+            return found and pickle.loads(zlib.decompress(found[0]))  # whose checksum finds a damaged row
 
     def put(self, rows: dict[str, dict[str, Any]]) -> None:
         """Store runs, all or none."""
-        with self.db:
-            self.db.executemany("REPLACE INTO runs VALUES (?, ?)", [(k, pickle.dumps(v)) for k, v in rows.items()])
+        packed = [(key, zlib.compress(pickle.dumps(row))) for key, row in rows.items()]
+        with self._explaining(), self.db:
+            self.db.executemany("REPLACE INTO runs VALUES (?, ?)", packed)
 
     def close(self) -> None:
         """Release the file."""

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from ..errors import InputError
 from .notebooks import build
-from .site import render
 from .verify import verify
 
 
@@ -24,6 +23,8 @@ def main() -> int:
         if options.params and out == root.resolve():
             raise InputError("a changed study may not overwrite the committed one; choose another OUT")
         if options.action == "html":
+            from .site import render  # slow to import
+
             print(f"Open {render(root, out)}")
             return 0
         if options.action == "verify":

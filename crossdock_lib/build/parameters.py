@@ -1,6 +1,7 @@
 """A study's parameters. Defaults live in the notebooks' `parameters` cells; this refuses what cannot work."""
 
 import ast
+import re
 from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from functools import partial
@@ -12,6 +13,8 @@ import yaml
 from ..errors import InputError, number, one_of, whole
 from ..files import read_instance, read_rates, source
 from ..problem import Problem
+from ..rates import Mix
+from ..readings import READINGS
 from ..solvers import Genetic
 from ..study.workspace import instances
 
@@ -51,6 +54,10 @@ RULES: dict[str, Rule] = {
     "example": _instance,
     "enumerated": _instance,
     "scenario": partial(one_of, choices=(1, 2, 3)),
+    "timing": partial(one_of, choices=tuple(READINGS)),
+    "fast_rates": _list(number, 2, distinct=False),
+    "slow_rates": _list(number, 2, distinct=False),
+    "fast_products": lambda _, value: Mix(fast_products=value),
     "changeover": number,
     "transfer": number,
     "batch": _count,
@@ -80,6 +87,9 @@ RULES: dict[str, Rule] = {
 }
 
 
+ABOUT_INSTANCES = ("instances", "example", "enumerated", "batch", "batches", "instance_file", "rates_file")
+
+
 def defaults(notebook: Any) -> dict[str, Any]:
     """The values in a notebook's `parameters` cell."""
     values = {}
@@ -98,6 +108,26 @@ def defaults(notebook: Any) -> dict[str, Any]:
     return values
 
 
+class _Loader(yaml.SafeLoader):
+    """Reads numbers as people mean them. YAML 1.1 takes 075 for 61, 1:30 for 90, and 2e7 for a word."""
+
+    def construct_number(self, node: Any) -> Any:
+        text = node.value.replace("_", "")
+        if re.fullmatch(r"[-+]?[0-9]+", text):
+            return int(text)
+        if DECIMAL.match(text):
+            return int(float(text)) if "e" in text.lower() and float(text).is_integer() else float(text)
+        if ":" in text:
+            return node.value
+        return self.construct_yaml_int(node) if node.tag.endswith("int") else self.construct_yaml_float(node)
+
+
+DECIMAL = re.compile(r"[-+]?([0-9][0-9_]*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$")
+_Loader.add_implicit_resolver("tag:yaml.org,2002:float", DECIMAL, list("+-.0123456789"))
+for _kind in ("int", "float"):
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", _Loader.construct_number)
+
+
 def read_changes(path: Path | None, known: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters in a YAML file, all of which must be known."""
     if path is None:
@@ -105,7 +135,7 @@ def read_changes(path: Path | None, known: Mapping[str, Any]) -> dict[str, Any]:
     with source.naming(path):
         text = source.decode(source.read_bytes(path), None, [])
         try:
-            changes, tree = yaml.safe_load(text) or {}, yaml.compose(text)
+            changes, tree = yaml.load(text, _Loader) or {}, yaml.compose(text)
         except yaml.YAMLError as error:
             raise InputError("not valid YAML: " + " ".join(str(error).split())) from None
         if not isinstance(changes, dict):
@@ -130,6 +160,7 @@ def check_values(values: Mapping[str, Any]) -> None:
 
 def check_instances(values: Mapping[str, Any], root: Path) -> None:
     """Raise unless the instances can be read, and cut into batches of the smallest size asked for."""
+    check_values({name: value for name, value in values.items() if name in ABOUT_INSTANCES})
     for name, reader in (("instance_file", read_instance), ("rates_file", read_rates)):
         if values.get(name):
             with source.naming(name):
@@ -139,6 +170,9 @@ def check_instances(values: Mapping[str, Any], root: Path) -> None:
         with source.naming(name):
             found = instances(values[name] if name == "instances" else [values[name]], root)
         for instance in found:
+            if isinstance(values.get("fast_products"), list):
+                with source.naming(f"on instance {instance.name}"):
+                    Problem(instance, mode="ni", mix=Mix(fast_products=values["fast_products"]))
             for parameter, size in sizes.items():
                 with source.naming(f"{parameter}, on instance {instance.name}"):
                     Problem(instance, batch=size)

@@ -5,26 +5,26 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..files.writing import nearest_folder, staged
-from .notebooks import LIBRARY, build, read_study
+from .bundle import SOURCE
+from .notebooks import build, read_study
 
 PARTS = ("README.md", "docs", "notebooks", "data")
 
 
 def reproduce(folder: Path, params: Path | None = None, scheduler: str | None = None) -> int:
     """Run the study in `folder`, and return the exit status. An earlier copy keeps its edits and resumes."""
-    source = LIBRARY / "compendium" if (LIBRARY / "compendium").is_dir() else LIBRARY.parent  # wheel or checkout
     folder = folder.resolve()
     nearest_folder(folder)
     if not (folder / "data" / "origins.csv").exists():
         if folder.exists() and any(folder.iterdir()):
             raise InputError(f"{folder} is not empty; choose a new folder")
-        read_study(source, params)  # refuse bad parameters before anything is written
+        read_study(SOURCE, params)  # refuse bad parameters before anything is written
         with staged(folder) as scratch:
             for part in PARTS:
-                if (source / part).is_dir():
-                    shutil.copytree(source / part, scratch / part, ignore=shutil.ignore_patterns("results", ".*"))
+                if (SOURCE / part).is_dir():
+                    shutil.copytree(SOURCE / part, scratch / part, ignore=shutil.ignore_patterns("results", ".*"))
                 else:
-                    shutil.copy(source / part, scratch)
+                    shutil.copy(SOURCE / part, scratch)
     if not build(folder, folder, params, scheduler):
         return 1
     print(f"Start with {folder / 'notebooks' / '09_replication_report.ipynb'}")

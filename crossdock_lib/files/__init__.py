@@ -2,6 +2,7 @@
 
 from .instances import read_instance
 from .rates import read_rates
-from .writing import write_instance, write_result
+from .results import read_result, write_result
+from .writing import write_instance
 
-__all__ = ["read_instance", "read_rates", "write_instance", "write_result"]
+__all__ = ["read_instance", "read_rates", "read_result", "write_instance", "write_result"]

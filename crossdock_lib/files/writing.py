@@ -1,20 +1,21 @@
 """Write files whole or not at all, with labels that no spreadsheet will run."""
 
 import os
+import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..instance import Instance
-from ..result import Result
 from .cells import FORMULA
 
-RESULT_FILES = ("visits.csv", "outbound.csv", "flows.csv", "gantt.png")
+if TYPE_CHECKING:
+    import pandas as pd
+
+RESULT_FILES = ("visits.csv", "outbound.csv", "flows.csv", "gantt.png", "result.json")
 
 
 @contextmanager
@@ -29,11 +30,30 @@ def staged(folder: Path) -> Iterator[Path]:
                 nearest_folder(target.parent)
                 if target.is_dir():
                     raise InputError(f"{target}: cannot be written, a folder has that name")
-            for file, target in moves.items():
-                target.parent.mkdir(parents=True, exist_ok=True)
-                os.replace(file, target)
+            _move_all(moves)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror or error})") from error
+
+
+def _move_all(moves: dict[Path, Path]) -> None:
+    """If one target cannot be replaced, as when it is open in Excel, put the others back as they were."""
+    done = []
+    try:
+        for file, target in moves.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            backup = file.with_name(f".old-{file.name}")
+            if target.exists():
+                shutil.copy2(target, backup)
+            os.replace(file, target)
+            done.append((backup, target))
+    except BaseException as error:
+        for backup, changed in done:
+            with suppress(OSError):
+                os.replace(backup, changed) if backup.exists() else changed.unlink()
+        if isinstance(error, OSError):
+            cause = f"{error.strerror or error}; is it open in another program?"
+            raise InputError(f"{target}: cannot be written ({cause}), so nothing was changed") from error
+        raise
 
 
 def nearest_folder(folder: Path) -> Path:
@@ -44,14 +64,15 @@ def nearest_folder(folder: Path) -> Path:
     return existing
 
 
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
+def guarded(value: Any) -> Any:
+    """A cell that no spreadsheet will take for a formula."""
+    return f"'{value}" if isinstance(value, str) and FORMULA.match(value) else value
+
+
+def write_csv(frame: "pd.DataFrame", path: Path) -> None:
     """Write a table. Text beyond ASCII gets a byte-order mark, without which Excel misreads it."""
-
-    def guard(value: Any) -> Any:
-        return f"'{value}" if isinstance(value, str) and FORMULA.match(value) else value
-
-    safe = frame.apply(lambda column: column if pd.api.types.is_numeric_dtype(column) else column.map(guard))
-    text = safe.rename(columns=guard).to_csv(index=False, float_format="%.12g", lineterminator="\n")
+    safe = frame.apply(lambda column: column if column.dtype.kind in "biuf" else column.map(guarded))
+    text = safe.rename(columns=guarded).to_csv(index=False, float_format="%.12g", lineterminator="\n")
     path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
 
 
@@ -64,12 +85,10 @@ def write_instance(instance: Instance, path: str | Path) -> None:
         write_csv(lots[lots > 0].reset_index(), scratch / Path(path).name)
 
 
-def write_result(result: Result, folder: str | Path) -> None:
-    """Write visits.csv, outbound.csv, flows.csv and gantt.png into a folder."""
-    from ..plots.gantt import save_gantt  # matplotlib is slow to import
+def __getattr__(name: str) -> Any:
+    """Programs may import `write_result` from here. It lives in `results.py`, which builds on this module."""
+    if name != "write_result":
+        raise AttributeError(name)
+    from .results import write_result
 
-    *tables, chart = RESULT_FILES
-    with staged(Path(folder)) as scratch:
-        for name, table in zip(tables, (result.visits, result.outbound, result.flows), strict=True):
-            write_csv(table, scratch / name)
-        save_gantt(result.schedule, scratch / chart)
+    return write_result

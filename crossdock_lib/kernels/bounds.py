@@ -118,6 +118,16 @@ def add_visit(
     return lacking
 
 
+@kernel
+def replay(data: Arrays, model: Model, order: Order, visits: np.ndarray) -> float:
+    """The cost of a whole plan by this solver's own arithmetic. Row v of `visits` is all that came off before v."""
+    label, place = np.zeros(HELD + len(order.load) * len(model.classes)), np.int64(0)
+    label[READY] = data.transfer
+    for visit in range(len(visits) - 1):
+        place = add_visit(data, model, order, label, place, visits[visit], visits[visit + 1])
+    return label[READY] - data.changeover if data.makespan else model.freshness - label[GONE]
+
+
 @part
 def fewest_visits(order: Order, place: int, stock: np.ndarray) -> int:
     """A least number of inbound trucks that must still dock before the truck at `place` can leave."""

@@ -143,9 +143,13 @@ def _mutate_all(
 
 @kernel
 def evolve(
-    rng: np.ndarray, data: Arrays, size: int, generations: int, sigma: np.ndarray, stop: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Steps 2-8. Returns the best chromosome seen, and each generation's f_max and f_avg."""
+    rng: np.ndarray, data: Arrays, size: int, generations: int, sigma: np.ndarray, given: np.ndarray,
+    stop: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:  # fmt: skip
+    """Steps 2-8. Returns the best chromosome seen, and each generation's f_max and f_avg.
+
+    The rows of `given` take the place of the first random chromosomes.
+    """
     genes, length = len(data.truck), len(data.truck) + len(data.load)
     population, pool = np.empty((size, length), np.uint16), np.empty((size, length), np.uint16)
     scores, pool_scores = np.empty(size), np.empty(size)
@@ -154,6 +158,8 @@ def evolve(
     for n in range(size):
         shuffle(rng, population[n, :genes])
         shuffle(rng, population[n, genes:])
+        if n < len(given):
+            copy(given[n], population[n])
         scores[n] = fitness(memo, data, population[n])
         if scores[n] > record:
             record = scores[n]

@@ -2,13 +2,18 @@
 
 import hashlib
 import os
+import re
 import tempfile
 from collections.abc import Callable, Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba.extending import register_jitable
+
+HERE = Path(__file__).parent
+WINDOWS_HOME = 80  # numba adds up to 175 characters to the cache's path, and Windows allows 260 in all
 
 
 def fingerprint(files: Iterable[Path]) -> str:
@@ -16,29 +21,46 @@ def fingerprint(files: Iterable[Path]) -> str:
     return hashlib.sha256(b"\0".join(file.read_bytes() for file in sorted(files))).hexdigest()[:16]
 
 
-def _cache_folder() -> str | None:
-    """A writable folder named after the source of all kernels, if there is one.
-
-    numba notices an edit only in a function's own file, so a caller elsewhere would keep the old code.
-    """
-    here = Path(__file__).parent
-    homes = [numba.config.CACHE_DIR, here / "__pycache__", os.path.expanduser("~/.cache/crossdock")]
+def _cache_home(longest: int) -> str | None:
+    """A writable folder for machine code, if there is one."""
+    homes = [numba.config.CACHE_DIR, HERE / "__pycache__", os.path.expanduser("~/.cache/crossdock")]
     for home in filter(os.path.isabs, homes):
-        folder = Path(home, f"kernels-{fingerprint(here.glob('*.py'))}")
+        if len(str(home)) > longest:
+            continue
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            Path(home).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=home).close()
         except OSError:
             continue
-        return str(folder)
+        return str(home)
     return None
 
 
-CACHE = _cache_folder()
+CACHE = _cache_home(WINDOWS_HOME if os.name == "nt" else 4096)
+
+
+def _sources(file: Path) -> set[Path]:
+    """A kernel's file, and every file of this folder that it names in an import, directly or through others."""
+    found, todo = set(), [file]
+    while todo:
+        found.add(file := todo.pop())
+        imports = re.findall(r"(?m)^\s*(?:from\s+\S+\s+)?import\s+(?:\([^)]*\)|.*)", file.read_text("utf-8"))
+        named = {HERE / f"{word}.py" for word in re.findall(r"\w+", " ".join(imports))}
+        todo += [other for other in named - found if other.exists()]
+    return found
+
+
+@cache
+def cache_folder(file: str) -> Path:
+    """Where the machine code of one file's kernels goes. Its name changes with any source that the code depends on.
+
+    numba notices an edit only in a function's own file, so a caller elsewhere would keep the old code.
+    """
+    return Path(CACHE or "", f"{Path(file).stem}-{fingerprint(_sources(Path(file)))}")
 
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, CACHE
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder(function.__code__.co_filename))
     try:
         return numba.njit(function, cache=CACHE is not None, nogil=True, error_model="numpy", **options)
     finally:
@@ -58,3 +80,8 @@ def inner(function: Callable[..., Any]) -> Any:
 def part(function: Callable[..., Any]) -> Any:
     """Like `inner`, for a function that only kernels call: it needs no Python entry, so it compiles sooner."""
     return register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
+
+
+def shared(function: Callable[..., Any]) -> Any:
+    """Like `part`, for a function too long to be worth inlining."""
+    return register_jitable(_nrt=False, error_model="numpy")(function)

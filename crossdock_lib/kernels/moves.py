@@ -25,12 +25,12 @@ def _exchange(order: np.ndarray, a: int, b: int, c: int, d: int) -> None:
 
 
 @part
-def _visit(data: Arrays, chromosome: np.ndarray, position: int) -> tuple[int, int]:
+def _visit(trucks: np.ndarray, order: np.ndarray, position: int) -> tuple[int, int]:
     """The span of the visit that holds a position."""
-    truck, low, high = data.truck[chromosome[position]], position, position + 1
-    while low > 0 and data.truck[chromosome[low - 1]] == truck:
+    truck, low, high = trucks[order[position]], position, position + 1
+    while low > 0 and trucks[order[low - 1]] == truck:
         low -= 1
-    while high < len(data.truck) and data.truck[chromosome[high]] == truck:
+    while high < len(order) and trucks[order[high]] == truck:
         high += 1
     return low, high
 
@@ -44,9 +44,8 @@ def _near(rng: np.ndarray, position: int, count: int, reach: int) -> int:
 
 
 @part
-def move_outbound(rng: np.ndarray, data: Arrays, chromosome: np.ndarray) -> None:
+def _move_truck(rng: np.ndarray, order: np.ndarray) -> None:
     """Swap two outbound trucks, or move one."""
-    order = chromosome[len(data.truck) :]
     if len(order) > 1:
         one = below(rng, len(order))
         other = _near(rng, one, len(order) - 1, 1)
@@ -58,35 +57,45 @@ def move_outbound(rng: np.ndarray, data: Arrays, chromosome: np.ndarray) -> None
 
 
 @part
-def move_inbound(rng: np.ndarray, data: Arrays, chromosome: np.ndarray) -> None:
+def _move_visit(rng: np.ndarray, trucks: np.ndarray, order: np.ndarray) -> None:
     """Move a visit or some of its batches to the edge of another visit, or swap the two."""
-    genes, position, draw = len(data.truck), below(rng, len(data.truck)), uniform(rng)
-    truck = data.truck[chromosome[position]]
-    low, high = _visit(data, chromosome, position)
+    genes, position, draw = len(order), below(rng, len(order)), uniform(rng)
+    truck = trucks[order[position]]
+    low, high = _visit(trucks, order, position)
     if high - low == genes:
         return
     size = 1 if draw < 0.5 else 1 + below(rng, high - low) if draw < 0.85 else high - low
     for front in range(low, low + size):  # the batches that move gather at the front of their visit
         pick = front + below(rng, high - front)
-        chromosome[front], chromosome[pick] = chromosome[pick], chromosome[front]
+        order[front], order[pick] = order[pick], order[front]
 
     target = _near(rng, low, genes - (high - low), 10)
     target += (high - low) * (target >= low)
     if size < high - low and uniform(rng) < 0.4:  # aim at another visit of this truck, if there is one
         other, step = target, 1 if uniform(rng) < 0.5 else genes - 1
         for _ in range(genes):
-            if data.truck[chromosome[other]] == truck and not low <= other < high:
+            if trucks[order[other]] == truck and not low <= other < high:
                 target = other
                 break
             other += step - (genes if other + step >= genes else 0)
-    begin, end = _visit(data, chromosome, target)
+    begin, end = _visit(trucks, order, target)
     draw = uniform(rng)
     if draw >= 0.25:
         begin = end = begin if draw < 0.625 else end
-    elif data.truck[chromosome[target]] == truck:  # between visits of one truck, swap with a single batch
+    elif trucks[order[target]] == truck:  # between visits of one truck, swap with a single batch
         begin += below(rng, end - begin)
         end = begin + 1
-    _exchange(chromosome, low, low + size, begin, end)
+    _exchange(order, low, low + size, begin, end)
+
+
+@part
+def move(rng: np.ndarray, data: Arrays, chromosome: np.ndarray, outbound: bool) -> None:
+    """Make one random change at one of the doors. The stays of trucks that may return move as visits do."""
+    order = chromosome[len(data.truck) :] if outbound else chromosome[: len(data.truck)]
+    if outbound and not data.outbound_returns:
+        _move_truck(rng, order)
+    else:
+        _move_visit(rng, data.outbound_truck if outbound else data.truck, order)
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from .jit import kernel, part
 from .memo import Memo, new_memo, recall
-from .moves import move_inbound, move_outbound, pull
+from .moves import move, pull
 from .rng import below, shuffle, uniform
 from .timing import BETTER, Arrays, copy, evaluate
 
@@ -19,15 +19,14 @@ def anneal(rng: np.ndarray, memo: Memo, data: Arrays, best: np.ndarray, steps: i
     """Improve `best` in place, and return its cost."""
     current, trial = best.copy(), best.copy()
     cost = record = evaluate(data, best)
-    heat = 0.1 * cost / len(data.truck) * min(30 / len(data.truck), 1.0) ** 0.5
+    genes = len(best) if data.outbound_returns else len(data.truck)
+    heat = 0.1 * cost / genes * min(30 / genes, 1.0) ** 0.5
+    outbound_share = len(data.load) / len(best) if data.outbound_returns else 0.18
     for step in range(steps):
         if stop[0]:
             break
         copy(current, trial)
-        if uniform(rng) < 0.18:
-            move_outbound(rng, data, trial)
-        else:
-            move_inbound(rng, data, trial)
+        move(rng, data, trial, uniform(rng) < outbound_share)
         rise, temperature = recall(memo, data, trial) - cost, heat * (1 - step / steps) ** 2
         if rise <= 0 or (rise < 8 * temperature and uniform(rng) < np.exp(-rise / temperature)):
             copy(trial, current)
@@ -47,14 +46,14 @@ def _patience(rng: np.ndarray, data: Arrays) -> float:
 @kernel
 def shake(rng: np.ndarray, data: Arrays, chromosome: np.ndarray, hard: bool) -> None:
     """Make a few random moves. A hard shake may also start afresh, and rebuild the inbound order."""
-    tiny = len(data.truck) <= TINY
+    tiny = len(data.truck) <= TINY and not data.outbound_returns
     if hard and (tiny or uniform(rng) < 0.2):
         shuffle(rng, chromosome[: len(data.truck)])
         shuffle(rng, chromosome[len(data.truck) :])
     if hard or uniform(rng) < 0.5:
-        move_outbound(rng, data, chromosome)
+        move(rng, data, chromosome, np.bool_(True))
     for _ in range(below(rng, 4)):
-        move_inbound(rng, data, chromosome)
+        move(rng, data, chromosome, np.bool_(False))
     if hard and not tiny and uniform(rng) < 0.55:
         pull(data, chromosome, _patience(rng, data))
 

@@ -1,66 +1,18 @@
 """The compiled twin of `schedule.py`: a chromosome in, its TD or makespan out.
 
-A chromosome is the order of the inbound genes followed by the order of the outbound trucks. A gene is a batch
-in ITI and a whole truck in NI.
+A chromosome is the order of the inbound genes followed by the order of the outbound genes. A gene is a batch where
+trucks may return, and else a whole truck.
 """
-
-import math
-from typing import NamedTuple
 
 import numpy as np
 
+from .arrays import STANDARD, Arrays, copy, larger, loss
 from .jit import inner
+from .readings import load_by_reading
+
+__all__ = ["BETTER", "Arrays", "copy", "evaluate", "larger", "loss"]
 
 BETTER = 1 - 1e-12  # a cost is better only below this share of another, so that rounding decides nothing
-
-
-# Tables of records, with unsigned links between them: numba reads these faster than matrices.
-BATCH = np.dtype([("product", "u8"), ("units", "i8"), ("time", "f8")])
-LINE = np.dtype([("product", "u8"), ("units", "i8"), ("place", "u8"), ("next", "u8")])
-PRODUCT = np.dtype([("truck", "f8"), ("dock", "f8"), ("freshness", "f8"), ("line", "u8"), ("served", "i8")])
-STAY = np.dtype([("first", "f8"), ("last", "f8"), ("taken", "i8"), ("enter", "f8"), ("leave", "f8")])
-FLOW = np.dtype([("place", "u8"), ("product", "u8"), ("units", "f8"), ("start", "f8")])
-
-
-class Arrays(NamedTuple):
-    """A problem as kernels see it, with the scratch space of `evaluate`."""
-
-    truck: np.ndarray  # by gene
-    first_batch: np.ndarray  # gene g holds batches first_batch[g] to first_batch[g + 1]
-    batches: np.ndarray
-    first_line: np.ndarray  # outbound truck j orders lines first_line[j] to first_line[j + 1]
-    lines: np.ndarray  # with scratch: its truck's place in the order, the next line of that product
-    load: np.ndarray  # by outbound truck: the time to load it
-    products: np.ndarray  # rates, with scratch: the line being served, the units it has had
-    stays: np.ndarray  # scratch by place: starts of its first and last supplying visits, units from the last
-    flows: np.ndarray  # scratch
-    changeover: float
-    transfer: float
-    unit_time: float
-    makespan: bool  # the objective, in place of TD
-
-
-@inner
-def loss(x: float) -> float:
-    """1 - exp(-x). For small x the series is exact to the last bits, and several times faster."""
-    if abs(x) > 0.03:
-        return -math.expm1(-x)
-    y = x * x
-    high = (1 / 120 - x * (1 / 720)) + y * (1 / 5040 - x * (1 / 40320))
-    return x * ((1 - x * 0.5) + y * (1 / 6 - x * (1 / 24)) + y * y * high)
-
-
-@inner
-def larger(a: float, b: float) -> float:
-    """`max`, without its care for NaN: one machine instruction."""
-    return a if a > b else b
-
-
-@inner
-def copy(source: np.ndarray, target: np.ndarray) -> None:
-    """`target[:] = source`, without the temporary array that numba would want for it."""
-    for position in range(len(source)):
-        target[position] = source[position]
 
 
 @inner
@@ -68,11 +20,14 @@ def evaluate(data: Arrays, chromosome: np.ndarray) -> float:
     """The objective's value for a chromosome."""
     inbound, outbound = chromosome[: len(data.truck)], chromosome[len(data.truck) :]
 
-    # Queue the order lines of each product.
+    # Queue the order lines of each product. Neighbouring genes of a truck make one stay, at the last one's place.
+    place, behind = np.uint64(0), -1
     for back in range(len(outbound)):
-        place = np.uint64(len(outbound) - 1 - back)
-        data.stays[place].first, data.stays[place].last, data.stays[place].taken = np.inf, -1.0, 0
-        for index in range(data.first_line[outbound[place]], data.first_line[1:][outbound[place]]):
+        position = np.uint64(len(outbound) - 1 - back)
+        gene = outbound[position]
+        place, behind = place if data.outbound_truck[gene] == behind else position, data.outbound_truck[gene]
+        data.stays[position].first, data.stays[position].last, data.stays[position].taken = np.inf, -1.0, 0
+        for index in range(data.first_line[gene], data.first_line[1:][gene]):
             line = data.lines[index]
             product = data.products[line.product]
             line.place, line.next, product.line, product.served = place, product.line, index, 0
@@ -101,7 +56,10 @@ def evaluate(data: Arrays, chromosome: np.ndarray) -> float:
                 flow.place, flow.product, flow.units, flow.start = line.place, batch.product, taken, start
                 count += 1
 
-    # Load.
+    if data.reading != STANDARD or data.outbound_returns:
+        return load_by_reading(data, inbound, outbound, count)
+
+    # Load. The standard reading with one stay a truck needs no more than the first and last supplier.
     free = leave = 0.0
     for n in range(len(outbound)):
         stay = data.stays[n]

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,16 @@ from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which most colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#999999"]
-MODE_COLOURS = {"NI": COLOURS[1], "ITI": COLOURS[0]}
+
+# Each colour has one meaning in every figure of the study. A gain has the colour of the mode that makes it.
+MODE_COLOURS = {"NI": COLOURS[1], "ITI": COLOURS[0], "OTI": COLOURS[3], "FULL": COLOURS[2]}
+GAIN = MODE_COLOURS["ITI"]
+GENERATED = "#9CC7E4"  # the same gain, on stand-ins
+PAPER = "black"
+FAST_COLOURS = ["#B2182B", "#EF6548", "#7F0000", "#FC9272"]
+SLOW_COLOURS = ["#54278F", "#9E8FD0", "#7456B0", "#C3B5EA"]
+WAITING = "#E0E0E0"
+NEUTRAL = "#8C6D46"  # what is none of these, such as a count of batches
 CJK_FONTS = (
     "Noto Sans CJK",
     "Source Han Sans",
@@ -26,7 +35,13 @@ CJK_FONTS = (
 
 @cache
 def _fonts() -> list[str]:
-    installed = sorted({font.name for font in font_manager.fontManager.ttflist}, key=lambda n: ("SC" not in n, n))
+    manager = font_manager.fontManager
+    if not any(font.name.startswith(CJK_FONTS) for font in manager.ttflist):
+        # matplotlib lists the fonts once and for all, so it misses one that was installed later.
+        for file in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
+            with suppress(Exception):  # not every font file is one that it can read
+                manager.addfont(file)
+    installed = sorted({font.name for font in manager.ttflist}, key=lambda name: ("SC" not in name, name))
     return ["DejaVu Sans", *[name for name in installed if name.startswith(CJK_FONTS)][:1]]
 
 
@@ -42,7 +57,7 @@ def one_font_warning() -> Iterator[None]:
         warnings.simplefilter("always")
         yield
     messages = {
-        "no installed font has some of the labels' characters; install Noto Sans CJK"
+        "no installed font has some of the labels' characters; install Noto Sans CJK and start Python again"
         if "missing from" in str(warning.message)
         else str(warning.message)
         for warning in caught

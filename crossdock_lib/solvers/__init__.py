@@ -1,5 +1,11 @@
-"""Solvers. Each is a callable `(problem, seed)` that returns a `Plan`, a `Schedule` or a `Result`."""
+"""Solvers. Each is a callable `(problem, seed)` that returns a `Plan`, a `Schedule` or a `Result`.
 
+One that also has a parameter `start` is handed the plan that the user wants it to begin from.
+"""
+
+import inspect
+import math
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -7,13 +13,18 @@ from typing import Any
 from ..checker import check
 from ..errors import InputError, ScheduleError, one_of, whole
 from ..instance import Instance
-from ..problem import MODES, Problem
+from ..plan import Plan
+from ..problem import Problem
 from ..result import Comparison, Result
-from ..schedule import Plan, Schedule, time_plan
+from ..schedule import Schedule, time_plan
+from ..settings import as_problem
+from .agreement import vouch
+from .clock import Clock
 from .exact import Exact, quick_bound
 from .genetic import Genetic
 from .mip import Mip
 from .search import Search
+from .start import as_start, no_worse
 
 Solver = Callable[[Problem, int], Plan | Schedule | Result]
 
@@ -24,15 +35,18 @@ METHODS: dict[str, Any] = {
     "ga": Genetic(),
     "mip": Mip(time_limit=10),
 }
+SMALL_GENETIC = Genetic(population=300, generations=150)  # "ga" for a user's own model, which runs in plain Python
 
 
-def as_solver(method: str | Solver, time_limit: float | None = None) -> Solver:
+def as_solver(method: str | Solver, time_limit: float | None = None, problem: Problem | None = None) -> Solver:
     """The solver that a method's name stands for, or the callable itself."""
     if isinstance(method, type):
         raise InputError(f"pass a solver, not its class: {method.__name__}()")
     if not callable(method):
         one_of("method", method, list(METHODS))
     solver: Any = method if callable(method) else METHODS[method]
+    if method == "ga" and problem and problem.own_model:
+        solver = SMALL_GENETIC
     if time_limit is None:
         return solver
     if not hasattr(solver, "time_limit"):
@@ -40,19 +54,34 @@ def as_solver(method: str | Solver, time_limit: float | None = None) -> Solver:
     return replace(solver, time_limit=time_limit)
 
 
-def run_solver(solver: Solver, problem: Problem, seed: int) -> Result:
+def run_solver(solver: Solver, problem: Problem, seed: int, start: Any = None) -> Result:
     """Call any solver, time its plan if need be, and put the schedule through the checker."""
-    answer: Any = solver(problem, seed)
+    first = None if start is None else as_start(problem, start)
+    options = {"start": Result(first).plan} if first and "start" in inspect.signature(solver).parameters else {}
+    answer: Any = solver(problem, seed, **options)
+    with Clock(None) as clock:  # there is an answer now, which Ctrl-C must not lose
+        result = _as_result(problem, answer)
+        check(result.schedule)
+        result = no_worse(result, first) if first else result
+    if result.cost == math.inf:
+        raise ScheduleError("the objective is infinite for every plan that was tried; give a start that it allows")
+    return replace(result, interrupted=True) if clock.interrupted else result
+
+
+def _as_result(problem: Problem, answer: Any) -> Result:
     if isinstance(answer, tuple) and len(answer) == 2:
         answer = time_plan(problem, Plan(*answer))
     if isinstance(answer, Schedule):
         answer = Result(answer)
     if not isinstance(answer, Result):
         raise ScheduleError(f"a solver must return Plan(inbound, outbound), not {type(answer).__name__}")
-    if answer.problem is not problem:  # what was proven for another problem says nothing about this one
-        answer = Result(replace(answer.schedule, problem=problem), interrupted=answer.interrupted)
-    check(answer.schedule)
-    return answer
+    if answer.problem is problem:
+        return answer
+    # What was proven for another problem says nothing about this one, and times of another timing do not hold here.
+    schedule = replace(answer.schedule, problem=problem)
+    if answer.problem.timing != problem.timing:
+        schedule = time_plan(problem, Result(schedule).plan)
+    return Result(schedule, interrupted=answer.interrupted)
 
 
 def solve(
@@ -61,6 +90,7 @@ def solve(
     *,
     seed: int = 0,
     time_limit: float | None = None,
+    start: Plan | Result | None = None,
     **settings: Any,
 ) -> Result:
     """Find a schedule, and check it.
@@ -75,13 +105,22 @@ def solve(
         The same seed gives the same result, unless a time limit cuts the run short.
     time_limit
         Seconds, not counting compilation. "auto" and "mip" default to 10.
+    start
+        A plan or a result to begin from. The answer is never worse.
     **settings
-        As for `Problem`: mode, objective, changeover, transfer, batch, unit_time, scenario, rates.
+        As for `Problem`: mode, objective, timing, changeover, transfer, batch, unit_time, scenario, mix, rates.
     """
     problem = as_problem(instance, **settings)
-    result = run_solver(as_solver(method, time_limit), problem, whole("seed", seed, 0))
-    if result.lower_bound is None:
-        result = replace(result, lower_bound=min(quick_bound(problem), result.cost))
+    result = run_solver(as_solver(method, time_limit, problem), problem, whole("seed", seed, 0), start)
+    if result.lower_bound is None and not result.remarks:
+        with Clock(None):
+            bound = quick_bound(problem)
+            result = vouch(replace(result, lower_bound=bound and min(bound, result.cost)))
+    for remark in result.remarks:
+        warnings.warn(remark, stacklevel=2)
+    if method == "ga" and problem.own_model:
+        size = f"a population of {SMALL_GENETIC.population} for {SMALL_GENETIC.generations} generations"
+        result = replace(result, remarks=(f"In plain Python, ga runs {size}; pass Genetic() for the paper's sizes.",))
     return result
 
 
@@ -91,22 +130,14 @@ def compare(
     *,
     seed: int = 0,
     time_limit: float | None = None,
+    start: Plan | Result | None = None,
     **settings: Any,
 ) -> Comparison:
-    """Solve in both modes. The arguments are those of `solve`; the time limit holds for each mode."""
+    """Solve as NI and as ITI. The arguments are those of `solve`, and hold for each mode."""
     if "mode" in settings:
         raise InputError("compare solves both modes, so it takes no mode")
-    ni_problem, iti_problem = (as_problem(instance, mode=mode, **settings) for mode in MODES)
-    ni = solve(ni_problem, method, seed=seed, time_limit=time_limit)
+    ni_problem, iti_problem = (as_problem(instance, mode=mode, **settings) for mode in ("ni", "iti"))
+    ni = solve(ni_problem, method, seed=seed, time_limit=time_limit, start=start)
     if ni.interrupted:
         raise KeyboardInterrupt
-    return Comparison(ni, solve(iti_problem, method, seed=seed, time_limit=time_limit))
-
-
-def as_problem(instance: Instance | Problem, **settings: Any) -> Problem:
-    """A problem from an instance and settings, or from another problem and changes to it."""
-    if not isinstance(instance, Problem):
-        return Problem(instance, **settings)
-    if settings.keys() & {"scenario", "rates"}:
-        settings = {"scenario": None, "rates": None} | settings
-    return replace(instance, **settings)
+    return Comparison(ni, solve(iti_problem, method, seed=seed, time_limit=time_limit, start=start))

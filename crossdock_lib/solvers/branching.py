@@ -16,6 +16,16 @@ TABLE_CELLS, TABLE_ROWS = 2_000_000, 256  # the room for the residue tables: in 
 LARGEST_EXPONENT = 600  # beyond it a label's exp(delta * time) would overflow
 
 
+def can_branch(problem: Problem) -> bool:
+    """Whether the arguments of docs/exact.md hold: they do wherever every plan costs what the standard timing says."""
+    if problem.own_model or problem.outbound_returns:
+        return False
+    if problem.timing == "first-docking" and problem.mode == "ni":  # a truck's only docking is its first
+        return True
+    same_times = problem.timing in ("per-unit", "first-docking")
+    return problem.timing == "standard" or (same_times and problem.objective == "makespan")
+
+
 def to_model(problem: Problem, data: Arrays) -> Model:
     """A problem as the branch and bound takes it, set for a proof."""
     copies = Counter(problem.batches)
@@ -42,7 +52,7 @@ def to_model(problem: Problem, data: Arrays) -> Model:
         classes=np.array(
             [(truck, dock - truck, np.exp(-max(truck, dock) * problem.horizon)) for truck, dock in classes]
         ),
-        freshness=float((total * data.products["freshness"]).sum()),
+        freshness=problem.freshness,
         interrupt=problem.mode == "iti",
         exact_rates=usable == pairs,
         deadline=np.inf,

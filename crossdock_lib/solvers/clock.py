@@ -1,21 +1,50 @@
-"""Run compiled code so that Ctrl-C or a time limit can stop it."""
+"""Run solvers so that Ctrl-C or a time limit can stop them, and no answer is lost."""
 
 import math
+import signal
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any
+from typing import Any, Self
 
-import numba
 import numpy as np
+
+from .compiling import compile_for
 
 
 class Clock:
-    """One solver run's time limit. Only time spent solving counts, not time spent compiling."""
+    """One solver run's time limit. Time spent compiling does not count.
+
+    Inside `with clock:` the first Ctrl-C only marks the clock as over, so the solver finishes with its best so far.
+    A second one raises as usual.
+    """
 
     def __init__(self, time_limit: float | None) -> None:
-        self.left = math.inf if time_limit is None else time_limit
+        self.deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
         self.interrupted = False
+        self._listens = False
+
+    def __enter__(self) -> Self:
+        in_main = threading.current_thread() is threading.main_thread()
+        self._listens = in_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        if self._listens:
+            signal.signal(signal.SIGINT, self._on_ctrl_c)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._listens:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _on_ctrl_c(self, *_: object) -> None:
+        if self.interrupted:
+            raise KeyboardInterrupt
+        self.interrupted = True
+
+    @property
+    def left(self) -> float:
+        """Seconds until the limit."""
+        return self.deadline - time.monotonic()
 
     @property
     def over(self) -> bool:
@@ -27,26 +56,24 @@ class Clock:
 
         A `brief` call is over in milliseconds, less than a thread would be worth, and is not watched.
         """
-        stop = np.array([self.over], dtype=np.int64)
+        stop = np.zeros(1, dtype=np.int64)
+        self.deadline += compile_for(kernel, *arguments, stop)
+        stop[0] = self.over
         if brief:
             return kernel(*arguments, stop)
-        if not numba.config.DISABLE_JIT and not kernel.signatures:
-            kernel.compile(tuple(map(numba.typeof, (*arguments, stop))))
         return self.watch(lambda: kernel(*arguments, stop), lambda: stop.fill(1))
 
     def watch(self, work: Callable[[], Any], cancel: Callable[[], None]) -> Any:
-        """Compiled code never sees a signal, so it works in a thread while this one waits for Ctrl-C."""
-        deadline = time.monotonic() + self.left
+        """Compiled code never sees a signal, so it works in a thread while this one watches the clock."""
         with ThreadPoolExecutor(1) as pool:
             job = pool.submit(work)
             try:
-                while not job.done() and not self.interrupted and (left := deadline - time.monotonic()) > 0:
-                    wait([job], timeout=min(left, 0.1))
+                while not job.done() and not self.over:
+                    wait([job], timeout=min(self.left, 0.1))
             except KeyboardInterrupt:
                 self.interrupted = True
             finally:
                 while not job.done():  # more than once, in case the work had not yet started
                     cancel()
                     wait([job], timeout=0.1)
-        self.left = deadline - time.monotonic()
         return job.result()

@@ -1,63 +1,83 @@
 """Translate between problems and plans, and the arrays and chromosomes of the kernels."""
 
 from collections import defaultdict
-from itertools import accumulate
+from collections.abc import Sequence
+from itertools import accumulate, groupby
+from typing import Any
 
 import numpy as np
 
-from ..kernels.timing import BATCH, FLOW, LINE, PRODUCT, STAY, Arrays
+from ..kernels.arrays import BATCH, FLOW, LINE, PARCEL, PRODUCT, STAY, VISIT, Arrays
+from ..plan import Plan, plan_items, spell_out
 from ..problem import Batch, Problem
-from ..schedule import Plan, spell_out
+from ..readings import READINGS
+
+Gene = tuple[Batch, ...]
 
 
-def genes(problem: Problem) -> list[tuple[Batch, ...]]:
-    """What each inbound gene unloads: one batch in ITI, one truck in NI."""
-    if problem.mode == "iti":
-        return [(batch,) for batch in problem.batches]
-    trucks = defaultdict(list)
-    for batch in problem.batches:
-        trucks[batch.truck].append(batch)
-    return [tuple(batches) for batches in trucks.values()]
+def genes(problem: Problem) -> list[Gene]:
+    """What each inbound gene unloads: one batch where trucks may return, and else one truck."""
+    return _genes(problem.batches, problem.inbound_returns)
+
+
+def _genes(batches: Sequence[Batch], returns: bool) -> list[Gene]:
+    if returns:
+        return [(batch,) for batch in batches]
+    return [tuple(own) for _, own in groupby(batches, key=lambda batch: batch.truck)]
 
 
 def to_arrays(problem: Problem) -> Arrays:
     """A problem as the kernels take it. Each run needs its own, as it holds scratch space."""
-    instance, units = problem.instance, genes(problem)
-    truck_index = {label: i for i, label in enumerate(instance.inbound)}
-    product_index = {label: k for k, label in enumerate(instance.products)}
-    batches = [(product_index[b.product], b.units, b.units * problem.unit_time) for b in problem.batches]
-    ordered = np.nonzero(instance.demand)
-    lines = np.zeros(len(ordered[0]), LINE)
-    lines["product"], lines["units"] = ordered[1], instance.demand[ordered]
+    instance = problem.instance
+    inbound, outbound = genes(problem), _genes(problem.outbound_batches, problem.outbound_returns)
+    product = {label: k for k, label in enumerate(instance.products)}
+    batches = [(product[b.product], b.units, b.units * problem.unit_time) for b in problem.batches]
+    lines = [(product[b.product], b.units, 0, 0) for b in problem.outbound_batches]
     return Arrays(
-        truck=np.array([truck_index[gene[0].truck] for gene in units]),
-        first_batch=np.array([0, *accumulate(map(len, units))], dtype=np.uint64),
+        truck=_trucks(inbound, instance.inbound),
+        first_batch=np.array([0, *accumulate(map(len, inbound))], dtype=np.uint64),
         batches=np.array(batches, BATCH),
-        first_line=np.searchsorted(ordered[0], np.arange(len(instance.outbound) + 1)).astype(np.uint64),
-        lines=lines,
-        load=instance.demand.sum(axis=1) * problem.unit_time,
+        outbound_truck=_trucks(outbound, instance.outbound),
+        first_line=np.array([0, *accumulate(map(len, outbound))], dtype=np.uint64),
+        lines=np.array(lines, LINE),
+        load=np.array([sum(batch.units for batch in gene) for gene in outbound]) * problem.unit_time,
         products=np.array([(r.truck, r.dock, r.freshness, 0, 0) for r in problem.decay.values()], PRODUCT),
-        stays=np.zeros(len(instance.outbound), STAY),
+        stays=np.zeros(len(outbound), STAY),
         flows=np.zeros(len(batches) + len(lines), FLOW),
+        parcels=np.zeros(len(batches) + len(lines), PARCEL),
+        visits=np.zeros(len(inbound), VISIT),
+        by_truck=np.zeros(max(len(instance.inbound), len(instance.outbound))),
         changeover=problem.changeover,
         transfer=problem.transfer,
         unit_time=problem.unit_time,
+        reading=list(READINGS.values()).index(problem.reading),
+        outbound_returns=problem.outbound_returns,
         makespan=problem.objective == "makespan",
     )
 
 
-def decode(problem: Problem, chromosome: np.ndarray) -> Plan:
+def _trucks(side: Sequence[Gene], labels: Sequence[str]) -> np.ndarray:
+    index = {label: n for n, label in enumerate(labels)}
+    return np.array([index[gene[0].truck] for gene in side])
+
+
+def decode(problem: Problem, chromosome: Any) -> Plan:
     """The plan that a chromosome stands for."""
-    units = genes(problem)
-    inbound = [batch for gene in chromosome[: len(units)] for batch in units[gene]]
-    return Plan(inbound, [problem.instance.outbound[j] for j in chromosome[len(units) :]])
+    inbound, outbound = genes(problem), plan_items(problem).outbound
+    batches = [batch for gene in chromosome[: len(inbound)] for batch in inbound[gene]]
+    return Plan(batches, [outbound[gene] for gene in chromosome[len(inbound) :]])
 
 
 def encode(problem: Problem, plan: Plan) -> np.ndarray:
-    """A chromosome that stands for the plan. In NI it must keep each truck together."""
+    """A chromosome that stands for the plan. A truck that may not return must be kept together."""
     batches, order = spell_out(problem, plan)
+    inbound = _numbers(batches, [gene[0] for gene in genes(problem)])
+    return np.array(inbound + _numbers(order, plan_items(problem).outbound), dtype=np.uint16)
+
+
+def _numbers(order: Sequence[Any], items: Sequence[Any]) -> list[int]:
+    """The index in `items` of everything in `order` that is there. Equal items get different ones."""
     unused = defaultdict(list)
-    for index, gene in enumerate(genes(problem)):
-        unused[gene[0]].append(index)
-    inbound = [unused[batch].pop() for batch in batches if unused.get(batch)]
-    return np.array(inbound + [problem.instance.outbound.index(truck) for truck in order], dtype=np.uint16)
+    for index, item in enumerate(items):
+        unused[item].append(index)
+    return [unused[item].pop() for item in order if unused.get(item)]

@@ -1,19 +1,22 @@
-"""The paper's adaptive genetic algorithm. Its operators are in `kernels/genetic.py`."""
+"""The paper's adaptive genetic algorithm. It runs in `kernels/genetic.py`, or else in `plain_genetic.py`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..errors import InputError, number, seconds, whole
 from ..kernels import genetic
 from ..kernels.rng import stream
+from ..plan import Plan, plan_items
 from ..problem import Problem
 from ..result import Result
 from ..schedule import time_plan
+from . import plain_genetic
 from .clock import Clock
-from .encoding import decode, to_arrays
+from .compiling import call
+from .encoding import decode, encode, to_arrays
 
 MAX_POPULATION_GENES = 10**8
 
@@ -30,12 +33,19 @@ class Genetic:
         Sigma 1-4 of eqs. 27-28: crossover above and below average fitness, then mutation likewise.
     time_limit
         Seconds after which the best so far is returned.
+    selection, crossover, mutation
+        Your own operators, written like `roulette`, `pmx_pair` and `swap` in `plain_genetic.py`. With one of these,
+        or with your own model, the algorithm runs in plain Python, which is some hundred times slower.
     """
 
     population: int = 1000
     generations: int = 500
     sigma: Sequence[float] = (0.6, 0.8, 0.1, 0.2)
     time_limit: float | None = None
+    _: KW_ONLY
+    selection: plain_genetic.Selection | None = None
+    crossover: plain_genetic.Crossover | None = None
+    mutation: plain_genetic.Mutation | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "population", whole("population", self.population, 2, 10**6))
@@ -44,18 +54,36 @@ class Genetic:
         if np.shape(self.sigma) != (4,):
             raise InputError(f"sigma must be four numbers, not {self.sigma!r}")
         object.__setattr__(self, "sigma", tuple(number("sigma", value, 0, 1) for value in self.sigma))
+        for name, operator in self.own_operators.items():
+            if not callable(operator):
+                raise InputError(f"{name} must be a function, not {operator!r}")
 
-    def __call__(self, problem: Problem, seed: int = 0) -> Result:
-        data = to_arrays(problem)
-        if self.population * (len(data.truck) + len(data.load)) > MAX_POPULATION_GENES:
+    @property
+    def own_operators(self) -> dict[str, Any]:
+        """The operators that the user gave."""
+        operators = {"selection": self.selection, "crossover": self.crossover, "mutation": self.mutation}
+        return {name: operator for name, operator in operators.items() if operator is not None}
+
+    def __call__(self, problem: Problem, seed: int = 0, start: Plan | None = None) -> Result:
+        import pandas as pd  # slow to import
+
+        length = sum(map(len, plan_items(problem)))
+        if self.population * length > MAX_POPULATION_GENES:
             raise InputError(f"the population would hold more than {MAX_POPULATION_GENES:,} genes")
+        given = np.array([encode(problem, start)] if start else [], np.uint16).reshape(-1, length)
         rng = stream(seed, problem.key, self.population, self.sigma)
-        clock, sigma = Clock(self.time_limit), np.array(self.sigma)
-        best, fitness = clock.run(genetic.evolve, rng, data, self.population, self.generations, sigma)
-        costs = 1 / fitness  # so "typical" is the population's harmonic mean
-        history = pd.DataFrame({"best": np.minimum.accumulate(costs[:, 0]), "typical": costs[:, 1]})
-        schedule = time_plan(problem, decode(problem, best))
-        return Result(schedule, history=history.rename_axis("generation"), interrupted=clock.interrupted)
+        with Clock(self.time_limit) as clock:
+            if problem.own_model or self.own_operators:
+                generator = np.random.default_rng(rng)
+                algorithm = plain_genetic.Algorithm(problem, generator, self.sigma, clock, **self.own_operators)
+                best, costs = algorithm.evolve(self.population, self.generations, given.tolist())
+            else:
+                arguments = to_arrays(problem), self.population, self.generations, np.array(self.sigma), given
+                best, fitness = clock.run(genetic.evolve, rng, *arguments)
+                costs = 1 / fitness  # so "typical" is the population's harmonic mean
+            history = pd.DataFrame({"best": np.minimum.accumulate(costs[:, 0]), "typical": costs[:, 1]})
+            schedule = time_plan(problem, decode(problem, best))
+            return Result(schedule, history=history.rename_axis("generation"), interrupted=clock.interrupted)
 
 
 def pmx(parent: Sequence[int], donor: Sequence[int], low: int, high: int) -> np.ndarray:
@@ -63,5 +91,5 @@ def pmx(parent: Sequence[int], donor: Sequence[int], low: int, high: int) -> np.
     if not sorted(parent) == sorted(donor) == list(range(len(parent))) or not 0 <= low <= high <= len(parent):
         raise InputError("pmx needs two permutations of 0, 1, 2, ... and cut points within them")
     child, where = np.empty((2, len(parent)), np.uint16)
-    genetic.pmx(np.array(parent, np.uint16), np.array(donor, np.uint16), low, high, child, where)
+    call(genetic.pmx, np.array(parent, np.uint16), np.array(donor, np.uint16), low, high, child, where)
     return child

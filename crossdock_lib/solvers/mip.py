@@ -2,14 +2,18 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from ..errors import InputError, number, seconds
+from ..plan import Plan, listed_plan
 from ..problem import Problem
 from ..result import Result
-from ..schedule import Plan, Schedule, time_plan
+from ..schedule import Schedule, time_plan
+from .agreement import sample_plans, vouch, withdraw
 from .clock import Clock
 from .mip_model import MipModel
 from .search import Search
+from .start import as_start, no_worse
 
 
 @dataclass(frozen=True)
@@ -25,45 +29,85 @@ class Mip:
     idle
         False keeps the inbound door busy (NI only), leaving free allocation as the one extra freedom.
     warm
-        Start from the strong search's schedule. False makes the run independent of the other solvers.
+        Start from the strong search's schedule. False makes the run independent of the other solvers. A plan or a
+        result is taken as `solve` takes `start`.
     """
 
     budget: float | None = None
     time_limit: float | None = None
     idle: bool = True
-    warm: bool = True
+    warm: bool | Plan | Result = True
 
     def __post_init__(self) -> None:
         seconds(self.time_limit)
         if self.budget is not None:
             number("budget", self.budget, 1e-3)
 
-    def __call__(self, problem: Problem, seed: int = 0) -> Result:
+    def __call__(self, problem: Problem, seed: int = 0, start: Plan | None = None) -> Result:
         from ortools.sat.python import cp_model  # slow to import
 
         model = MipModel(cp_model.CpModel(), problem, self.idle)
-        plan, clock = Plan(problem.instance.inbound, problem.instance.outbound), Clock(self.time_limit)
-        if self.warm:
-            plan = Search(time_limit=self.time_limit and self.time_limit / 5).plan(problem, seed, clock)
-        best = time_plan(problem, plan)
-        if self.warm:
-            model.hint(best)
-        solver = cp_model.CpSolver()
-        solver.parameters.num_workers, solver.parameters.random_seed = 1, seed % 2**31
+        searches = self.warm in (True, False, None) and self.warm
+        given = [as_start(problem, plan) for plan in (start, self.warm) if plan not in (True, False, None)]
+        with Clock(self.time_limit) as clock:
+            first = min(given, key=linear_cost, default=time_plan(problem, listed_plan(problem)))
+            if searches:
+                search = Search(time_limit=self.time_limit and self.time_limit / 5)
+                first = time_plan(problem, search.plan(problem, seed, clock, start))
+            checked = [first, time_plan(problem, sample_plans(problem, 1)[0])]
+            agrees = all(_agrees(model, schedule, clock) for schedule in checked)
+            if searches or given:
+                model.hint(first)
+            result = self._solve(model, first, seed, clock)
+            if result.lower_bound is not None:
+                result = vouch(result) if agrees else withdraw(result, "the plain timing and CP-SAT's model")
+        for schedule in given:
+            result = no_worse(result, schedule)
+        return result
+
+    def _solve(self, model: MipModel, best: Schedule, seed: int, clock: Clock) -> Result:
+        problem, solver = model.problem, _solver()
+        solver.parameters.random_seed = seed % 2**31
         solver.parameters.linearization_level = 2  # of the settings tried, this closed most gaps
-        solver.parameters.catch_sigint_signal = False
         solver.parameters.max_deterministic_time = self.budget or math.inf
-        status = clock.watch(lambda: solver.solve(model.cp), solver.stop_search)
-        if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
+        if clock.over:  # perhaps before the model was checked, so nothing is claimed
+            details = {"closed": False, "linear_cost": linear_cost(best), "linear_bound": 0.0}
+            return Result(best, details=details, interrupted=clock.interrupted)
+        status = _run(solver, model.cp, clock)
+        if status in ("INFEASIBLE", "MODEL_INVALID"):
             raise InputError("these times, rates or quantities are too large for the mixed-integer model")
-        if status != cp_model.UNKNOWN:
+        if status != "UNKNOWN":
             best = min(model.schedule(solver), best, key=linear_cost)
         linear_bound = max(solver.best_objective_bound, 0) * model.unit
-        closed = status == cp_model.OPTIMAL
+        closed = status == "OPTIMAL"
         proven = closed and (problem.objective == "makespan" or best.td == 0)
         bound = best.cost if proven else min(linear_bound * _chord(problem), best.cost)
         details = {"closed": closed, "linear_cost": linear_cost(best), "linear_bound": linear_bound}
         return Result(best, bound, proven, details=details, interrupted=clock.interrupted)
+
+
+def _solver() -> Any:
+    from ortools.sat.python import cp_model
+
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
+    return solver
+
+
+def _run(solver: Any, cp: Any, clock: Clock) -> str:
+    return solver.status_name(clock.watch(lambda: solver.solve(cp), solver.stop_search))
+
+
+def _agrees(model: MipModel, schedule: Schedule, clock: Clock) -> bool:
+    """Whether the model, held to a schedule's orders and flows, arrives at the same departures and the same cost."""
+    solver = _solver()
+    status = _run(solver, model.pinned(schedule), clock)
+    if status != "OPTIMAL":
+        return status == "MODEL_INVALID"  # which `_solve` reports
+    leaves = model.schedule(solver).leaves
+    rounding = model.rounding * model.problem.instance.units * schedule.makespan
+    same_cost = math.isclose(solver.value(model.cost) * model.unit, linear_cost(schedule), abs_tol=rounding + 1e-300)
+    return same_cost and all(math.isclose(leaves[truck], leave) for truck, leave in schedule.leaves.items())
 
 
 def linear_cost(schedule: Schedule) -> float:

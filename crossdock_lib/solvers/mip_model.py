@@ -22,6 +22,11 @@ class MipModel:
 
     def __init__(self, cp: Any, problem: Problem, idle: bool) -> None:
         self.cp, self.problem, instance = cp, problem, problem.instance
+        if problem.own_model or problem.timing != "standard" or problem.outbound_returns:
+            raise InputError(
+                "the mixed-integer model states only NI and ITI under the standard timing, with TD or the makespan "
+                'as the objective; use the method "auto"'
+            )
         times = [Fraction(str(t)) for t in (problem.changeover, problem.transfer, problem.unit_time)]
         self.ticks = math.lcm(*(time.denominator for time in times))
         self.changeover, self.transfer, self.unit_time = (int(time * self.ticks) for time in times)
@@ -40,6 +45,7 @@ class MipModel:
         self._add_outbound_door()
         self._add_flows()
         self._add_objective()
+        cp.minimize(self.cost)
 
     def _time(self) -> Any:
         return self.cp.new_int_var(0, self.horizon, "")
@@ -128,7 +134,7 @@ class MipModel:
         if self.problem.objective == "makespan":
             makespan, self.unit = self._time(), 1 / self.ticks
             cp.add_max_equality(makespan, list(self.leave.values()))
-            cp.minimize(makespan)
+            self.cost, self.rounding = makespan, 0.0
             return
         # Whole-number weights: exact if six digits hold them, else rounded down so that bounds stay valid.
         rates = {
@@ -139,6 +145,7 @@ class MipModel:
         scale = Fraction(math.lcm(*(value.denominator for value in values)))
         scale = min(scale, 10**6 / (max(values) or Fraction(1)))
         self.unit = float(1 / scale) / self.ticks
+        self.rounding = float(max(value - math.floor(value * scale) / scale for value in values))  # of a rate
         cold = {k: math.floor(truck * scale) for k, (truck, _) in rates.items()}
         extra = {k: math.floor(dock * scale) - cold[k] for k, (_, dock) in rates.items()}
         terms = [
@@ -154,23 +161,41 @@ class MipModel:
             cp.add_max_equality(wait, [0, self.enter[truck] - self.start[slot] - self.transfer])
             terms.append(cp.new_int_var(low * self.horizon, high * self.horizon, ""))
             cp.add_multiplication_equality(terms[-1], [weight, wait])
-        cp.minimize(sum(terms))
+        self.cost = sum(terms)
 
-    def hint(self, schedule: Schedule) -> None:
-        """Suggest a schedule as the first solution."""
+    def _decisions(self, schedule: Schedule) -> tuple[list[Slot], list[tuple[Any, int]]]:
+        """The slot of each of a schedule's visits, and each flow variable with its value."""
         seen: Counter[str] = Counter()
         slots = []
         for visit in schedule.visits:
             slots.append((visit.truck, seen[visit.truck]))
             seen[visit.truck] += 1
-            self.cp.add_hint(self.start[slots[-1]], round(visit.start * self.ticks))
+        units = {(slots[f.visit], f.truck, f.product): f.units for f in schedule.flows}
+        flows = [(x, units.get((*route, k), 0)) for route, flow in self.flow.items() for k, x in flow.items()]
+        return slots, flows
+
+    def hint(self, schedule: Schedule) -> None:
+        """Suggest a schedule as the first solution."""
+        slots, flows = self._decisions(schedule)
+        for slot, visit in zip(slots, schedule.visits, strict=True):
+            self.cp.add_hint(self.start[slot], round(visit.start * self.ticks))
         for truck, enter, leave in schedule.outbound:
             self.cp.add_hint(self.enter[truck], round(enter * self.ticks))
             self.cp.add_hint(self.leave[truck], round(leave * self.ticks))
-        units = {(slots[f.visit], f.truck, f.product): f.units for f in schedule.flows}
-        for (slot, truck), flow in self.flow.items():
-            for product, x in flow.items():
-                self.cp.add_hint(x, units.get((slot, truck, product), 0))
+        for x, units in flows:
+            self.cp.add_hint(x, units)
+
+    def pinned(self, schedule: Schedule) -> Any:
+        """A copy of the model that must keep a schedule's two orders and its flows, and does all as early as it can."""
+        copy, (slots, flows) = self.cp.clone(), self._decisions(schedule)
+        for x, units in flows:
+            copy.add(x == units)
+        for before, after in pairwise(slots):
+            copy.add(self.start[before] < self.start[after])
+        for one, other in pairwise(schedule.outbound):
+            copy.add(self.enter[one.truck] < self.enter[other.truck])
+        copy.minimize(sum([*self.start.values(), *self.enter.values(), *self.leave.values()]))
+        return copy
 
     def schedule(self, solver: Any) -> Schedule:
         """The solver's solution."""

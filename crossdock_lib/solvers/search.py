@@ -9,12 +9,14 @@ from ..kernels.exact import branch_and_bound
 from ..kernels.rng import stream
 from ..kernels.search import TINY, search
 from ..kernels.timing import Arrays
-from ..problem import Batch, Problem, batch_sizes
+from ..plan import Plan, recut
+from ..problem import Problem
 from ..result import Result
-from ..schedule import Plan, time_plan
-from .branching import new_pool, to_model
+from ..schedule import time_plan
+from .branching import can_branch, new_pool, to_model
 from .clock import Clock
 from .encoding import decode, encode, to_arrays
+from .plain_search import plain_search
 
 FLOWS_PER_SECOND = 2.2e7  # that `evaluate` gets through: a cautious guess, to size a budget
 SMALL = 300  # up to this many genes, restarts of short rounds beat one long round
@@ -30,8 +32,8 @@ BEAM_TRUCKS, BEAM_GENES = 8, 80  # the most for which a beam search is worth its
 class Search:
     """Iterated simulated annealing over visits, batches and outbound trucks.
 
-    On small instances a beam search over visits finishes the job. For ITI it first repeats the NI run and starts
-    from that answer, so it is never worse than NI.
+    On small instances a beam search over visits finishes the job. It first repeats the runs of the narrower modes and
+    starts from their answers, so ITI is never worse than NI. A user's own model is searched in plain Python.
 
     Parameters
     ----------
@@ -48,22 +50,28 @@ class Search:
         object.__setattr__(self, "effort", number("effort", self.effort, 1e-3))
         seconds(self.time_limit)
 
-    def __call__(self, problem: Problem, seed: int = 0) -> Result:
-        clock = Clock(self.time_limit)
-        return Result(time_plan(problem, self.plan(problem, seed, clock)), interrupted=clock.interrupted)
+    def __call__(self, problem: Problem, seed: int = 0, start: Plan | None = None) -> Result:
+        with Clock(self.time_limit) as clock:
+            return Result(time_plan(problem, self.plan(problem, seed, clock, start)), interrupted=clock.interrupted)
 
-    def plan(self, problem: Problem, seed: int, clock: Clock) -> Plan:
+    def plan(self, problem: Problem, seed: int, clock: Clock, start: Plan | None = None) -> Plan:
         """The best plan found, on the caller's clock."""
-        plan = first = _first_plan(problem)
-        stages = _stages(problem)
+        first = _first_plan(problem)
+        if problem.own_model:
+            return plain_search(problem, first, start, seed, self.effort, clock)
+        stages, found = _stages(problem), {"ni": first}
         for stage in stages:
+            plans = [recut(stage, found[mode]) for mode in _builds_on(stage.mode, found)]
+            plans += [start] if start and stage is problem else []
+            plan = min(plans, key=lambda plan: time_plan(stage, plan).cost) if len(plans) > 1 else plans[0]
             data, share = to_arrays(stage), 0.25 if stage.mode == "ni" else 0.5 / (len(stages) - 1)
-            starts = encode(stage, _recut(plan, stage)), encode(stage, first)
+            starts = encode(stage, plan), encode(stage, first)
             best = self._anneal(data, starts, stream(seed, stage.key), share, clock)
-            if len(data.truck) <= BEAM_GENES and max(len(data.load), len(stage.instance.inbound)) <= BEAM_TRUCKS:
+            few = len(data.truck) <= BEAM_GENES and max(len(data.load), len(stage.instance.inbound)) <= BEAM_TRUCKS
+            if few and can_branch(stage):
                 self._finish(stage, data, best, clock)
-            plan = decode(stage, best)
-        return plan
+            found[stage.mode] = decode(stage, best)
+        return found[problem.mode]
 
     def _anneal(
         self, data: Arrays, starts: tuple[np.ndarray, ...], rng: np.ndarray, share: float, clock: Clock
@@ -89,24 +97,26 @@ class Search:
 
 
 def _stages(problem: Problem) -> list[Problem]:
-    """NI, then ITI with ever smaller batches. Each size divides the one before, so every plan carries over."""
-    stages = [problem] if problem.mode == "iti" else []
-    while stages and len((coarser := replace(problem, batch=4 * stages[0].batch)).batches) < 0.6 * len(
-        stages[0].batches
-    ):
+    """NI, then the wider modes, each with ever smaller batches. A size divides the one before, so plans carry over."""
+    if problem.mode == "ni":
+        return [problem]
+    if problem.mode == "full":
+        return [*_stages(replace(problem, mode="iti")), *_stages(replace(problem, mode="oti"))[1:], problem]
+    stages = [problem]
+    while _batches(coarser := replace(problem, batch=4 * stages[0].batch)) < 0.6 * _batches(stages[0]):
         stages.insert(0, coarser)
     return [replace(problem, mode="ni"), *stages]
 
 
-def _recut(plan: Plan, stage: Problem) -> Plan:
-    """A plan of the stage before, in this stage's batches."""
-    inbound: list[Batch | str] = []
-    for item in plan.inbound:
-        if isinstance(item, Batch):
-            inbound += (item._replace(units=units) for units in batch_sizes(item.units, stage.batch))
-        else:
-            inbound.append(item)
-    return Plan(inbound, plan.outbound)
+def _batches(problem: Problem) -> int:
+    return len(problem.batches if problem.inbound_returns else problem.outbound_batches)
+
+
+def _builds_on(mode: str, found: dict[str, Plan]) -> list[str]:
+    """The modes whose latest plans a stage starts from."""
+    if mode == "full":
+        return ["iti", "oti"]
+    return [mode if mode in found else "ni"]
 
 
 def _first_plan(problem: Problem) -> Plan:

@@ -104,18 +104,12 @@ def _cell(row: pd.Series, column: str, source: str) -> str:
 
 
 def _latex(view: pd.DataFrame, caption: str) -> str:
-    def line(cells: Any) -> str:
-        return " & ".join(map(_escape, cells)) + r" \\"
-
-    lines = [r"% Needs \usepackage{booktabs}.", r"\begin{table}", r"\centering\scriptsize"]
-    lines += [rf"\caption{{{_escape(caption)}}}", rf"\begin{{tabular}}{{ll{'r' * view.shape[1]}}}"]
-    lines += [
-        r"\toprule",
-        line(["instance", "", *(title.replace("scenario ", "S") for title in view.columns)]),
-    ]
-    for (instance, source), row in view.iterrows():
-        lines += [r"\midrule", line([instance, source, *row])] if source == "GA" else [line(["", source, *row])]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
+    short = view.rename(columns=lambda title: title.replace("scenario ", "S")).rename_axis([None, None])
+    style = short.style.format(_escape).format_index(_escape).format_index(_escape, axis="columns")
+    style.set_table_styles([{"selector": "scriptsize", "props": ":"}])
+    options = {"hrules": True, "position_float": "centering", "multirow_align": "naive"}
+    table = style.to_latex(caption=_escape(caption), column_format="ll" + "r" * view.shape[1], **options)
+    return f"% Needs \\usepackage{{booktabs}}.\n{table}"
 
 
 def _escape(text: str) -> str:

@@ -1,0 +1,53 @@
+"""The public names: all that `import crossdock_lib as cd` offers."""
+
+from .checker import check
+from .errors import InputError, RunError, ScheduleError
+from .experiments import grid, run
+from .files import read_instance, read_rates, read_result, write_instance, write_result
+from .generate import generate_instance
+from .instance import Instance
+from .plan import Plan, stay_loads, visit_loads
+from .problem import Batch, Problem
+from .rates import Mix, Rate
+from .result import Comparison, Result
+from .schedule import Departure, Flow, Schedule, Visit, allocate, load, time_plan, unload
+from .solvers import Exact, Genetic, Mip, Search, compare, solve
+
+__all__ = [
+    "Batch",
+    "Comparison",
+    "Departure",
+    "Exact",
+    "Flow",
+    "Genetic",
+    "InputError",
+    "Instance",
+    "Mip",
+    "Mix",
+    "Plan",
+    "Problem",
+    "Rate",
+    "Result",
+    "RunError",
+    "Schedule",
+    "ScheduleError",
+    "Search",
+    "Visit",
+    "allocate",
+    "check",
+    "compare",
+    "generate_instance",
+    "grid",
+    "load",
+    "read_instance",
+    "read_rates",
+    "read_result",
+    "run",
+    "solve",
+    "stay_loads",
+    "time_plan",
+    "unload",
+    "visit_loads",
+    "write_instance",
+    "write_result",
+]

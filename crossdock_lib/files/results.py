@@ -1,0 +1,146 @@
+"""Save a result in a folder, and bring it back.
+
+Format 2 has result.json, which holds everything. Format 1 has only the three CSV tables.
+"""
+
+import csv
+import json
+import math
+from dataclasses import asdict, fields, replace
+from pathlib import Path
+from typing import Any
+
+from ..checker import check
+from ..errors import InputError, ScheduleError
+from ..instance import Instance
+from ..problem import Problem, name_of
+from ..rates import Mix, Rate
+from ..result import Result
+from ..schedule import Departure, Flow, Schedule, Visit
+from ..settings import as_problem
+from .cells import label
+from .source import naming
+from .writing import RESULT_FILES, guarded, staged, write_csv
+
+FORMAT = 2
+
+
+def write_result(result: Result, folder: str | Path) -> None:
+    """Write visits.csv, outbound.csv, flows.csv, gantt.png and result.json into a folder: all of them, or none."""
+    from ..plots.gantt import save_gantt  # matplotlib is slow to import
+
+    *tables, chart, whole = RESULT_FILES
+    with staged(Path(folder)) as scratch:
+        for name, table in zip(tables, (result.visits, result.outbound, result.flows), strict=True):
+            write_csv(table, scratch / name)
+        save_gantt(result.schedule, scratch / chart)
+        (scratch / whole).write_text(json.dumps(_to_json(result), default=_plain, ensure_ascii=False), "utf-8")
+
+
+def _to_json(result: Result) -> dict[str, Any]:
+    settings, schedule = {f.name: getattr(result.problem, f.name) for f in fields(Problem)}, result.schedule
+    return {
+        "format": FORMAT,
+        "instance": asdict(settings.pop("instance")),
+        "settings": {name: {"function": name_of(v)} if callable(v) else v for name, v in settings.items()},
+        "schedule": {name: getattr(schedule, name) for name in ("visits", "outbound", "flows", "waits")},
+        "scores": [result.td, result.cost],
+        "history": None if result.history is None else result.history.to_dict("tight"),
+        "details": dict(result.details),
+        "known": {name: getattr(result, name) for name in ("lower_bound", "proven", "interrupted", "remarks")},
+    }
+
+
+def _plain(value: Any) -> Any:
+    """What JSON has no form for. Something that a user's solver put in `details` is kept as its text."""
+    if isinstance(value, Rate | Mix):
+        return asdict(value)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def read_result(folder: str | Path, instance: Instance | Problem | None = None, **settings: Any) -> Result:
+    """Bring back what `write_result` or `--out` saved, and check it.
+
+    Parameters
+    ----------
+    instance, **settings
+        As they were given to `solve`. Needed only for a folder without result.json, and for a timing or an objective
+        that is your own function, which no file can hold.
+    """
+    folder = Path(folder)
+    with naming(folder):
+        if not any((folder / name).is_file() for name in ("result.json", "visits.csv")):
+            raise InputError("this is no folder with a result; it has neither result.json nor visits.csv")
+        try:
+            if (folder / "result.json").exists():
+                return _from_json(json.loads((folder / "result.json").read_text("utf-8-sig")), instance, settings)
+            if instance is None:
+                raise InputError("it has no result.json, so give its instance and settings as they were given to solve")
+            return _from_tables(folder, as_problem(instance, **settings))
+        except ScheduleError as error:
+            raise InputError(f"its schedule does not fit this instance and these settings: {error}") from None
+        except InputError:
+            raise
+        except (OSError, ValueError, LookupError, TypeError, csv.Error) as error:
+            raise InputError(f"its files are damaged ({type(error).__name__}: {error})") from None
+
+
+def _from_json(saved: dict[str, Any], instance: Instance | Problem | None, given: dict[str, Any]) -> Result:
+    if saved["format"] != FORMAT:
+        raise InputError(f"result.json has format {saved['format']}, which needs a later version of the library")
+    if isinstance(instance, Problem):
+        given = {"timing": instance.timing, "objective": instance.objective} | given
+    problem, parts = _saved_problem(saved, given), saved["schedule"]
+    meant = instance if isinstance(instance, Problem) else replace(problem, instance=instance or problem.instance)
+    if as_problem(meant, **given).key != problem.key:
+        raise InputError("it was solved for another instance or other settings than those given; leave them out")
+    doors = [Visit(*row) for row in parts["visits"]], [Departure(*row) for row in parts["outbound"]]
+    schedule = Schedule(problem, *doors, [Flow(*row) for row in parts["flows"]], parts["waits"])
+    check(schedule)
+    if not all(map(math.isclose, saved["scores"], (schedule.td, schedule.cost))):
+        raise InputError("its schedule no longer scores as it did; the file, the objective or the library was changed")
+    history = saved["history"]
+    if history is not None:
+        import pandas as pd  # slow to import
+
+        history = pd.DataFrame.from_dict(history, "tight")
+    known = saved["known"] | {"remarks": tuple(saved["known"]["remarks"])}
+    return Result(schedule, history=history, details=saved["details"], **known)
+
+
+def _saved_problem(saved: dict[str, Any], given: dict[str, Any]) -> Problem:
+    settings, mix = dict(saved["settings"]), saved["settings"]["mix"]
+    for name in ("timing", "objective"):
+        if isinstance(settings[name], dict):
+            if not callable(given.get(name)):
+                raise InputError(f"its {name} is a function of yours, so pass {name}={settings[name]['function']}")
+            settings[name] = given[name]
+    settings["mix"] = Mix(**mix | {"fast": Rate(**mix["fast"]), "slow": Rate(**mix["slow"])})
+    settings["rates"] = settings["rates"] and {product: Rate(**rate) for product, rate in settings["rates"].items()}
+    return Problem(Instance(**saved["instance"] | {"notes": tuple(saved["instance"]["notes"])}), **settings)
+
+
+def _from_tables(folder: Path, problem: Problem) -> Result:
+    """The tables do not say whether the schedule was proven, so it comes back as feasible."""
+    instance = problem.instance
+    names = {label(guarded(name)): name for name in (*instance.inbound, *instance.outbound, *instance.products)}
+
+    def name(text: str) -> str:
+        return names.get(label(text), text)
+
+    visit_rows, outbound_rows, flow_rows = (_rows(folder / file) for file in RESULT_FILES[:3])
+    flows = [Flow(int(r["visit"]) - 1, name(r["outbound"]), name(r["product"]), int(r["units"])) for r in flow_rows]
+    visits = [Visit(name(row["truck"]), float(row["start"]), float(row["end"]), {}) for row in visit_rows]
+    for visit, _, product, units in flows:
+        visits[visit].load[product] = visits[visit].load.get(product, 0) + units
+    outbound = [Departure(name(row["truck"]), float(row["enter"]), float(row["leave"])) for row in outbound_rows]
+    schedule = Schedule(problem, visits, outbound, flows)
+    check(schedule)
+    if not math.isclose(schedule.td, sum(float(row["deterioration"]) for row in flow_rows), rel_tol=1e-8):
+        raise InputError("flows.csv shows other losses than these settings give; check the rates or scenario, and V")
+    return Result(schedule)
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))

@@ -1,0 +1,66 @@
+"""A problem as the kernels see it, and three small functions that they all use."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .jit import inner
+
+# Tables of records, with unsigned links between them: numba reads these faster than matrices.
+BATCH = np.dtype([("product", "u8"), ("units", "i8"), ("time", "f8")])
+LINE = np.dtype([("product", "u8"), ("units", "i8"), ("place", "u8"), ("next", "u8")])
+PRODUCT = np.dtype([("truck", "f8"), ("dock", "f8"), ("freshness", "f8"), ("line", "u8"), ("served", "i8")])
+STAY = np.dtype([("first", "f8"), ("last", "f8"), ("taken", "i8"), ("enter", "f8"), ("leave", "f8"), ("flow", "i8")])
+FLOW = np.dtype([("place", "u8"), ("product", "u8"), ("units", "f8"), ("start", "f8")])
+PARCEL = np.dtype([("visit", "u8"), ("next", "i8"), ("wait", "f8")])
+VISIT = np.dtype([("end", "f8"), ("first_docking", "f8"), ("unloading", "f8")])
+
+STANDARD, PER_UNIT, FIRST_DOCKING, WHOLE_VISIT, PRINTED, PRINTED_FIRST_DOCKING = range(6)  # as in READINGS
+
+
+class Arrays(NamedTuple):
+    """A problem as kernels see it, with the scratch space of `evaluate`."""
+
+    truck: np.ndarray  # by inbound gene
+    first_batch: np.ndarray  # inbound gene g holds batches first_batch[g] to first_batch[g + 1]
+    batches: np.ndarray
+    outbound_truck: np.ndarray  # by outbound gene
+    first_line: np.ndarray  # outbound gene j orders lines first_line[j] to first_line[j + 1]
+    lines: np.ndarray  # with scratch: its stay's place in the order, the next line of that product
+    load: np.ndarray  # by outbound gene: the time to load it
+    products: np.ndarray  # rates, with scratch: the line being served, the units it has had
+    stays: np.ndarray  # scratch by place: starts of its first and last supplying visits, units from the last
+    flows: np.ndarray  # scratch
+    parcels: np.ndarray  # scratch of readings.py, by flow: its visit, the next flow of its stay, its time on the dock
+    visits: np.ndarray  # scratch of readings.py
+    by_truck: np.ndarray  # scratch of readings.py: a time for each truck
+    changeover: float
+    transfer: float
+    unit_time: float
+    reading: int
+    outbound_returns: bool
+    makespan: bool  # the objective, in place of TD
+
+
+@inner
+def loss(x: float) -> float:
+    """1 - exp(-x). For small x the series is exact to the last bits, and several times faster."""
+    if abs(x) > 0.03:
+        return -math.expm1(-x)
+    y = x * x
+    high = (1 / 120 - x * (1 / 720)) + y * (1 / 5040 - x * (1 / 40320))
+    return x * ((1 - x * 0.5) + y * (1 / 6 - x * (1 / 24)) + y * y * high)
+
+
+@inner
+def larger(a: float, b: float) -> float:
+    """`max`, without its care for NaN: one machine instruction."""
+    return a if a > b else b
+
+
+@inner
+def copy(source: np.ndarray, target: np.ndarray) -> None:
+    """`target[:] = source`, without the temporary array that numba would want for it."""
+    for position in range(len(source)):
+        target[position] = source[position]

@@ -1,0 +1,44 @@
+"""Turn what a user passes by name into a `Problem`, and say what an unknown name probably meant."""
+
+from dataclasses import fields, replace
+from difflib import get_close_matches
+from typing import Any
+
+from .errors import InputError
+from .instance import Instance
+from .problem import Problem
+from .rates import Mix
+
+SETTINGS = [field.name for field in fields(Problem)][1:]
+SYMBOLS = {"d": "changeover", "v": "transfer", "u": "batch"}
+ELSEWHERE = {
+    "method=Genetic": "population generations sigma selection crossover mutation",
+    "method=Search": "effort",
+    "method=Exact": "budget",
+    "method=Mip": "idle warm",
+    "mix=Mix": "fast slow fast_products",
+}
+
+
+def as_problem(instance: Instance | Problem, **settings: Any) -> Problem:
+    """A problem from an instance and settings, or from another problem and changes to it."""
+    for name in settings:
+        if name not in SETTINGS:
+            raise InputError(f"there is no setting {name}; {_hint(name)}")
+    if not isinstance(instance, Problem):
+        return Problem(instance, **settings)
+    if "rates" in settings and settings["rates"] is not None:
+        settings = {"scenario": None, "mix": Mix()} | settings
+    elif settings.keys() & {"scenario", "rates"}:
+        settings = {"scenario": None, "rates": None} | settings
+    return replace(instance, **settings)
+
+
+def _hint(name: str) -> str:
+    """What a user probably meant by an unknown setting."""
+    meant = {option: f"{home}({option}=...)" for home, options in ELSEWHERE.items() for option in options.split()}
+    meant |= {known: known for known in (*SETTINGS, "method", "seed", "start", "time_limit")} | SYMBOLS
+    near = get_close_matches(name.lower(), meant, 1)
+    if near and meant[near[0]] != name:
+        return f"did you mean {meant[near[0]]}?"
+    return f"the settings are {', '.join(SETTINGS)}"

@@ -1,0 +1,93 @@
+"""No proof and no bound unless every copy of the timing agrees on the problem at hand.
+
+The timing is written out in plain Python, compiled, in the exact solver's labels, and in CP-SAT's model. Whoever
+edits one copy, or two, would otherwise be given proofs about a model that is not theirs.
+"""
+
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+
+from ..kernels.bounds import Order, replay
+from ..kernels.timing import evaluate
+from ..plan import Plan, listed_plan, plan_items
+from ..problem import Problem
+from ..result import Result
+from ..schedule import time_plan
+from .branching import can_branch, to_model
+from .compiling import call
+from .encoding import encode, to_arrays
+
+DISAGREEMENT = (
+    "No proof and no bound is reported, because {} disagree on this problem. One of them seems to have been edited. "
+    "Undo the edit, and pass your model to solve as timing= or objective= instead (see docs/changing.md)."
+)
+
+
+def vouch(result: Result) -> Result:
+    """The result; or, if the copies of the timing disagree, its plan with no proof and no bound."""
+    culprits = disagreement(result.problem, result.plan)
+    return withdraw(result, culprits) if culprits else result
+
+
+def withdraw(result: Result, culprits: str) -> Result:
+    """The result's plan as the plain timing sees it, with nothing claimed for it."""
+    details = {name: False if name == "closed" else value for name, value in result.details.items()}
+    if "linear_bound" in details:
+        details["linear_bound"] = math.nan
+    schedule, remarks = time_plan(result.problem, result.plan), (DISAGREEMENT.format(culprits),)
+    return replace(result, schedule=schedule, lower_bound=None, proven=False, details=details, remarks=remarks)
+
+
+def disagreement(problem: Problem, best: Plan) -> str | None:
+    """Which copies give different costs for the best plan or for some random ones, if any do."""
+    if problem.own_model:  # only the plain timing is used
+        return None
+    count = min(max(2_000 // len(problem.batches), 1), 8)
+    plans, data = [best, *sample_plans(problem, count)], to_arrays(problem)
+    costs = [time_plan(problem, plan).cost for plan in plans]
+    if not _same(problem, costs, [call(evaluate, data, encode(problem, plan)) for plan in plans]):
+        return "the plain timing (schedule.py) and the compiled one (kernels/timing.py)"
+    if not can_branch(problem):  # the bounds build on the standard rules, so those are tried in its place
+        problem = replace(problem, timing="standard", mode="iti" if problem.inbound_returns else "ni")
+        plans = [listed_plan(problem), *sample_plans(problem, count)]
+    if not _labels_agree(problem, plans):
+        return "the plain timing (schedule.py) and the exact solver (kernels/bounds.py)"
+    return None
+
+
+def sample_plans(problem: Problem, count: int) -> list[Plan]:
+    """Random plans, always the same for a problem. The trucks take turns to dock first."""
+    rng, trucks, plans = random.Random(problem.key), listed_plan(problem), []
+    for turn in range(count):
+        orders = [rng.sample(items, len(items)) for items in plan_items(problem)]
+        for order, labels in zip(orders, trucks, strict=True):
+            owners = [getattr(item, "truck", item) for item in order]
+            order.insert(0, order.pop(owners.index(labels[turn % len(labels)])))
+        plans.append(Plan(*orders))
+    return plans
+
+
+def _labels_agree(problem: Problem, plans: list[Plan]) -> bool:
+    instance, data = problem.instance, to_arrays(problem)
+    model = to_model(problem, data)
+    if not model.exact_rates and not data.makespan:  # labels then only bound TD, but their times are still exact
+        return _labels_agree(replace(problem, objective="makespan"), plans)
+    costs, replayed, nothing = [], [], [0] * len(instance.products)
+    for plan in plans:
+        schedule = time_plan(problem, plan)
+        trucks = [instance.outbound.index(stay.truck) for stay in schedule.outbound]
+        order = Order(
+            np.cumsum([nothing, *instance.demand[trucks]], axis=0), data.load[trucks], model.total, model.total
+        )
+        loads = [[visit.load.get(product, 0) for product in instance.products] for visit in schedule.visits]
+        costs.append(schedule.cost)
+        replayed.append(call(replay, data, model, order, np.cumsum([nothing, *loads], axis=0)))
+    return _same(problem, costs, replayed)
+
+
+def _same(problem: Problem, costs: list[float], others: list[float]) -> bool:
+    rounding = 0 if problem.objective == "makespan" else 1e-12 * problem.freshness
+    return np.allclose(costs, others, rtol=1e-9, atol=rounding)
