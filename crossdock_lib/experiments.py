@@ -21,6 +21,7 @@ from .problem import Problem, name_of
 from .result import Result, plain
 from .schedule import Schedule
 from .solvers import Exact, Mip, Solver, as_problem, as_solver, run_solver
+from .solvers.clock import ALONE
 from .solvers.compiling import terminal
 from .workers import share
 
@@ -174,11 +175,14 @@ def _work(chunk: list[tuple[str, Case]], keep: bool, code: tuple[str, ...]) -> d
         raise RunError("a worker has other library code than this process; restart the kernel or cluster")
     rows = {}
     for key, case in chunk:
+        token = ALONE.set(True)
         try:
             result = run_solver(case.solver, case.problem, case.seed, case.start)
         except Exception as error:
             error.add_note(f"in solver {case.name} on {case.problem.instance.name}, {case.problem.mode}")
             raise
+        finally:
+            ALONE.reset(token)
         if result.interrupted:
             raise KeyboardInterrupt  # a run cut short must not pass for a finished one
         schedule = result.schedule

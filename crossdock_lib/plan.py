@@ -1,5 +1,6 @@
 """What a solver decides: an order for each door."""
 
+import random
 from collections import Counter
 from collections.abc import Iterable, Sequence, Sized
 from itertools import groupby
@@ -39,6 +40,18 @@ def plan_items(problem: Problem) -> Plan:
         problem.batches if problem.inbound_returns else problem.instance.inbound,
         problem.outbound_batches if problem.outbound_returns else problem.instance.outbound,
     )
+
+
+def random_plans(problem: Problem, count: int, seed: int = 0) -> list[Plan]:
+    """Random plans, always the same for a problem and a seed. The trucks take turns to dock first."""
+    rng, trucks, plans = random.Random(f"{seed} {problem.key}"), listed_plan(problem), []
+    for turn in range(count):
+        orders = [rng.sample(items, len(items)) for items in plan_items(problem)]
+        for order, labels in zip(orders, trucks, strict=True):
+            owners = [getattr(item, "truck", item) for item in order]
+            order.insert(0, order.pop(owners.index(labels[turn % len(labels)])))
+        plans.append(Plan(*orders))
+    return plans
 
 
 def visit_loads(problem: Problem, plan: Plan) -> list[tuple[str, Load]]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .bounds import LEAST, READY, Model, Order, Residues, add_visit, bound, bound_rest, dominates, urgency
-from .jit import kernel, part
+from .jit import helper, kernel, part
 from .residues import look_up, tabulate_waiting
 from .timing import Arrays, copy, evaluate
 
@@ -29,6 +29,7 @@ class Pool(NamedTuple):
     table: Residues
     trial: np.ndarray  # a chromosome
     tally: np.ndarray  # labels in the pool, nodes tried, nodes allowed
+    lowest: np.ndarray  # one cell: the lower bound so far, for a progress line
 
 
 @part
@@ -51,7 +52,7 @@ def _take_stock(model: Model, pool: Pool, order: Order, left: np.ndarray) -> Non
     copy(pool.unloaded[0], pool.unloaded[1])
 
 
-@kernel
+@helper
 def _start(data: Arrays, model: Model, pool: Pool, order: Order) -> None:
     """Make label 1, in which nothing has happened yet (label 0 means none), and the order's tables."""
     for cell in range(pool.labels.shape[1]):
@@ -228,7 +229,7 @@ def _sweep(
     return cost
 
 
-@kernel
+@helper
 def _order(data: Arrays, model: Model, pool: Pool, trucks: np.ndarray) -> Order:
     due, load = np.zeros((len(trucks) + 1, len(model.total)), np.int64), np.empty(len(trucks))
     served, bits = np.zeros(len(trucks), np.int64), np.int64(0)
@@ -240,7 +241,7 @@ def _order(data: Arrays, model: Model, pool: Pool, trucks: np.ndarray) -> Order:
     return Order(due, load, model.total, served)
 
 
-@kernel
+@helper
 def _bound_prefix(data: Arrays, model: Model, pool: Pool, trucks: np.ndarray, fixed: int) -> float:
     """A least cost of all outbound orders that begin with the first `fixed` of `trucks`."""
     order, table = _order(data, model, pool, trucks[:fixed]), pool.table
@@ -275,6 +276,7 @@ def branch_and_bound(
     heap = [(_bound_prefix(data, model, pool, first, np.int64(0)), 0)]
     while heap and heap[0][0] < cost - _tolerance(data, model, cost):
         lowest, newest = heapq.heappop(heap)
+        pool.lowest[0] = lowest
         step, (_, _, fixed, distance) = -newest, steps[-newest]
         for place in range(fixed - 1, -1, -1):
             step, path[place], _, _ = steps[step]

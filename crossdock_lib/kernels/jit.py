@@ -62,7 +62,9 @@ def cache_folder(file: str) -> Path:
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder(function.__code__.co_filename))
     try:
-        return numba.njit(function, cache=CACHE is not None, nogil=True, error_model="numpy", **options)
+        return numba.njit(
+            function, cache=CACHE is not None, nogil=True, no_cfunc_wrapper=True, error_model="numpy", **options
+        )
     finally:
         numba.config.CACHE_DIR = usual
 
@@ -70,6 +72,11 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that may create arrays."""
     return _compile(function)
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """Like `kernel`, for a function that only kernels call: it needs no Python entry, so it compiles sooner."""
+    return _compile(function, no_cpython_wrapper=True)
 
 
 def inner(function: Callable[..., Any]) -> Any:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .jit import kernel, part
+from .jit import helper, part
 from .rng import below, uniform
 from .timing import Arrays, copy
 
@@ -91,14 +91,21 @@ def _move_visit(rng: np.ndarray, trucks: np.ndarray, order: np.ndarray) -> None:
 @part
 def move(rng: np.ndarray, data: Arrays, chromosome: np.ndarray, outbound: bool) -> None:
     """Make one random change at one of the doors. The stays of trucks that may return move as visits do."""
-    order = chromosome[len(data.truck) :] if outbound else chromosome[: len(data.truck)]
+    genes = len(data.truck)
+    order = chromosome[genes : len(chromosome) - data.pinned] if outbound else chromosome[data.pinned : genes]
     if outbound and not data.outbound_returns:
         _move_truck(rng, order)
-    else:
+    elif len(order):
         _move_visit(rng, data.outbound_truck if outbound else data.truck, order)
 
 
-@kernel
+@part
+def random_patience(rng: np.ndarray, data: Arrays) -> float:
+    """A random number of units worth unloading early to spare a changeover."""
+    return 2.4 * uniform(rng) * data.changeover / data.unit_time
+
+
+@helper
 def pull(data: Arrays, chromosome: np.ndarray, patience: float) -> None:
     """Rebuild the inbound order to serve the outbound order, one visit at a time.
 
@@ -107,9 +114,11 @@ def pull(data: Arrays, chromosome: np.ndarray, patience: float) -> None:
     """
     genes = len(data.truck)
     waiting, short = np.empty(genes, np.uint16), np.zeros(len(data.products), np.int64)
-    useful = np.zeros(data.truck[-1] + 1)
-    copy(chromosome[:genes], waiting)
-    done = 0
+    useful = np.zeros(len(data.by_truck))
+    done = data.pinned
+    copy(chromosome[done:genes], waiting)
+    for batch in range(data.first_batch[done]):
+        short[data.batches[batch].product] -= data.batches[batch].units
     for place in range(len(data.load)):
         j, lacking = chromosome[genes + place], 0
         for line in data.lines[data.first_line[j] : data.first_line[j + 1]]:
@@ -125,8 +134,9 @@ def pull(data: Arrays, chromosome: np.ndarray, patience: float) -> None:
                     useful[i] += min(max(short[data.batches[batch].product], 0), data.batches[batch].units)
                 if truck < 0 or useful[i] > useful[truck]:
                     truck = i
-            if done and useful[data.truck[chromosome[done - 1]]] > 0:
-                truck = data.truck[chromosome[done - 1]]
+            docked = data.truck[chromosome[done - 1]] if done else -1
+            if docked >= 0 and useful[docked] > 0:
+                truck = docked
             stays, spare = 0, patience
             for gene in waiting[:count]:
                 units, wanted = 0, False

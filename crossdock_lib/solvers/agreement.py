@@ -5,14 +5,13 @@ edits one copy, or two, would otherwise be given proofs about a model that is no
 """
 
 import math
-import random
 from dataclasses import replace
 
 import numpy as np
 
 from ..kernels.bounds import Order, replay
 from ..kernels.timing import evaluate
-from ..plan import Plan, listed_plan, plan_items
+from ..plan import Plan, listed_plan, random_plans
 from ..problem import Problem
 from ..result import Result
 from ..schedule import time_plan
@@ -46,28 +45,16 @@ def disagreement(problem: Problem, best: Plan) -> str | None:
     if problem.own_model:  # only the plain timing is used
         return None
     count = min(max(2_000 // len(problem.batches), 1), 8)
-    plans, data = [best, *sample_plans(problem, count)], to_arrays(problem)
+    plans, data = [best, *random_plans(problem, count)], to_arrays(problem)
     costs = [time_plan(problem, plan).cost for plan in plans]
     if not _same(problem, costs, [call(evaluate, data, encode(problem, plan)) for plan in plans]):
         return "the plain timing (schedule.py) and the compiled one (kernels/timing.py)"
     if not can_branch(problem):  # the bounds build on the standard rules, so those are tried in its place
         problem = replace(problem, timing="standard", mode="iti" if problem.inbound_returns else "ni")
-        plans = [listed_plan(problem), *sample_plans(problem, count)]
+        plans = [listed_plan(problem), *random_plans(problem, count)]
     if not _labels_agree(problem, plans):
         return "the plain timing (schedule.py) and the exact solver (kernels/bounds.py)"
     return None
-
-
-def sample_plans(problem: Problem, count: int) -> list[Plan]:
-    """Random plans, always the same for a problem. The trucks take turns to dock first."""
-    rng, trucks, plans = random.Random(problem.key), listed_plan(problem), []
-    for turn in range(count):
-        orders = [rng.sample(items, len(items)) for items in plan_items(problem)]
-        for order, labels in zip(orders, trucks, strict=True):
-            owners = [getattr(item, "truck", item) for item in order]
-            order.insert(0, order.pop(owners.index(labels[turn % len(labels)])))
-        plans.append(Plan(*orders))
-    return plans
 
 
 def _labels_agree(problem: Problem, plans: list[Plan]) -> bool:

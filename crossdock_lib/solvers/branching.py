@@ -78,6 +78,7 @@ def new_pool(data: Arrays, model: Model, nodes: int) -> Pool:
         table=_residues(model),
         trial=np.zeros(len(data.truck) + trucks, np.uint16),
         tally=np.array([0, 0, nodes]),
+        lowest=np.zeros(1),
     )
 
 

@@ -1,16 +1,28 @@
 """Run solvers so that Ctrl-C or a time limit can stop them, and no answer is lost."""
 
 import math
+import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import ContextVar
 from typing import Any, Self
 
 import numpy as np
 
 from .compiling import compile_for
+
+ALONE = ContextVar("alone", default=False)  # set inside `run`, whose other cases take the other cores
+
+
+def cores() -> int:
+    """How many threads a solver with a time limit may use."""
+    if ALONE.get():
+        return 1
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Clock:
@@ -23,7 +35,9 @@ class Clock:
     def __init__(self, time_limit: float | None) -> None:
         self.deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
         self.interrupted = False
-        self._listens = False
+        self.best = math.nan  # a long run shows it on a terminal
+        self.bounds: list[Any] = []  # and the highest first cell of these, which kernels keep up to date
+        self._began, self._listens, self._shown = time.monotonic(), False, 0.0
 
     def __enter__(self) -> Self:
         in_main = threading.current_thread() is threading.main_thread()
@@ -35,6 +49,8 @@ class Clock:
     def __exit__(self, *_: object) -> None:
         if self._listens:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+        if self._shown:
+            print(f"\r{'':79}\r", end="", file=sys.stderr, flush=True)
 
     def _on_ctrl_c(self, *_: object) -> None:
         if self.interrupted:
@@ -48,17 +64,31 @@ class Clock:
 
     @property
     def over(self) -> bool:
-        """Whether the time is up, or Ctrl-C was pressed."""
-        return self.interrupted or self.left <= 0
+        """Whether the time is up, or Ctrl-C was pressed. Solvers ask often, so this also shows their progress."""
+        now = time.monotonic()
+        if now > max(self._began + 2, self._shown + 0.25) and self._listens and not ALONE.get() and sys.stderr.isatty():
+            bound = max((cell[0] for cell in self.bounds), default=math.nan)
+            self._shown, known = now, (("best", self.best), ("bound", bound))
+            figures = "".join(f", {name} {value:.7g}" for name, value in known if not math.isnan(value))
+            print(f"\r{now - self._began:.0f} s{figures:60}", end="", file=sys.stderr, flush=True)
+        return self.interrupted or now >= self.deadline
+
+    def note(self, best: float) -> None:
+        """Record a cost that was reached."""
+        self.best = best if not self.best <= best else self.best
+
+    def prepare(self, kernel: Any, *arguments: Any) -> None:
+        """Compile `kernel(*arguments, stop)` if need be, off the clock."""
+        seconds = compile_for(kernel, *arguments, np.zeros(1, np.int64))
+        self.deadline, self._began = self.deadline + seconds, self._began + seconds
 
     def run(self, kernel: Any, *arguments: Any, brief: bool = False) -> Any:
         """Call `kernel(*arguments, stop)`, which returns its best so far once `stop[0]` is set.
 
         A `brief` call is over in milliseconds, less than a thread would be worth, and is not watched.
         """
-        stop = np.zeros(1, dtype=np.int64)
-        self.deadline += compile_for(kernel, *arguments, stop)
-        stop[0] = self.over
+        self.prepare(kernel, *arguments)
+        stop = np.array([self.over], np.int64)
         if brief:
             return kernel(*arguments, stop)
         return self.watch(lambda: kernel(*arguments, stop), lambda: stop.fill(1))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.arrays import BATCH, FLOW, LINE, PARCEL, PRODUCT, STAY, VISIT, Arrays
+from ..kernels.arrays import BATCH, FLOW, LINE, PARCEL, PRODUCT, STAY, TAIL, VISIT, Arrays
 from ..plan import Plan, plan_items, spell_out
 from ..problem import Batch, Problem
 from ..readings import READINGS
@@ -47,6 +47,9 @@ def to_arrays(problem: Problem) -> Arrays:
         parcels=np.zeros(len(batches) + len(lines), PARCEL),
         visits=np.zeros(len(inbound), VISIT),
         by_truck=np.zeros(max(len(instance.inbound), len(instance.outbound))),
+        tail=np.zeros(0, TAIL),
+        opens=0.0,
+        pinned=0,
         changeover=problem.changeover,
         transfer=problem.transfer,
         unit_time=problem.unit_time,

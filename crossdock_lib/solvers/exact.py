@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError, seconds, whole
-from ..kernels.bounds import bound_rest
 from ..kernels.enumeration import try_all
 from ..kernels.exact import branch_and_bound
 from ..plan import Plan, listed_plan
@@ -17,11 +16,15 @@ from .agreement import vouch
 from .branching import can_branch, new_pool, to_model
 from .brute import all_plans, plan_count
 from .clock import Clock
-from .compiling import call
 from .encoding import decode, encode, to_arrays
+from .long_search import search_until
+from .quick_bound import least_makespan, quick_bound
 from .search import Search
 
+__all__ = ["Exact", "WithinMakespan", "least_makespan", "quick_bound"]
+
 FIRST_TRY_WORK = 1e7  # nodes times cells of the instance: about 0.05 s
+HOPEFUL_TRUCKS = 9  # with more outbound trucks than this, a proof is not worth a core
 COMPILED_WORK, PLAIN_WORK = 2e8, 4e6  # plans times batches that an enumeration may go through: some seconds
 
 
@@ -46,7 +49,7 @@ class Exact:
     budget
         The most nodes, or plans, to try: a limit that gives the same result on every run.
     time_limit
-        Seconds, searches included.
+        Seconds, searches included. Without a budget it uses them all, on all cores, unless it finds a proof.
     """
 
     budget: int | None = None
@@ -62,9 +65,12 @@ class Exact:
             if can_branch(problem):
                 proof = self._first_try(problem, seed, start, clock)
                 if not proof.proven and not clock.over:
-                    proof = self._second_try(problem, seed, proof, clock)
-            else:
+                    second_try = self._race if self._uses_all_time else self._second_try
+                    proof = second_try(problem, seed, proof, clock)
+            elif self._can_enumerate(problem):
                 proof = self._enumerate(problem, seed, start, clock)
+            else:
+                proof = self._only_search(problem, seed, start, clock)
             schedule = time_plan(problem, proof.plan)
             bound = schedule.cost if proof.proven else proof.bound and min(proof.bound, schedule.cost)
             result = vouch(Result(schedule, bound, proof.proven, details={"nodes": proof.nodes}))
@@ -74,29 +80,42 @@ class Exact:
     def _nodes(self) -> int:
         return self.budget or 10**18
 
+    @property
+    def _uses_all_time(self) -> bool:
+        return bool(self.time_limit and not self.budget)
+
     def _search(self, effort: float, share: float) -> Search:
         return Search(effort, self.time_limit and self.time_limit * share)
 
     def _first_try(self, problem: Problem, seed: int, start: Plan | None, clock: Clock) -> Proof:
         """A brief search and a brief proof, which settle most small cases. In NI the proof is quicker than a search."""
         instance, brief = problem.instance, problem.mode == "ni"
-        plan = start or listed_plan(problem) if brief else self._search(0.1, 0.1).plan(problem, seed, clock, start)
+        plan = start or listed_plan(problem) if brief else self._search(0.1, 0.05).plan(problem, seed, clock, start)
         nodes = int(FIRST_TRY_WORK / instance.supply.size / len(instance.outbound))
-        return _branch(problem, plan, min(nodes, self._nodes // 4), clock, brief)
+        return _Branching(problem, plan, min(nodes, self._nodes // 4)).run(clock, brief)
 
     def _second_try(self, problem: Problem, seed: int, first: Proof, clock: Clock) -> Proof:
         """A long search gives the proof a better start, and the proof gets all that is left."""
-        plans = first.plan, self._search(2, 0.7).plan(problem, seed, clock)
-        plan = min(plans, key=lambda plan: time_plan(problem, plan).cost)
-        second = _branch(problem, plan, self._nodes - first.nodes, clock)
-        return second._replace(bound=max(first.bound or 0, second.bound or 0), nodes=first.nodes + second.nodes)
+        plan = _better(problem, first.plan, self._search(2, 0.7).plan(problem, seed, clock))
+        return _joined(first, _Branching(problem, plan, self._nodes - first.nodes).run(clock))
+
+    def _race(self, problem: Problem, seed: int, first: Proof, clock: Clock) -> Proof:
+        """Search until the time is up, beside a proof if there is hope for one."""
+        hopeful = len(problem.instance.outbound) <= HOPEFUL_TRUCKS
+        plan = _better(problem, first.plan, self._search(2, 0.2 if hopeful else 0.03).plan(problem, seed, clock))
+        if not hopeful:
+            return first._replace(plan=search_until(problem, plan, seed, clock))
+        branching = _Branching(problem, plan, self._nodes)
+        plan = search_until(problem, plan, seed, clock, beside=branching.attempt)
+        second = _joined(first, branching.proof)
+        return second if second.proven else second._replace(plan=_better(problem, second.plan, plan))
+
+    def _can_enumerate(self, problem: Problem) -> bool:
+        work = PLAIN_WORK if problem.own_model else COMPILED_WORK
+        return plan_count(problem) <= min(self._nodes, work / (len(problem.batches) + len(problem.outbound_batches)))
 
     def _enumerate(self, problem: Problem, seed: int, start: Plan | None, clock: Clock) -> Proof:
-        """Try every plan if that is quick. A search comes first, in case the clock stops it."""
-        plans, work = plan_count(problem), PLAIN_WORK if problem.own_model else COMPILED_WORK
-        if plans > min(self._nodes, work / (len(problem.batches) + len(problem.outbound_batches))):
-            plan = self._search(1 if problem.own_model else 4, 1).plan(problem, seed, clock, start)
-            return Proof(plan, quick_bound(problem), False, 0)
+        """Try every plan. A brief search comes first, in case the clock stops this."""
         plan = self._search(0.1, 0.1).plan(problem, seed, clock, start)
         if problem.own_model:
             plan, proven = _try_all_in_python(problem, plan, clock)
@@ -104,15 +123,48 @@ class Exact:
             best = encode(problem, plan)
             proven = clock.run(try_all, to_arrays(problem), best)
             plan = decode(problem, best)
-        return Proof(plan, None, proven, plans * proven)
+        return Proof(plan, None, proven, plan_count(problem) * proven)
+
+    def _only_search(self, problem: Problem, seed: int, start: Plan | None, clock: Clock) -> Proof:
+        """No proof is to be had. An own model, whose search cannot use more cores, keeps to a fixed effort."""
+        if self._uses_all_time and not problem.own_model:
+            plan = search_until(problem, self._search(1, 0.2).plan(problem, seed, clock, start), seed, clock)
+        else:
+            plan = self._search(1 if problem.own_model else 2, 1).plan(problem, seed, clock, start)
+        return Proof(plan, quick_bound(problem), False, 0)
 
 
-def _branch(problem: Problem, plan: Plan, nodes: int, clock: Clock, brief: bool = False) -> Proof:
-    data, best = to_arrays(problem), encode(problem, plan)
-    model = to_model(problem, data)
-    pool = new_pool(data, model, nodes)
-    bound, _, proven = clock.run(branch_and_bound, data, model, pool, best, brief=brief)
-    return Proof(decode(problem, best), max(bound, 0.0), proven, int(pool.tally[1]))
+class _Branching:
+    """One run of the branch and bound, from a plan and with a budget of nodes."""
+
+    def __init__(self, problem: Problem, plan: Plan, nodes: int) -> None:
+        self.problem, self.data, self.best = problem, to_arrays(problem), encode(problem, plan)
+        self.model = to_model(problem, self.data)
+        self.pool = new_pool(self.data, self.model, nodes)
+        self.proof = Proof(plan, 0.0, False, 0)
+
+    def run(self, clock: Clock, brief: bool = False) -> Proof:
+        """Run it on a clock."""
+        clock.bounds.append(self.pool.lowest)
+        self._record(*clock.run(branch_and_bound, self.data, self.model, self.pool, self.best, brief=brief))
+        return self.proof
+
+    def attempt(self, clock: Clock, stop: np.ndarray) -> bool:
+        """Run it in this thread until `stop[0]` is set, and return whether it found a proof."""
+        clock.bounds.append(self.pool.lowest)
+        self._record(*branch_and_bound(self.data, self.model, self.pool, self.best, stop))
+        return self.proof.proven
+
+    def _record(self, bound: float, _cost: float, proven: bool) -> None:
+        self.proof = Proof(decode(self.problem, self.best), max(bound, 0.0), proven, int(self.pool.tally[1]))
+
+
+def _better(problem: Problem, *plans: Plan) -> Plan:
+    return min(plans, key=lambda plan: time_plan(problem, plan).cost)
+
+
+def _joined(first: Proof, second: Proof) -> Proof:
+    return second._replace(bound=max(first.bound or 0, second.bound or 0), nodes=first.nodes + second.nodes)
 
 
 def _try_all_in_python(problem: Problem, best: Plan, clock: Clock) -> tuple[Plan, bool]:
@@ -148,24 +200,3 @@ class WithinMakespan:
                 _, _, closed = clock.run(branch_and_bound, data, model._replace(beam=beam), pool, best)
             schedule, details = time_plan(problem, decode(problem, best)), {"closed": closed and shortest.proven}
             return vouch(Result(schedule, details=details, interrupted=clock.interrupted))
-
-
-def least_makespan(
-    units: int, inbound: int, outbound: int, changeover: float, transfer: float, unit_time: float = 1
-) -> float:
-    """No schedule of this shape is shorter: each door handles every unit and swaps between its trucks."""
-    return units * unit_time + transfer + changeover * (max(inbound, outbound) - 1)
-
-
-def quick_bound(problem: Problem) -> float | None:
-    """A lower bound that costs next to nothing. It holds in every mode, for any times that could be carried out."""
-    if problem.own_model or not problem.reading.possible:
-        return None
-    instance = problem.instance
-    if problem.objective == "makespan":
-        shape = instance.units, len(instance.inbound), len(instance.outbound)
-        return least_makespan(*shape, problem.changeover, problem.transfer, problem.unit_time)
-    whole_trucks = replace(problem, mode="iti" if problem.inbound_returns else "ni")
-    data, trucks = to_arrays(whole_trucks), np.arange(len(instance.outbound), dtype=np.uint16)
-    most = call(bound_rest, data, to_model(whole_trucks, data), trucks, problem.transfer)
-    return max(problem.freshness * (1 - 1e-13) - most, 0.0)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError, number, seconds
-from ..plan import Plan, listed_plan
+from ..plan import Plan, listed_plan, random_plans
 from ..problem import Problem
 from ..result import Result
 from ..schedule import Schedule, time_plan
-from .agreement import sample_plans, vouch, withdraw
+from .agreement import vouch, withdraw
 from .clock import Clock
 from .mip_model import MipModel
 from .search import Search
@@ -52,9 +52,9 @@ class Mip:
         with Clock(self.time_limit) as clock:
             first = min(given, key=linear_cost, default=time_plan(problem, listed_plan(problem)))
             if searches:
-                search = Search(time_limit=self.time_limit and self.time_limit / 5)
+                search = Search(1, self.time_limit and self.time_limit / 5)
                 first = time_plan(problem, search.plan(problem, seed, clock, start))
-            checked = [first, time_plan(problem, sample_plans(problem, 1)[0])]
+            checked = [first, time_plan(problem, random_plans(problem, 1)[0])]
             agrees = all(_agrees(model, schedule, clock) for schedule in checked)
             if searches or given:
                 model.hint(first)

@@ -18,8 +18,13 @@ STEPS_PER_ITEM = 60  # the length of one round
 Cost = Callable[[Plan], float]
 
 
-def plain_search(problem: Problem, first: Plan, start: Plan | None, seed: int, effort: float, clock: Clock) -> Plan:
-    """Anneal whole trucks first, and then batches where trucks may return, in many short rounds."""
+def plain_search(
+    problem: Problem, first: Plan, start: Plan | None, seed: int, effort: float, clock: Clock, endless: bool = False
+) -> Plan:
+    """Anneal whole trucks first, and then batches where trucks may return, in many short rounds.
+
+    An `endless` search goes on until the clock is over.
+    """
     check(time_plan(problem, first))  # a faulty timing should not cost a whole search
     rng = random.Random(f"{seed} {problem.key}")
 
@@ -28,11 +33,10 @@ def plain_search(problem: Problem, first: Plan, start: Plan | None, seed: int, e
         return time_plan(problem, plan).cost
 
     moves = effort * WORK / (len(problem.batches) + len(problem.outbound_batches))
-    best = _rounds(_frozen(first), cost, moves * (1 if problem.mode == "ni" else 0.1), rng, clock)
-    plans = [_as_items(problem, plan) for plan in (best, start) if plan]
-    if problem.mode == "ni":
-        return min(plans, key=cost)
-    return _rounds(min(plans, key=cost), cost, moves * 0.9, rng, clock)
+    moves *= 0.2 if problem.mode == "ni" else 1  # there is far less to choose from
+    best = _rounds(_frozen(first), cost, 0.1 * moves, rng, clock)
+    best = min((_as_items(problem, plan) for plan in (best, start) if plan), key=cost)
+    return _rounds(best, cost, 1e18 if endless else 0.9 * moves, rng, clock)
 
 
 def _frozen(plan: Any) -> Plan:
@@ -54,6 +58,7 @@ def _rounds(best: Plan, cost: Cost, moves: float, rng: random.Random, clock: Clo
             break
         plan = _anneal(best if turn % 2 else _shaken(plan, rng), cost, heat, steps, rng, clock)
         best = min(best, plan, key=cost)
+        clock.note(cost(best))
     return best
 
 

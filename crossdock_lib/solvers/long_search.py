@@ -1,0 +1,130 @@
+"""Spend a time limit on all cores: a chain of moves on each, which now and then all go on from the best."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+
+import numpy as np
+
+from ..kernels.rng import stream
+from ..kernels.search import STEPS_PER_GENE, search
+from ..kernels.windows import wander
+from ..plan import Plan, recut
+from ..problem import Problem
+from ..schedule import time_plan
+from .clock import Clock, cores
+from .encoding import decode, encode, to_arrays
+from .stages import first_plan, stages_of
+
+WHOLE = 12  # up to this many outbound trucks, a problem is searched whole and not in windows
+WIDE, NARROW = 20, (3, 5, 10)  # the windows, in trucks, for annealing and for trying other outbound orders
+HOT, COLD, REHEAT = (
+    0.2,
+    0.008,
+    0.25,
+)  # in units of cost / outbound trucks², about that of delaying a truck by half a turn
+LEGS = (0, 0.5, 0.7, 0.85, 1)  # the shares of a stage's time at which the chains meet
+Beside = Callable[[Clock, np.ndarray], bool]
+
+
+def search_until(problem: Problem, plan: Plan, seed: int, clock: Clock, beside: Beside | None = None) -> Plan:
+    """Search until the clock is over, and return the better of `plan` and what was found.
+
+    `beside(clock, stop)` is other work, a proof, that takes one core. It ends the search by returning True.
+    """
+    chain, stop = _Chain(problem, seed, clock), np.zeros(1, np.int64)
+    chain.prepare()
+    with ThreadPoolExecutor(1) as pool:
+        proof_stop = stop if cores() > 1 else np.zeros(1, np.int64)
+        other = pool.submit(lambda: beside and beside(clock, proof_stop) and stop.fill(1))
+        if cores() == 1:  # the proof then comes first, with most of the time
+            timer = threading.Timer(0.7 * clock.left, proof_stop.fill, [1])
+            timer.start()
+            clock.watch(other.result, lambda: proof_stop.fill(1))
+            timer.cancel()
+        count = cores()
+        try:
+            found = clock.watch(
+                lambda: _all_stages(problem, plan, seed, clock, stop, lambda: max(count - (not other.done()), 1)),
+                lambda: stop.fill(1),
+            )
+        finally:
+            stop.fill(1)
+        other.result()
+    return min(plan, found, key=lambda plan: time_plan(problem, plan).cost)
+
+
+def _in_windows(problem: Problem) -> bool:
+    return problem.timing == "standard" and not problem.outbound_returns and len(problem.instance.outbound) > WHOLE
+
+
+def _all_stages(
+    problem: Problem, given: Plan, seed: int, clock: Clock, stop: np.ndarray, threads: Callable[[], int]
+) -> Plan:
+    """Coarse batches first, where there are many. Windows start afresh: an order that suited NI would hold them back."""
+    stages = (
+        [stage for stage in stages_of(problem) if stage.mode == problem.mode] if _in_windows(problem) else [problem]
+    )
+    plan = first_plan(problem) if _in_windows(problem) else given
+    for number, stage in enumerate(stages):
+        began, span = time.monotonic(), clock.left / (len(stages) - number)
+        best = encode(stage, recut(stage, plan))
+        for leg, (since, until) in enumerate(pairwise(LEGS)):
+            if stop[0]:
+                break
+            chains = [_Chain(stage, (seed, leg, n), clock) for n in range(threads())]
+            with ThreadPoolExecutor(len(chains)) as pool:
+                jobs = [pool.submit(chain.walk, best.copy(), since, until, began, span, stop) for chain in chains]
+            best = min((job.result() for job in jobs), key=lambda found: found[0])[1]
+        plan = decode(stage, best)
+    return recut(problem, plan)
+
+
+class _Chain:
+    """One thread's own arrays and random stream."""
+
+    def __init__(self, stage: Problem, seed: object, clock: Clock) -> None:
+        self.stage, self.data, self.rng, self.clock = stage, to_arrays(stage), stream(seed, stage.key, "long"), clock
+
+    def prepare(self) -> None:
+        """Compile the kernels, which the threads then share."""
+        best = np.zeros(1, np.uint16)
+        self.clock.prepare(search, self.rng, self.data, best, 1, 1)
+        if _in_windows(self.stage):
+            self.clock.prepare(wander, self.rng, self.data, best, best, 1, 1, 0.0, 0.0)
+
+    def walk(
+        self, best: np.ndarray, since: float, until: float, began: float, span: float, stop: np.ndarray
+    ) -> tuple[float, np.ndarray]:
+        """Improve `best` from one share of the stage's time until another. Returns its cost, and itself."""
+        cost, current = search(self.rng, self.data, best, 1, 1, stop), best.copy()  # a greedy unloading, if better
+        while not stop[0] and (share := (time.monotonic() - began) / max(span, 1e-9)) < until:
+            if _in_windows(self.stage):
+                cost = self._sweep(current, best, cost, share, stop)
+            else:
+                cost = self._restart(best, cost, since == 0, stop)
+            self.clock.note(cost)
+        return cost, best
+
+    def _sweep(self, current: np.ndarray, best: np.ndarray, cost: float, share: float, stop: np.ndarray) -> float:
+        """Try other outbound orders in narrow windows, then anneal in wide ones for as long, cooling as time passes."""
+        unit, began = cost / len(self.data.load) ** 2, time.monotonic()
+        if share < 0.9:
+            width = NARROW[int(self.rng[0] >> np.uint64(32)) % len(NARROW)]
+            wander(self.rng, self.data, current, best, width, STEPS_PER_GENE, REHEAT * unit, 0.0, stop)
+        again = 2 * time.monotonic() - began
+        while True:
+            cost = wander(self.rng, self.data, current, best, WIDE, 2, 0.0, unit * HOT * (COLD / HOT) ** share, stop)
+            if stop[0] or time.monotonic() > again:
+                return cost
+
+    def _restart(self, best: np.ndarray, cost: float, afresh: bool, stop: np.ndarray) -> float:
+        """Some tenths of a second of the strong search, from the first plan or from the best."""
+        trial = encode(self.stage, first_plan(self.stage)) if afresh else best.copy()
+        steps = STEPS_PER_GENE * len(best)
+        tried = search(self.rng, self.data, trial, max(int(2e7 / steps / len(self.data.flows)), 2), steps, stop)
+        if tried < cost:
+            best[:] = trial
+        return min(tried, cost)

@@ -1,0 +1,32 @@
+"""Where a search begins: a first plan, and easier versions of the problem whose plans carry over."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..plan import Plan
+from ..problem import Problem
+
+
+def stages_of(problem: Problem) -> list[Problem]:
+    """NI, then the wider modes, each with ever smaller batches. A size divides the one before, so plans carry over."""
+    if problem.mode == "ni":
+        return [problem]
+    if problem.mode == "full":
+        return [*stages_of(replace(problem, mode="iti")), *stages_of(replace(problem, mode="oti"))[1:], problem]
+    stages = [problem]
+    while _batches(coarser := replace(problem, batch=4 * stages[0].batch)) < 0.6 * _batches(stages[0]):
+        stages.insert(0, coarser)
+    return [replace(problem, mode="ni"), *stages]
+
+
+def _batches(problem: Problem) -> int:
+    return len(problem.batches if problem.inbound_returns else problem.outbound_batches)
+
+
+def first_plan(problem: Problem) -> Plan:
+    """Inbound trucks as listed; outbound trucks by decay per unit of door time (Smith's rule)."""
+    instance = problem.instance
+    decay = instance.demand @ [rate.truck * rate.freshness for rate in problem.decay.values()]
+    door_time = instance.demand.sum(axis=1) * problem.unit_time + problem.changeover
+    return Plan(instance.inbound, [instance.outbound[j] for j in np.argsort(-decay / door_time, kind="stable")])
