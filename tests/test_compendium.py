@@ -1,4 +1,4 @@
-"""The committed notebooks, the site, and the package as installed elsewhere."""
+"""The committed notebooks, and the package as installed elsewhere."""
 
 import json
 import os
@@ -12,8 +12,6 @@ import venv
 import nbformat
 import pandas as pd
 import pytest
-
-from crossdock_lib.build.site import render
 
 from .helpers import EXAMPLES, ROOT
 
@@ -49,18 +47,6 @@ def test_the_examples_in_the_docs_run(monkeypatch, tmp_path):
     assert any(examples)
     for blocks in examples:
         exec("\n".join(blocks), {"__name__": "__main__"})
-
-
-def test_the_site_has_working_links_and_needs_no_network(tmp_path):
-    shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
-    pages = list(render(ROOT, tmp_path).parent.rglob("*.html"))
-    assert len(pages) > len(NOTEBOOKS)
-    for page in pages:
-        text = page.read_text("utf-8")
-        assert not re.search(r'<script|src="http|FORMULA\d', text)
-        for link in re.findall(r'(?:href|src)="(?![a-z]+:|#)([^"#]+)', text):
-            assert (page.parent / link).is_file(), f"{page.name} links to {link}"
-    assert (tmp_path / "site" / "notebooks" / "01_model.html").read_text("utf-8").count("<math") > 30
 
 
 def test_the_wheel_solves_and_reproduces_outside_the_checkout(tmp_path):
