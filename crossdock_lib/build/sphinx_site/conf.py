@@ -17,6 +17,7 @@ myst_dmath_double_inline = True
 myst_dmath_allow_labels = False
 myst_heading_anchors = 6
 nb_execution_mode = "off"
+nb_render_image_options = {"alt": "A chart, described in the text around it"}
 nb_code_prompt_show = "Show code"
 nb_code_prompt_hide = "Hide code"
 
