@@ -39,6 +39,7 @@ def small(tmp_path_factory):
         path.write_text(text)
     first = render(root, out)
     assert first == out / "site" / "index.html"
+    assert {path.name for path in out.iterdir()} == {"data", "notebooks", "site"}
     return first.parent
 
 

@@ -34,7 +34,7 @@ def render(root: Path, out: Path) -> Path:
     if not find_spec("myst_nb"):
         raise InputError('the site needs Sphinx and MyST-NB: pip install ".[html]"')
     with tempfile.TemporaryDirectory() as scratch, staged(out / "site") as site:
-        source = Path(scratch, "source")
+        source, built = Path(scratch, "source"), Path(scratch, "site")  # MyST-NB also writes beside the site
         (source / "notebooks").mkdir(parents=True)
         for folder in filter(Path.is_dir, [base / name for base in (root, out) for name in LINKABLE]):
             shutil.copytree(folder, source / folder.name, ignore=shutil.ignore_patterns("__py*"), dirs_exist_ok=True)
@@ -44,8 +44,9 @@ def render(root: Path, out: Path) -> Path:
             _fold(path, source / "notebooks" / path.name)
         (source / "README.md").write_text((root / "README.md").read_text("utf-8") + _sidebar(source), "utf-8")
         options = ["--quiet", "--conf-dir", str(SETTINGS), "--doctree-dir", scratch]
-        if subprocess.run([sys.executable, "-m", "sphinx", *options, source, site]).returncode:
+        if subprocess.run([sys.executable, "-m", "sphinx", *options, source, built]).returncode:
             raise InputError("Sphinx could not build the site; its message is above")
+        shutil.copytree(built, site, dirs_exist_ok=True)
         shutil.copy(site / "README.html", site / "index.html")
     return out / "site" / "index.html"
 
