@@ -17,12 +17,13 @@ from tqdm import tqdm
 from . import store as stored
 from .errors import InputError, RunError, ScheduleError, whole
 from .instance import Instance
+from .kernels.exact import branch_and_bound
 from .problem import Problem, name_of
 from .result import Result, plain
 from .schedule import Schedule
 from .solvers import Exact, Mip, Solver, as_problem, as_solver, run_solver
 from .solvers.clock import ALONE
-from .solvers.compiling import terminal
+from .solvers.compiling import is_cold, terminal
 from .workers import share
 
 REFERENCE = Exact(budget=20_000_000)
@@ -209,6 +210,9 @@ def _compute(
     """Yield finished runs, a few at a time."""
     if not todo:
         return
+    proves = any(isinstance(case.solver, Exact) and not case.problem.own_model for _, case in todo)
+    if proves and not scheduler and is_cold(branch_and_bound):  # or else every worker would compile it
+        Exact()(Problem(Instance([[1]], [[1]])))
     count = max(min(len(todo), 200), len(todo) // 10)
     chunks = [todo[n::count] for n in range(count)]  # slow cases are neighbours, so deal them out
     pause = 0.2 if terminal().isatty() else 15

@@ -19,10 +19,9 @@ def _on_cores(work: Callable[[Any], Any], parts: Sequence[Any], jobs: int) -> It
     import joblib  # slow to import
     from joblib.externals.loky.process_executor import TerminatedWorkerError
 
+    parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
     try:
-        yield from joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)(
-            map(joblib.delayed(work), parts)
-        )
+        yield from parallel(map(joblib.delayed(work), parts))
     except TerminatedWorkerError:
         raise RunError(f"a worker process died, perhaps for lack of memory. {RESUME}") from None
 

@@ -35,6 +35,7 @@ def execute(name: str, notebook: Any, changes: dict[str, Any], space: Workspace)
             "PYTHONPATH": str(LIBRARY.parent),
             "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         }
+        environment["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or older kernels warn about their debugger
         environment["PYTHONWARNINGS"] = "ignore:resource_tracker"  # it reports tidying up after idle workers
         with patch.dict(os.environ, environment):
             done = papermill.execute_notebook(

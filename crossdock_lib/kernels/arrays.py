@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import inner
+from .jit import inner, part
 
 # Tables of records, with unsigned links between them: numba reads these faster than matrices.
 BATCH = np.dtype([("product", "u8"), ("units", "i8"), ("time", "f8")])
@@ -57,13 +57,13 @@ def loss(x: float) -> float:
     return x * ((1 - x * 0.5) + y * (1 / 6 - x * (1 / 24)) + y * y * high)
 
 
-@inner
+@part
 def larger(a: float, b: float) -> float:
     """`max`, without its care for NaN: one machine instruction."""
     return a if a > b else b
 
 
-@inner
+@part
 def copy(source: np.ndarray, target: np.ndarray) -> None:
     """`target[:] = source`, without the temporary array that numba would want for it."""
     for position in range(len(source)):

@@ -56,14 +56,10 @@ def one_font_warning() -> Iterator[None]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield
-    messages = {
-        "no installed font has some of the labels' characters; install Noto Sans CJK and start Python again"
-        if "missing from" in str(warning.message)
-        else str(warning.message)
-        for warning in caught
-    }
-    for message in messages:
-        warnings.warn(message, stacklevel=1)
+    advice = "no installed font has some of the labels' characters; install Noto Sans CJK and start Python again"
+    said = {(advice if "missing from" in str(one.message) else str(one.message), one.category) for one in caught}
+    for message, category in said:
+        warnings.warn(message, category, stacklevel=1)
 
 
 def save(figure: Figure, path: Path, dpi: int = 110) -> None:

@@ -7,9 +7,12 @@ from itertools import accumulate
 import numpy as np
 
 from ..kernels.bounds import HELD, Model, Residues
-from ..kernels.exact import Pool
+from ..kernels.exact import Pool, branch_and_bound
 from ..kernels.timing import Arrays
 from ..problem import Problem
+from .clock import cores
+from .compiling import compile_ahead, is_cold
+from .encoding import to_arrays
 
 POOL_BYTES = 400 * 2**20  # the room for labels; when it is full the solver stops with its bound
 TABLE_CELLS, TABLE_ROWS = 2_000_000, 256  # the room for the residue tables: in all, and for one product
@@ -24,6 +27,15 @@ def can_branch(problem: Problem) -> bool:
         return True
     same_times = problem.timing in ("per-unit", "first-docking")
     return problem.timing == "standard" or (same_times and problem.objective == "makespan")
+
+
+def compile_early(problem: Problem) -> None:
+    """On a new machine, start to compile the branch and bound beside the search that comes before it."""
+    if is_cold(branch_and_bound) and cores() > 1:
+        data = to_arrays(problem)
+        model = to_model(problem, data)
+        best, stop = np.zeros(1, np.uint16), np.zeros(1, np.int64)
+        compile_ahead(branch_and_bound, data, model, new_pool(data, model, 0), best, stop)
 
 
 def to_model(problem: Problem, data: Arrays) -> Model:

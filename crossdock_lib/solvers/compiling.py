@@ -1,18 +1,30 @@
 """Compile a kernel on first use: say so, show the time passing, and let Ctrl-C through."""
 
 import os
+import pickle
 import signal
+import subprocess
 import sys
 import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TextIO
 
 import numba
 
-QUIET_SECONDS = 1.5  # loading a kernel that was compiled before takes less
+from ..kernels.jit import CACHE, cache_folder
+
+QUIET_SECONDS = 0.5  # after which a compilation is announced
+CHILD = """
+import importlib, pickle, sys
+from crossdock_lib.solvers.compiling import compile_types
+module, name, types = pickle.load(sys.stdin.buffer)
+compile_types(getattr(importlib.import_module(module), name), types)
+"""
+_children: dict[Any, subprocess.Popen[bytes]] = {}  # by the kernel that each is compiling
 
 
 def terminal() -> TextIO:
@@ -26,6 +38,33 @@ def call(kernel: Any, *arguments: Any) -> Any:
     return kernel(*arguments)
 
 
+def is_cold(kernel: Any) -> bool:
+    """Whether a kernel has yet to be compiled for the cache."""
+    if numba.config.DISABLE_JIT or CACHE is None or kernel.signatures:
+        return False
+    return not any(cache_folder(kernel.py_func.__code__.co_filename).glob(f"*/*.{kernel.__name__}-*.nbi"))
+
+
+def compile_ahead(kernel: Any, *arguments: Any) -> None:
+    """Have another process compile a kernel for the cache, while this one compiles what it needs sooner."""
+    if kernel not in _children:
+        environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+        quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}  # a fault shows here later
+        child = subprocess.Popen([sys.executable, "-P", "-c", CHILD], stdin=subprocess.PIPE, env=environment, **quiet)
+        with child.stdin as pipe:  # type: ignore[union-attr]
+            pickle.dump((kernel.__module__, kernel.__name__, tuple(map(numba.typeof, arguments))), pipe)
+        _children[kernel] = child
+
+
+def compile_types(kernel: Any, types: tuple[Any, ...]) -> None:
+    """Compile a kernel, or load it. Our loops are too short to gain from vectorising, which is slow to compile."""
+    usual, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, 0
+    try:
+        kernel.compile(types)
+    finally:
+        numba.config.LOOP_VECTORIZE = usual
+
+
 def compile_for(kernel: Any, *arguments: Any) -> float:
     """Make a kernel ready for arguments like these, and return the seconds that took.
 
@@ -37,14 +76,17 @@ def compile_for(kernel: Any, *arguments: Any) -> float:
 
     def work() -> None:
         try:
-            job.set_result(kernel.compile(tuple(map(numba.typeof, arguments))))
+            if kernel in _children:
+                _children[kernel].wait()
+            compile_types(kernel, tuple(map(numba.typeof, arguments)))
+            job.set_result(None)
         except BaseException as error:
             job.set_exception(error)
 
     with _impatient():
         threading.Thread(target=work, name="compiler", daemon=True).start()
         while not wait([job], timeout=0.25).done:
-            if time.monotonic() - began > QUIET_SECONDS and kernel.stats.cache_misses:
+            if time.monotonic() - began > QUIET_SECONDS and (kernel.stats.cache_misses or kernel in _children):
                 _show_progress(kernel.__name__.replace("_", " "), job, began)
     job.result()
     return time.monotonic() - began
@@ -53,7 +95,7 @@ def compile_for(kernel: Any, *arguments: Any) -> float:
 def _show_progress(name: str, job: Future[Any], began: float) -> None:
     from tqdm import tqdm
 
-    text = f"Compiling '{name}', once for this machine"
+    text = f"Compiling {name}, which is done only once"
     if not terminal().isatty() and "ipykernel" not in type(terminal()).__module__:
         print(text, file=terminal(), flush=True)
         wait([job])

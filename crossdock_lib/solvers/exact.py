@@ -13,7 +13,7 @@ from ..problem import Problem
 from ..result import Result
 from ..schedule import time_plan
 from .agreement import vouch
-from .branching import can_branch, new_pool, to_model
+from .branching import can_branch, compile_early, new_pool, to_model
 from .brute import all_plans, plan_count
 from .clock import Clock
 from .encoding import decode, encode, to_arrays
@@ -63,6 +63,7 @@ class Exact:
     def __call__(self, problem: Problem, seed: int = 0, start: Plan | None = None) -> Result:
         with Clock(self.time_limit) as clock:
             if can_branch(problem):
+                compile_early(problem)
                 proof = self._first_try(problem, seed, start, clock)
                 if not proof.proven and not clock.over:
                     second_try = self._race if self._uses_all_time else self._second_try

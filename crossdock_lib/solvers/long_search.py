@@ -1,9 +1,8 @@
 """Spend a time limit on all cores: a chain of moves on each, which now and then all go on from the best."""
 
-import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from itertools import pairwise
 
 import numpy as np
@@ -20,39 +19,33 @@ from .stages import first_plan, stages_of
 
 WHOLE = 12  # up to this many outbound trucks, a problem is searched whole and not in windows
 WIDE, NARROW = 20, (3, 5, 10)  # the windows, in trucks, for annealing and for trying other outbound orders
-HOT, COLD, REHEAT = (
-    0.2,
-    0.008,
-    0.25,
-)  # in units of cost / outbound trucks², about that of delaying a truck by half a turn
+# Temperatures, in units of cost / outbound trucks². That is about the cost of delaying one truck by half a turn.
+HOT, COLD, REHEAT = 0.2, 0.008, 0.25
 LEGS = (0, 0.5, 0.7, 0.85, 1)  # the shares of a stage's time at which the chains meet
-Beside = Callable[[Clock, np.ndarray], bool]
+Prover = Callable[[Clock, np.ndarray], bool]
 
 
-def search_until(problem: Problem, plan: Plan, seed: int, clock: Clock, beside: Beside | None = None) -> Plan:
+def search_until(problem: Problem, plan: Plan, seed: int, clock: Clock, beside: Prover | None = None) -> Plan:
     """Search until the clock is over, and return the better of `plan` and what was found.
 
-    `beside(clock, stop)` is other work, a proof, that takes one core. It ends the search by returning True.
+    `beside(clock, stop)` is a proof, which takes one of the cores. If it succeeds, the search ends.
     """
-    chain, stop = _Chain(problem, seed, clock), np.zeros(1, np.int64)
-    chain.prepare()
+    _Chain(problem, seed, clock).compile()
+    stop, count = np.zeros(1, np.int64), cores()
+
+    def prove() -> None:
+        if beside and beside(clock, stop):
+            stop.fill(1)
+
     with ThreadPoolExecutor(1) as pool:
-        proof_stop = stop if cores() > 1 else np.zeros(1, np.int64)
-        other = pool.submit(lambda: beside and beside(clock, proof_stop) and stop.fill(1))
-        if cores() == 1:  # the proof then comes first, with most of the time
-            timer = threading.Timer(0.7 * clock.left, proof_stop.fill, [1])
-            timer.start()
-            clock.watch(other.result, lambda: proof_stop.fill(1))
-            timer.cancel()
-        count = cores()
+        proof = pool.submit(prove)
         try:
             found = clock.watch(
-                lambda: _all_stages(problem, plan, seed, clock, stop, lambda: max(count - (not other.done()), 1)),
-                lambda: stop.fill(1),
+                lambda: _all_stages(problem, plan, seed, clock, stop, count, proof), lambda: stop.fill(1)
             )
         finally:
             stop.fill(1)
-        other.result()
+        proof.result()
     return min(plan, found, key=lambda plan: time_plan(problem, plan).cost)
 
 
@@ -61,23 +54,24 @@ def _in_windows(problem: Problem) -> bool:
 
 
 def _all_stages(
-    problem: Problem, given: Plan, seed: int, clock: Clock, stop: np.ndarray, threads: Callable[[], int]
+    problem: Problem, plan: Plan, seed: int, clock: Clock, stop: np.ndarray, threads: int, proof: Future[None]
 ) -> Plan:
-    """Coarse batches first, where there are many. Windows start afresh: an order that suited NI would hold them back."""
-    stages = (
-        [stage for stage in stages_of(problem) if stage.mode == problem.mode] if _in_windows(problem) else [problem]
-    )
-    plan = first_plan(problem) if _in_windows(problem) else given
+    """Coarse batches come first, where there are many."""
+    stages = [problem]
+    if _in_windows(problem):  # these start afresh: an outbound order that suited NI would hold them back
+        stages, plan = [stage for stage in stages_of(problem) if stage.mode == problem.mode], first_plan(problem)
+    wait([proof], timeout=0.01 if threads > 1 else 0.7 * clock.left)  # a single core goes to the proof first
     for number, stage in enumerate(stages):
         began, span = time.monotonic(), clock.left / (len(stages) - number)
         best = encode(stage, recut(stage, plan))
         for leg, (since, until) in enumerate(pairwise(LEGS)):
             if stop[0]:
                 break
-            chains = [_Chain(stage, (seed, leg, n), clock) for n in range(threads())]
-            with ThreadPoolExecutor(len(chains)) as pool:
+            free = threads if proof.done() else max(threads - 1, 1)
+            with ThreadPoolExecutor(free) as pool:
+                chains = (_Chain(stage, (seed, leg, n), clock) for n in range(free))
                 jobs = [pool.submit(chain.walk, best.copy(), since, until, began, span, stop) for chain in chains]
-            best = min((job.result() for job in jobs), key=lambda found: found[0])[1]
+            _, best = min((job.result() for job in jobs), key=lambda found: found[0])
         plan = decode(stage, best)
     return recut(problem, plan)
 
@@ -88,8 +82,8 @@ class _Chain:
     def __init__(self, stage: Problem, seed: object, clock: Clock) -> None:
         self.stage, self.data, self.rng, self.clock = stage, to_arrays(stage), stream(seed, stage.key, "long"), clock
 
-    def prepare(self) -> None:
-        """Compile the kernels, which the threads then share."""
+    def compile(self) -> None:
+        """Make the kernels ready, for all threads."""
         best = np.zeros(1, np.uint16)
         self.clock.prepare(search, self.rng, self.data, best, 1, 1)
         if _in_windows(self.stage):
@@ -99,7 +93,8 @@ class _Chain:
         self, best: np.ndarray, since: float, until: float, began: float, span: float, stop: np.ndarray
     ) -> tuple[float, np.ndarray]:
         """Improve `best` from one share of the stage's time until another. Returns its cost, and itself."""
-        cost, current = search(self.rng, self.data, best, 1, 1, stop), best.copy()  # a greedy unloading, if better
+        cost = search(self.rng, self.data, best, 1, 1, stop)  # which tries a greedy unloading
+        current = best.copy()
         while not stop[0] and (share := (time.monotonic() - began) / max(span, 1e-9)) < until:
             if _in_windows(self.stage):
                 cost = self._sweep(current, best, cost, share, stop)
@@ -114,10 +109,10 @@ class _Chain:
         if share < 0.9:
             width = NARROW[int(self.rng[0] >> np.uint64(32)) % len(NARROW)]
             wander(self.rng, self.data, current, best, width, STEPS_PER_GENE, REHEAT * unit, 0.0, stop)
-        again = 2 * time.monotonic() - began
+        until = 2 * time.monotonic() - began
         while True:
             cost = wander(self.rng, self.data, current, best, WIDE, 2, 0.0, unit * HOT * (COLD / HOT) ** share, stop)
-            if stop[0] or time.monotonic() > again:
+            if stop[0] or time.monotonic() > until:
                 return cost
 
     def _restart(self, best: np.ndarray, cost: float, afresh: bool, stop: np.ndarray) -> float:

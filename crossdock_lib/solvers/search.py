@@ -13,7 +13,7 @@ from ..plan import Plan, random_plans, recut
 from ..problem import Problem
 from ..result import Result
 from ..schedule import time_plan
-from .branching import can_branch, new_pool, to_model
+from .branching import can_branch, compile_early, new_pool, to_model
 from .clock import Clock
 from .encoding import decode, encode, to_arrays
 from .long_search import search_until
@@ -82,8 +82,10 @@ class Search:
             starts = [encode(stage, plan), *[encode(stage, first)] * (RESTARTS - 1)]
             if not can_branch(stage):  # no beam search will try other outbound orders, so restarts have to
                 starts += [encode(stage, plan) for plan in random_plans(stage, 2 * RESTARTS, seed)]
+            if finish := few and can_branch(stage):
+                compile_early(stage)
             best = self._anneal(data, starts, stream(seed, stage.key), share, clock)
-            if few and can_branch(stage):
+            if finish:
                 self._finish(stage, data, best, clock)
             found[stage.mode] = decode(stage, best)
         return found[problem.mode]

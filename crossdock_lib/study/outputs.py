@@ -131,4 +131,4 @@ def save_figure(name: str, figure: Figure | None = None) -> None:
     plt.close(figure)
     picture = Picture.open(io.BytesIO(png.read_bytes())).convert("RGB")
     picture.quantize(256, Picture.Quantize.FASTOCTREE).save(png, optimize=True)  # a third of the size
-    display(Image(png.read_bytes(), alt=name.replace("_", " ")))
+    display(Image(png.read_bytes(), metadata={"alt": name.replace("_", " ")}))
