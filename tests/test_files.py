@@ -4,12 +4,12 @@ import io
 import re
 import zipfile
 
-import openpyxl
 import pytest
 
 from crossdock_lib import InputError, Instance, Rate, read_instance, read_rates, write_instance
 
 from .helpers import EXAMPLES
+from .workbooks import workbook
 
 LONG = """side,truck,product,quantity
 inbound,1,P2,1200
@@ -33,17 +33,6 @@ def read(tmp_path):
         return reader(tmp_path / "file", **options)
 
     return save_and_read
-
-
-def workbook(**sheets):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(stream)
-    return stream.getvalue()
 
 
 def columns_reversed(text):
@@ -177,8 +166,11 @@ BAD = [
     (MATRIX.replace("P10", "P2"), "row 1: ambiguous header"),
     (MATRIX + "inbound,Total,7,7\n", "row 6: 'Total' is ambiguous"),
     ("side,truck,a,b,Ladung\nin,1,1,2,3\nin,2,4,,4\nout,1,5,2,7\n", "product 'Ladung' is ambiguous"),
-    ("side,truck,fruit,boxes\nin,A,figs,1\nout,X,nuts,1\n", "row 1: ambiguous header, only 'boxes'"),
-    ("side,truck,bok choy,choy sum\nin,A,5,5\nout,X,5,5\n", "row 2: 'choy sum' is ambiguous"),
+    (
+        "side,truck,fruit,boxes\nin,A,figs,1\nout,X,nuts,1\n",
+        "long table with products under 'fruit' and units under 'boxes'",
+    ),
+    ("side,truck,product,qty\nin,A,figs,5\nin,A,All,5\nout,X,figs,5\nout,X,All,5\n", "row 3: .*a load or a total"),
     ("side,truck,a,b\nin,A,1,2\nin,B,3,\nin,Alle,4,2\nout,X,4,2\nout,Alle,4,2\n", "truck 'Alle' is ambiguous"),
     (COURSE.replace("r 2 2 15", "r 2 2"), "row 6: .*missing"),
     (COURSE.replace("r 2 2 15", "r 3 2 15"), "row 6: 3 is not among the 2 inbound"),
@@ -223,7 +215,7 @@ def test_rates(read):
     [
         ("\na,-1,1", "row 2: the rate_truck -1 is negative"),
         ("\na,1,", "row 2: the rate_dock is missing"),
-        ("\na,0,5,0,1", "row 2: '0' stands under no heading"),
+        ("\na,0,5,0,1", "row 2: '0; 1' stands under no heading"),
         ("\na,1,1\na,1,2", "row 3: product a is ambiguous"),
         (",freshnes\na,1,1,1", "did you mean freshness"),
     ],

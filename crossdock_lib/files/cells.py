@@ -1,14 +1,17 @@
-"""What a cell's text means: a heading, a side, a label or a number."""
+"""What a table's text means: its headings, its rows, and each side, label or number."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import lru_cache
+from itertools import zip_longest
+from typing import NamedTuple
 
 from ..errors import InputError
 from ..instance import MAX_QUANTITY
-from .source import UNCOMPUTED, Row
+from .source import UNCOMPUTED, Row, Table
 
 HEADINGS = {
     "side": "side direction 方向",
@@ -18,19 +21,56 @@ HEADINGS = {
     "rate_truck": "rate_truck truck_rate",
     "rate_dock": "rate_dock dock_rate",
     "freshness": "freshness initial_freshness q0 新鲜度",
-    "numbering": "no nr number row index id unnamed_0 door 序号 编号",
+    "no product": "no nr number row index id unnamed_0 door arrival due 序号 编号",
 }
 SIDES = {
     "inbound": "inbound in r receiving supply 入库 入库车",
     "outbound": "outbound out s shipping demand 出库 出库车",
 }
 FORMULA = re.compile(r"'*[=+\-@\t\r]")  # how a cell starts that a spreadsheet would run
+UNIT = re.compile(r"[(\[（][^()\[\]]*[)\]）]\s*$")  # in brackets, at the end of a heading
+
+
+class Record(NamedTuple):
+    """A row's texts by the name of their column. What stands under no heading has an empty name."""
+
+    where: str
+    values: dict[str, str]
+    decimal_point: bool
+
+    @property
+    def labels(self) -> tuple[str, str, str]:
+        return self.values["side"], self.values["truck"], self.values.get("product", "")
+
+
+class Entry(NamedTuple):
+    """One quantity as the file has it."""
+
+    where: str
+    side: str
+    truck: str
+    product: str
+    text: str
+    decimal_point: bool = False
+    in_matrix: bool = False
+
+    @property
+    def labels(self) -> tuple[str, str, str]:
+        return self.side, self.truck, self.product
+
+    @property
+    def units(self) -> int:
+        """The quantity as a number."""
+        try:
+            return quantity(self.text, self.decimal_point)
+        except InputError as error:
+            raise InputError(f"{self.where}: {error} (truck {self.truck}, product {self.product})") from None
 
 
 def fold(text: str) -> str:
     """A keyword without its case, spacing and bracketed unit."""
     text = unicodedata.normalize("NFKC", text).casefold()
-    return "_".join(re.findall(r"[^\W_]+", re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", text)))
+    return "_".join(re.findall(r"[^\W_]+", UNIT.sub("", text)))
 
 
 @lru_cache(maxsize=4096)
@@ -47,30 +87,64 @@ def side(text: str) -> str | None:
     return next((name for name, words in SIDES.items() if word in words.split()), None)
 
 
-def columns(header: Row, names: Iterable[str]) -> dict[str, int]:
-    """Where a header has each of these columns."""
-    found = {}
-    for name in names:
+def column_names(header: Row, wanted: Iterable[str], notes: list[str]) -> list[str]:
+    """A header's labels, with our own name for each wanted column that it has."""
+    names = [label(text) or ("" if any(header.cells[:n]) else "index") for n, text in enumerate(header.cells)]
+    for name in wanted:
         places = [n for n, text in enumerate(header.cells) if heading(text) == name]
         places = [n for n in places if fold(header.cells[n]) == name] or places  # its own name beats an alias
         if len(places) > 1:
             raise InputError(f"{header.where}: ambiguous header, {len(places)} columns could be the {name}")
-        if places:
-            found[name] = places[0]
+        for n in places:
+            if name.startswith("rate") and "%" in names[n]:
+                raise InputError(f"{header.where}: rates cannot be in %; write them as fractions per unit of time")
+            if name not in ("side", "truck", "product") and UNIT.search(names[n]):
+                notes.append(f"the unit in {names[n]!r} was ignored, and the numbers were not converted")
+            names[n] = name
+    return names
+
+
+def records(table: Table, header: Row, names_of: Callable[[Row], list[str]], notes: list[str]) -> list[Record]:
+    """The rows under a header. A further header may follow, with the columns in another order."""
+    found, ignored = [], []
+    names: list[str] = []
+    for row in table.rows:
+        has_side = any(map(side, row.cells))
+        if row.cells == header.cells or (names and not has_side and {"side", "truck"} <= set(map(heading, row.cells))):
+            names = names_of(row)
+        elif names and not is_remark(row):
+            pairs = list(zip_longest(names, map(label, row.cells), fillvalue=""))
+            unheaded = "; ".join(text for name, text in pairs if text and not name)
+            found.append(Record(row.where, dict(pairs) | {"": unheaded}, table.decimal_point))
+        elif not names and has_side and sum(map(bool, row.cells)) > 3 and row.cells[-1].isdigit():
+            raise InputError(f"{row.where}: this looks like data, but it stands above the header")
+        else:
+            ignored.append(row.where)
+    if ignored:
+        notes.append(f"titles or remarks were ignored: {'; '.join(ignored[:5])}{' and more' if ignored[5:] else ''}")
     return found
 
 
-def check_width(row: Row, header: Row) -> None:
-    """Refuse a value under no heading: most often half of a number with a comma in it."""
-    for text in filter(None, row.cells[max(n for n, name in enumerate(header.cells) if name) + 1 :]):
-        raise InputError(f"{row.where}: {text[:40]!r} stands under no heading; quote values that hold the separator")
+def note_ignored(rows: list[Record], used: set[str], notes: list[str]) -> None:
+    """Name the columns that are not used. A number under no heading is most often the half after a comma."""
+    for where, values, _ in rows:
+        if "" not in used and is_number(text := values[""]):
+            raise InputError(f"{where}: {text[:40]!r} stands under no heading; quote values that hold the separator")
+    names = {name for row in rows for name, text in row.values.items() if text or name not in ("", "index")}
+    if ignored := sorted(name or "one with no heading" for name in names - used):
+        notes.append(f"these columns were ignored: {', '.join(ignored)}")
+
+
+def is_number(text: str) -> bool:
+    """Whether a cell is meant as a number, rather than as a word, a date or a blank."""
+    return text == UNCOMPUTED or not re.match(r"[^\W\d]|\d+:\d\d|\d+[/-]\d+[/-]\d+|[-–—]*$", text)
 
 
 def is_remark(row: Row) -> bool:
     """Whether a row is a comment, or a line of prose such as a source under the table."""
     filled = [text for text in row.cells if text]
     prose = len(filled) == 1 and not re.search(r"[,;\t|]\s*[\d.]+\s*([,;\t|]|$)|^[\d.,\s]+$|\n", filled[0])
-    return row.cells[0].startswith("# ") or (prose and not side(filled[0]))
+    return bool(re.match(r"# (?!\d+$)", row.cells[0])) or (prose and not side(filled[0]))
 
 
 def label(text: str) -> str:
@@ -117,6 +191,6 @@ def quantity(text: str, decimal_point: bool) -> int:
     value = decimal("quantity", text)
     if value > MAX_QUANTITY:
         raise InputError(f"the quantity {text} is more than the limit of {MAX_QUANTITY:,}")
-    if value % 1:
+    if not math.isclose(value, round(value), rel_tol=1e-14, abs_tol=1e-12):  # =100*1.1 gives 110.00000000000001
         raise InputError(f"the quantity {text} is fractional; it must be a whole number")
-    return int(value)
+    return round(value)

@@ -1,84 +1,93 @@
-"""Read an instance from a file in any of the known layouts."""
+"""Read an instance in any of the known layouts."""
 
 from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, one_of
 from ..instance import Instance, check_size, natural_order
-from . import cells, layouts, source, totals
-from .layouts import Entry
+from . import cells, course, layouts, source, totals
+from .cells import Entry
+from .source import Source
+
+LAYOUTS = ("long", "matrix", "course")
 
 
-def read_instance(path: str | Path, encoding: str | None = None) -> Instance:
-    """Read a long CSV, a matrix as CSV or .xlsx, or the course text format.
+def read_instance(
+    path: Source, encoding: str | None = None, *, layout: str | None = None, columns: Mapping[str, str] | None = None
+) -> Instance:
+    """Read an instance from a path, an open file, bytes or a DataFrame.
 
-    Trucks and products are put in natural order of their labels, so the file's order does not matter.
-    What was merged or left out is listed in the instance's `notes`.
-
-    Parameters
-    ----------
-    path
-        The file. Its content decides the format, not its ending.
-    encoding
-        Needed only for legacy encodings other than GBK and Windows-1252.
-
-    Raises
-    ------
-    InputError
-        One line that names the file, the row and the cause.
+    What was ignored or guessed is in the instance's `notes`; a table that can be read in two ways is refused.
+    To say what it is, give a `layout` from `LAYOUTS`, or `columns` such as {"product": "sku", "quantity": "pallets"}.
     """
-    path = Path(path)
+    return read_with_layout(path, encoding, layout=layout, columns=columns)[0]
+
+
+def read_with_layout(
+    path: Source, encoding: str | None = None, *, layout: str | None = None, columns: Mapping[str, str] | None = None
+) -> tuple[Instance, str]:
+    """What `read_instance` returns, and the layout in plain words."""
+    columns = {} if columns is None else columns
+    _check_options(layout, columns)
     notes: list[str] = []
-    with source.naming(path):
-        entries = totals.drop_totals(_entries(source.read_bytes(path), encoding, notes), notes)
-        instance = _assemble(entries, path.stem, notes)
-        if entries[0].in_matrix:
-            totals.refuse_unnamed_totals(instance)
-    return instance
+    with source.naming(name := source.name_of(path)):
+        content = source.load(path, encoding, notes)
+        tables = source.as_tables(content, lambda texts: layouts.is_header(layouts.renamed(texts, columns)))
+        start = course.START.search(content) if isinstance(content, str) else None
+        if start and (layout == "course" or not (tables or layout or columns)):
+            entries, words = course.entries(start, notes), "course text"
+        elif layout == "course":
+            raise InputError("this is not course text, which starts with i N")
+        elif tables:
+            entries, words = layouts.read(tables, layout, columns, notes)
+        else:
+            raise InputError(f"no header row found, and no course text that starts with i N; {layouts.NAME_THEM}")
+        instance = _assemble(totals.drop_totals(entries, notes), Path(name).stem, notes)
+        totals.check_unnamed_totals(instance, entries[0].in_matrix and not layout, notes)
+    return replace(instance, notes=tuple(dict.fromkeys(notes))), words
 
 
-def _entries(data: bytes, encoding: str | None, notes: list[str]) -> list[Entry]:
-    if source.is_workbook(data):
-        return layouts.from_workbook(source.read_workbook(data), notes)
-    text = source.decode(data, encoding, notes)
-    if table := source.split_table(text, layouts.is_header):
-        return layouts.from_table(table, notes)
-    if layouts.COURSE_START.search(text):
-        return layouts.from_course_text(text, notes)
-    raise InputError(
-        "no header row found; expected the columns side, truck, product, quantity; or side, truck and a column "
-        "for each product; or course text that starts with i N"
-    )
+def _check_options(layout: str | None, columns: Mapping[str, str]) -> None:
+    if layout is not None:
+        one_of("layout", layout, LAYOUTS)
+    if not isinstance(columns, Mapping) or not all(isinstance(text, str) and text for text in columns.values()):
+        raise InputError(f"columns must map our names to your headings, like {{'product': 'sku'}}, not {columns!r}")
+    for name in columns:
+        one_of("a name in columns", name, layouts.COLUMNS)
+        if layout == "course" or (layout == "matrix" and name in ("product", "quantity")):
+            raise InputError(f"the layout {layout} has no {name} column")
 
 
 def _assemble(entries: list[Entry], name: str, notes: list[str]) -> Instance:
-    product_of = cells.tidy_numbering({entry.product for entry in entries})
-    product_of |= _case_variants(entries)
-    lots: dict[str, Counter[tuple[str, str]]] = {}
-    trucks = {}
+    product_of = cells.tidy_numbering({entry.product for entry in entries}) | _case_variants(entries)
+    products = _in_use("product", [(product_of[entry.product], entry.units) for entry in entries], notes)
+    trucks, matrices = [], []
     for side in cells.SIDES:
         own = [entry for entry in entries if cells.side(entry.side) == side]
         truck_of = cells.tidy_numbering({entry.truck for entry in own})
-        lots[side], repeats = Counter(), []
+        lots: Counter[tuple[str, str]] = Counter()
+        repeats = []
         for entry in own:
-            lot, units = (truck_of[entry.truck], product_of[entry.product]), entry.units
-            if units and lots[side][lot]:
-                repeats.append(f"{entry.where} repeats {side} truck {lot[0]}, product {lot[1]}")
-            lots[side][lot] += units
+            truck, product = truck_of[entry.truck], product_of[entry.product]
+            if entry.units and lots[truck, product]:
+                repeats.append(f"{entry.where} repeats {side} truck {truck}, product {product}")
+            lots[truck, product] += entry.units
         if repeats:
-            more = f" (and {len(repeats) - 1} more repeats)" * (len(repeats) > 1)
-            notes.append(f"{repeats[0]}{more}; the quantities were added up")
-        lots[side] = +lots[side]
-        if not lots[side]:
+            notes.append(f"{repeats[0]}; repeated lines ({len(repeats)} on this side) were added up")
+        if not lots.total():
             raise InputError(f"the file has no {side} truck with any units")
-        trucks[side] = _in_use(f"{side} truck", set(truck_of.values()), {t for t, _ in lots[side]}, notes)
-    used = {product for counts in lots.values() for _, product in counts}
-    products = _in_use("product", set(product_of.values()), used, notes)
-    check_size(len(trucks["inbound"]), len(trucks["outbound"]), len(products))
-    supply, demand = (_matrix(lots[side], trucks[side], products) for side in cells.SIDES)
-    return Instance(supply, demand, trucks["inbound"], trucks["outbound"], products, name, notes=tuple(notes))
+        trucks.append(_in_use(f"{side} truck", [(truck, units) for (truck, _), units in lots.items()], notes))
+        check_size(len(trucks[0]), len(trucks[-1]), len(products))
+        matrices.append(np.array([[lots[truck, product] for product in products] for truck in trucks[-1]]))
+    try:
+        return Instance(matrices[0], matrices[1], trucks[0], trucks[1], products, name)
+    except InputError as error:
+        advice = "; every column of numbers was read as a product, so remove any that is not one"
+        raise InputError(f"{error}{advice if entries[0].in_matrix else ''}") from None
 
 
 def _case_variants(entries: list[Entry]) -> dict[str, str]:
@@ -88,17 +97,11 @@ def _case_variants(entries: list[Entry]) -> dict[str, str]:
     return {p: spelling[p.casefold()] for p in ordered - supplied if p.casefold() in spelling}
 
 
-def _in_use(kind: str, labels: set[str], used: set[str], notes: list[str]) -> list[str]:
-    notes += [f"{kind} {label} is empty and was left out" for label in natural_order(labels - used)]
-    ordered, spellings = natural_order(used), Counter(label.casefold() for label in used)
-    if alike := [label for label in ordered if spellings[label.casefold()] > 1]:
+def _in_use(kind: str, amounts: list[tuple[str, int]], notes: list[str]) -> list[str]:
+    """The labels that have any units, in natural order."""
+    used = {label for label, units in amounts if units}
+    notes += [f"{kind} {label} is empty and was left out" for label, _ in amounts if label not in used]
+    spellings = Counter(label.casefold() for label in used)
+    if alike := [label for label in sorted(used) if spellings[label.casefold()] > 1]:
         notes.append(f"{kind}s {', '.join(alike)} differ only in case, and were kept apart")
-    return ordered
-
-
-def _matrix(lots: Counter[tuple[str, str]], trucks: list[str], products: list[str]) -> np.ndarray:
-    row, column = ({label: n for n, label in enumerate(labels)} for labels in (trucks, products))
-    matrix = np.zeros((len(trucks), len(products)), dtype=np.int64)
-    for (truck, product), units in lots.items():
-        matrix[row[truck], column[product]] = units
-    return matrix
+    return natural_order(used)

@@ -1,35 +1,22 @@
-"""The layouts of an instance file. Each is turned into the same list of entries."""
+"""Turn a long table or a matrix into a list of entries, and refuse one that can be read in two ways."""
 
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Mapping
+from functools import partial
+from itertools import permutations
 
 from ..errors import InputError
-from ..instance import check_size
-from . import cells
-from .source import UNCOMPUTED, Row, Table, naming
+from . import cells, totals
+from .cells import Entry, Record
+from .source import Row, Table
 
-WORDS_OR_DATE = re.compile(r"[^\W\d]|\d+:\d\d|\d+[/-]\d+[/-]\d+")
-
-
-class Entry(NamedTuple):
-    """One quantity as the file has it."""
-
-    where: str
-    side: str
-    truck: str
-    product: str
-    text: str
-    decimal_point: bool = False
-    in_matrix: bool = False
-
-    @property
-    def units(self) -> int:
-        """The quantity as a number."""
-        try:
-            return cells.quantity(self.text, self.decimal_point)
-        except InputError as error:
-            raise InputError(f"{self.where}: {error} (truck {self.truck}, product {self.product})") from None
+COLUMNS = ("side", "truck", "product", "quantity")
+LIKELY = {"sku": "product", "item": "product", "pallets": "quantity", "amount": "quantity"}  # only as a pair
+MOST_NUMBER_COLUMNS = 6  # that a long table is thought to have
+NAME_THEM = "head the columns side, truck, product and quantity, or say which they are with --columns"
+SETTLE_IT = f"{NAME_THEM}; if it is a matrix with a row for each truck, say so with --layout matrix"
+NUMBERED = re.compile(r"(p|product|产品)?_?[1-9]\d*")  # a heading that can only be a product
 
 
 def is_header(texts: list[str]) -> bool:
@@ -38,121 +25,64 @@ def is_header(texts: list[str]) -> bool:
     return ("side" in names and sum(map(bool, texts)) > 1) or {"truck", "product", "quantity"} <= names
 
 
-def from_table(table: Table, notes: list[str], side: str | None = None) -> list[Entry]:
-    """Read a long table or a matrix. `side` is given for a sheet that holds one side only."""
-    header = _find_header(table, side)
-    rows = table.rows[table.rows.index(header) + 1 :]
-    for row in table.rows[: -len(rows) - 1]:
-        if sum(map(bool, row.cells)) > 3 and any(map(cells.side, row.cells)) and row.cells[-1].isdigit():
-            raise InputError(f"{row.where}: this looks like data, but it stands above the header")
-    at = _columns(header, side)
-    entries = []
-    for row in rows:
-        if row.cells == header.cells or ("side" in at and not cells.side(row.cell(at["side"])) and _heads(row)):
-            header, at = row, _columns(row, side)  # a second block, perhaps in another column order
-        elif cells.is_remark(row) and not (side and row.cell(at["truck"])):
-            notes.append(f"{row.where} holds no quantities and was passed over")
-        else:
-            owner = (side or row.cell(at["side"]), cells.label(row.cell(at["truck"])))
-            for product, text in _quantities(row, header, at):
-                style = (table.decimal_point, "product" not in at)
-                entries.append(Entry(row.where, *owner, cells.label(product), text, *style))
-    if "product" not in at:  # so that a column with nothing in it is reported
-        unused = {cells.label(name) for n, name in enumerate(header.cells) if name and n not in at.values()}
-        unused -= {entry.product for entry in entries}
-        notes += [f"product {name} has no units and was left out" for name in sorted(unused)]
-        entries = _without_remarks(entries, header, notes)
-    return _sides_filled_down(entries)
+def renamed(texts: list[str], columns: Mapping[str, str]) -> list[str]:
+    """A header with our names in place of the user's headings, and with their rivals set aside."""
+    ours = {theirs.casefold(): name for name, theirs in columns.items()}
+    found = {ours.get(text.casefold()) for text in texts} - {None}
+    return [ours.get(t.casefold()) or (f"other {t}" if cells.heading(t) in found else t) for t in texts]
 
 
-def _without_remarks(entries: list[Entry], header: Row, notes: list[str]) -> list[Entry]:
-    """Leave out a matrix's row numbers, and its columns of words or dates."""
-    names = {entry.product for entry in entries}
-    counted = {entry.product for entry in entries if entry.text == UNCOMPUTED or not WORDS_OR_DATE.match(entry.text)}
-    if len(counted) == 1 < len(names):
-        raise InputError(
-            f"{header.where}: ambiguous header, only {counted.pop()!r} holds numbers; if this is a long table, "
-            "name its columns product and quantity"
-        )
-    counted = {name for name in counted if cells.heading(name) != "numbering"}
-    notes += [f"column {name!r} holds no quantities and was left out" for name in sorted(names - counted)]
-    return [entry for entry in entries if entry.product in counted]
+def _rename_headers(tables: list[Table], columns: Mapping[str, str]) -> None:
+    """In each table, rename the first row that has any of the user's headings, and its repeats."""
+    unseen = stated = set(map(str.casefold, columns.values()))
+    for table in tables:
+        top = [row.cells for row in table.rows[:100] if not cells.is_remark(row)]
+        header = next((list(texts) for texts in top if stated.intersection(map(str.casefold, texts))), [])
+        unseen = unseen.difference(map(str.casefold, header))
+        for row in table.rows:
+            if row.cells == header:
+                row.cells[:] = renamed(header, columns)
+    if unseen:
+        raise InputError(f"no column is headed {min(unseen)!r}")
 
 
-def _sides_filled_down(entries: list[Entry]) -> list[Entry]:
-    """Where each side is written once, as in merged cells, it holds for the trucks below it."""
-    if len({entry.where for entry in entries if cells.side(entry.side)}) != len(cells.SIDES):
-        return entries
-    filled, side = [], ""
-    for entry in entries:
-        side = entry.side or side
-        filled.append(entry._replace(side=side) if entry.truck else entry)
-    return filled
+def read(
+    tables: list[Table], layout: str | None, columns: Mapping[str, str], notes: list[str]
+) -> tuple[list[Entry], str]:
+    """The entries, totals included, and the layout in plain words."""
+    _rename_headers(tables, columns)
+    layout = "long" if "product" in columns or "quantity" in columns else layout
+    records, trucks_named = [], True
+    for table, side in _pick_sheets(tables, notes):
+        top = [row for row in table.rows[:100] if is_header(row.cells) or (side and not cells.is_remark(row))]
+        if not top:
+            raise InputError(f"no header row found; {NAME_THEM}")
+        named = [row for row in top if "truck" in map(cells.heading, row.cells)]
+        trucks_named &= bool(named)
+        names_of = partial(_column_names, side=side, layout=layout, notes=notes)
+        for record in cells.records(table, (named or top)[0], names_of, notes):
+            record.values.setdefault("side", side)
+            records.append(record)
+    if records and not layout and not any("product" in record.values for record in records):
+        _check_matrix(records, trucks_named, notes)
+    entries = _entries(records, notes)
+    words = " and ".join(sorted({"a matrix" if entry.in_matrix else "a long table" for entry in entries}))
+    return entries, f"{words} with a sheet for each side" if side else words
 
 
-def _heads(row: Row) -> bool:
-    return is_header(row.cells) and "truck" in map(cells.heading, row.cells)
-
-
-def _find_header(table: Table, side: str | None) -> Row:
-    top = table.rows[:100]
-    found = [row for row in top if _heads(row)] or [row for row in top if is_header(row.cells)]
-    if side:
-        found = [row for row in top if "truck" in map(cells.heading, row.cells) and not cells.is_remark(row)]
-        found = found or [row for row in top if sum(map(bool, row.cells)) > 1]
-    if not found:
-        raise InputError(f"sheet {table.name!r} has no header row with a truck column and the products")
-    return found[0]
-
-
-def _columns(header: Row, side: str | None) -> dict[str, int]:
-    """Where the side and the truck are; in a long table also the product and the quantity."""
-    at = cells.columns(header, ["side"] * (not side) + ["truck", "product", "quantity"])
-    named = [n for n, text in enumerate(header.cells) if text and n not in at.values()]
-    long = "product" in at or "quantity" in at
-    if "truck" not in at and not long and named:  # a matrix may leave its corner empty, or put anything there
-        if named[0] > 0 and not header.cells[named[0] - 1]:
-            at["truck"] = named[0] - 1
-        elif side and not re.fullmatch(r"[A-Za-z]?[\d.]+", header.cells[named[0]]):
-            at["truck"] = named[0]
-    needed = ["side"] * (not side) + ["truck"] + ["product", "quantity"] * long
-    if missing := [name for name in needed if name not in at]:
-        raise InputError(f"{header.where}: the header has no column named {' or '.join(missing)}")
-    products = [cells.label(header.cells[n]) for n in named]
-    if not long and len(set(products)) < len(products):
-        twice = next(name for name in products if products.count(name) > 1)
-        raise InputError(f"{header.where}: ambiguous header, two columns are named {twice}")
-    return at
-
-
-def _quantities(row: Row, header: Row, at: dict[str, int]) -> list[tuple[str, str]]:
-    """A row's products, each with the text of its quantity."""
-    if "product" in at:
-        cells.check_width(row, header)
-        return [(row.cell(at["product"]), row.cell(at["quantity"]))]
-    keys = {*at.values(), *range(next(n for n, name in enumerate(header.cells) if name))}  # and an unnamed index
-    filled = [(header.cell(n), text) for n, text in enumerate(row.cells) if n not in keys and text.strip("-–—")]
-    first = next((name for n, name in enumerate(header.cells) if name and n not in keys), "")
-    return filled or [(first, "0")]
-
-
-def from_workbook(tables: list[Table], notes: list[str]) -> list[Entry]:
-    """Read one sheet with a side column, or a sheet for each side."""
+def _pick_sheets(tables: list[Table], notes: list[str]) -> list[tuple[Table, str]]:
+    """One table with a side column, or else a sheet for each side, each with its side."""
     sides = {name: [table for table in tables if _sheet_side(table) == name] for name in cells.SIDES}
     whole = [table for table in tables if any("side" in map(cells.heading, r.cells) for r in table.rows[:100])]
     if all(len(found) == 1 for found in sides.values()):
-        used = [(found[0], None if found[0] in whole else name) for name, found in sides.items()]
-    elif len(whole) == 1:
-        used = [(whole[0], None)]
+        used = [(found[0], "" if found[0] in whole else name) for name, found in sides.items()]
+    elif len(whole) == 1 or len(tables) == 1:
+        used = [((whole or tables)[0], "")]
     else:
-        raise InputError(
-            f"ambiguous workbook, which of its sheets ({', '.join(t.name for t in tables) or 'all empty'}) hold "
-            "the trucks? Name one sheet inbound and one outbound, or give exactly one a side column"
-        )
-    names = [table.name for table, _ in used]
+        raise InputError("ambiguous workbook; name one sheet inbound and one outbound, or give just one a side column")
     notes += [f"sheet {t.name!r} was read as the {side} side" for t, side in used if side and not cells.side(t.name)]
-    notes += [f"sheet {table.name!r} was not read" for table in tables if table.name not in names]
-    return [entry for table, side in used for entry in from_table(table, notes, side)]
+    notes += [f"sheet {t.name!r} was not read" for t in tables if all(t is not table for table, _ in used)]
+    return used
 
 
 def _sheet_side(table: Table) -> str | None:
@@ -164,62 +94,107 @@ def _sheet_side(table: Table) -> str | None:
     return None
 
 
-COURSE_START = re.compile(r"""(?im)^[ \t"]*[ion]"?[ \t]*([,;|]?)[\s"]*[0-9][\d.,]*["\s,;|]*[ionrs](?![a-z])""")
-COUNTS = {"i": "inbound trucks", "o": "outbound trucks", "n": "products"}
+def _column_names(header: Row, side: str, layout: str | None, notes: list[str]) -> list[str]:
+    """A name for each column. One that is taken for the truck, product or quantity under another name gets a note."""
+    wanted = COLUMNS[1:] if side else COLUMNS
+    names = cells.column_names(header, wanted[:-2] if layout == "matrix" else wanted, notes)
+    spare = [n for n, text in enumerate(header.cells) if text and names[n] not in wanted]
+    likely = [(name, n) for n in spare if (name := LIKELY.get(cells.fold(names[n]))) and name not in names]
+    one_each = all([*names, *(name for name, _ in likely)].count(name) == 1 for name in ("product", "quantity"))
+    guessed = dict(likely) if one_each and layout != "matrix" else {}
+    long = layout == "long" or not {"product", "quantity"}.isdisjoint([*names, *guessed])
+    if long and layout == "matrix":
+        raise InputError(f"{header.where}: a matrix has no column named product or quantity")
+    missing = [name for name in (wanted if long else wanted[:-2]) if name not in [*names, *guessed]]
+    if missing == ["truck"] and spare:  # a matrix may leave its corner empty, or put any word there
+        if not long and spare[0] > 0 and not header.cells[spare[0] - 1]:
+            guessed[missing.pop()] = spare[0] - 1
+        elif side and (not long or len(spare) == 1) and not re.fullmatch(r"[A-Za-z]?[\d.]+", names[spare[0]]):
+            guessed[missing.pop()] = spare[0]
+    if missing:
+        raise InputError(f"{header.where}: the header has no column named {' or '.join(missing)}; {NAME_THEM}")
+    for name, n in guessed.items():
+        notes.append(f"{header.where}: column {header.cells[n] or n + 1!r} was read as the {name}")
+        names[n] = name
+    if not long and (twice := [names[n] for n in spare if names.count(names[n]) > 1]):
+        raise InputError(f"{header.where}: ambiguous header, two columns are named {twice[0]}")
+    return names
 
 
-def from_course_text(text: str, notes: list[str]) -> list[Entry]:
-    """Read `i N`, `o N`, `n N`, then `r truck product units` and `s truck product units`."""
-    counts: dict[str, int] = {}
+def _entries(records: list[Record], notes: list[str]) -> list[Entry]:
+    products = {name for name in _number_columns(records) if cells.heading(name) != "no product"}
     entries = []
-    for where, key, values in _course_records(text):
-        with naming(where):
-            if key not in (*COUNTS, "r", "s"):
-                raise InputError(f"expected i, o, n, r or s, not {key[:40]!r}")
-            if len(values) != (1 if key in COUNTS else 3):
-                wanted = "one count" if key in COUNTS else "a truck, a product and a quantity"
-                problem = "a number is missing" if len(values) < 3 else "there are too many numbers"
-                raise InputError(f"{key} takes {wanted}, but {problem} in {' '.join([key, *values[:6]])!r}")
-            numbers = [cells.quantity(value, False) for value in values[:2]]
-            if key in COUNTS:
-                if counts.setdefault(key, numbers[0]) != numbers[0]:
-                    raise InputError(f"the number of {COUNTS[key]} is given twice, differently")
-                check_size(*(counts.get(name, 0) for name in COUNTS))
-                continue
-            for count, index in zip(("i" if key == "r" else "o", "n"), numbers, strict=True):
-                if count not in counts:
-                    raise InputError(f"the number of {COUNTS[count]} ({count} N) must come first")
-                if not 1 <= index <= counts[count]:
-                    raise InputError(f"{index} is not among the {counts[count]} {COUNTS[count]} declared")
-            entries.append(Entry(where, key, str(numbers[0]), str(numbers[1]), values[2]))
-    for count, kind, used in (
-        ("i", "inbound truck", {entry.truck for entry in entries if entry.side == "r"}),
-        ("o", "outbound truck", {entry.truck for entry in entries if entry.side == "s"}),
-        ("n", "product", {entry.product for entry in entries}),
-    ):
-        unused = [n for n in range(1, counts.get(count, 0) + 1) if str(n) not in used]
-        notes += [f"{kind} {n} is empty and was left out" for n in unused]
+    for where, values, decimal_point in _filled_down(records, notes):
+        if in_matrix := "product" not in values:
+            lots = [(name, text) for name, text in values.items() if name in products]
+            lots = [(name, text) for name, text in lots if text.strip("-–—")] or [(name, "0") for name, _ in lots[:1]]
+        else:
+            lots = [(values["product"], values["quantity"])]
+        entries += [Entry(where, values["side"], values["truck"], *lot, decimal_point, in_matrix) for lot in lots]
+    cells.note_ignored(records, {*COLUMNS, *products}, notes)
     return entries
 
 
-def _course_records(text: str) -> Iterator[tuple[str, str, list[str]]]:
-    """Cut the text at its letters, so that it does not matter whether the line ends survived."""
-    start = COURSE_START.search(text)
-    assert start is not None
-    if stray := re.search(r"(?im)^[ \t]*[rs][\s,;]+\d", text[: start.start()]):
-        raise InputError(f"row {text.count(chr(10), 0, stray.start()) + 1}: the counts i, o and n must come first")
-    first_line = text.count("\n", 0, start.start()) + 1
-    body = re.sub(f'#.*|["{start[1]}]', " ", text[start.start() :])
-    where = key = ""
-    values: list[str] = []
-    for number, line in enumerate(body.split("\n"), first_line):
-        on_line = 0
-        for word, value in re.findall(r"([^\W\d]+)|(\S[\d.,]*(?:[eE][+-]?\d+)?)", line):
-            if value:
-                values.append(value)
-                continue
-            if key:
-                yield where, key, values
-            on_line += 1
-            where, key, values = f"row {number}" + f", record {on_line}" * (on_line > 1), word.lower(), []
-    yield where, key, values
+def _number_columns(records: list[Record]) -> set[str]:
+    """The columns of a matrix that hold any number."""
+    matrix = [record.values for record in records if "product" not in record.values]
+    return {name for values in matrix for name, text in values.items() if cells.is_number(text)} - set(COLUMNS)
+
+
+def _filled_down(records: list[Record], notes: list[str]) -> list[Record]:
+    """Labels that are written once for a group of rows, as in merged cells, hold for the whole group."""
+    filled: list[Record] = []
+    side = ""
+    for record in records:
+        values = dict(record.values)
+        if filled and any(record.labels[1:]) and not totals.says_total(values.get("product", "")):
+            for name in [name for name in values if name in ("side", "truck", "product")]:
+                if values[name]:  # only labels to the left of the first written one are repeats
+                    break
+                values[name] = "" if name == "side" else filled[-1].values.get(name, "")
+        side = values["side"] if cells.side(values["side"]) else side
+        if values["truck"] and not values["side"]:
+            values["side"] = side
+        filled.append(record._replace(values=values))
+    lots = Counter(record.labels for record in filled)
+    pairs = list(zip(records, filled, strict=True))
+    if any(old.labels[1:] != new.labels[1:] and lots[new.labels] > 1 for old, new in pairs):
+        # A truck would list a product twice. So rows that lack a label must prove to be totals, or be refused.
+        filled = [new if old.labels[1:] == new.labels[1:] else old for old, new in pairs]
+    if changed := [old.where for old, new in zip(records, filled, strict=True) if old != new]:
+        notes.append(f"empty labels were taken from the row above, first in {changed[0]}")
+    return filled
+
+
+def _check_matrix(records: list[Record], trucks_named: bool, notes: list[str]) -> None:
+    """Refuse a matrix that can be read in another way. That it balances proves nothing: the other way may too."""
+    trucks = [record.labels for record in records if cells.side(record.values["side"]) and record.values["truck"]]
+    repeats = len(set(trucks)) < len(trucks)
+    matrix = _entries(records, [])
+    if not trucks_named:
+        supply, demand = totals.loads([entry._replace(truck=entry.product, product=entry.truck) for entry in matrix])
+        if repeats or (supply and supply == demand):
+            raise InputError(f"ambiguous header, this looks like a long table, or has products for rows; {SETTLE_IT}")
+    numbers = _number_columns(records) - {""}
+    if len(numbers) > MOST_NUMBER_COLUMNS or all(NUMBERED.fullmatch(cells.fold(name)) for name in numbers):
+        return
+    shared = set.intersection(*(set(record.values) for record in records)) - {"", *COLUMNS}
+    sums = {name for name in shared if totals.hints_total(name) and name.casefold() not in totals.loads(matrix)[0]}
+    names = [name for name in records[0].values if name in shared - sums]
+    for product, quantity in [pair for pair in permutations(names, 2) if pair[1] in numbers]:
+        lots = _entries([_as_long(record, product, quantity) for record in records], [])
+        supply, demand = totals.loads(lots)
+        nothing_else = all(cells.heading(name) == "no product" for name in numbers - {product, quantity})
+        sparse = trucks_named and "0" in {lot.product for lot in lots} & {lot.text for lot in lots}
+        far_fetched = sparse or (trucks_named and len(supply) == 1 and not nothing_else)
+        fits = supply.keys() == demand.keys() and (repeats or (supply == demand and not far_fetched))
+        if supply and (fits or (nothing_else and product not in numbers)):
+            doubt = f"this looks like a long table with products under {product!r} and units under {quantity!r}"
+            raise InputError(f"ambiguous header, {doubt}; {SETTLE_IT}")
+        if supply and supply.keys() == demand.keys() and (nothing_else or supply == demand) and not sparse:
+            notes.append(f"every column of numbers was read as a product; if this is a long table, {NAME_THEM}")
+
+
+def _as_long(record: Record, product: str, quantity: str) -> Record:
+    ours = {product: "product", quantity: "quantity"}
+    return record._replace(values={ours.get(name, name): text for name, text in record.values.items()})

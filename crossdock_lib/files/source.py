@@ -1,22 +1,35 @@
-"""Open a file as text or as tables of text, however it was saved."""
+"""Open a file, an upload or a DataFrame as text or as tables of text, however it was saved."""
 
-import codecs
 import csv
 import io
+import os
 import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import NamedTuple
+from contextlib import contextmanager, nullcontext
+from functools import partial
+from json import detect_encoding
+from typing import IO, Any, NamedTuple, TypeAlias
+
+import pandas as pd
+from charset_normalizer import from_bytes
 
 from ..errors import InputError
+
+Source: TypeAlias = str | os.PathLike[str] | IO[Any] | bytes | bytearray | memoryview | pd.DataFrame
 
 MAX_BYTES = 10 * 2**20
 MAX_UNPACKED_BYTES = 50 * 2**20  # of a workbook
 MAX_CELLS = 3_000_000  # of a workbook
 UNCOMPUTED = "a formula with no saved value"
+OTHER_FORMATS = {
+    "an old .xls or a password-protected workbook": rb"\A\xd0\xcf\x11\xe0",
+    "a PDF": rb"\A%PDF",
+    "JSON": rb'\A\s*(\{\s*"|\[\s*[\[{])',
+    "AMPL data": rb"(?m)^[ \t]*(param|set)\b[^;]{0,200}:=",
+}
+WAY_OUT = "save the table as CSV or .xlsx, or give the numbers in Python as cd.Instance(supply, demand)"
 
 
 class Row(NamedTuple):
@@ -24,10 +37,6 @@ class Row(NamedTuple):
 
     where: str  # such as "row 7", for messages
     cells: list[str]
-
-    def cell(self, column: int) -> str:
-        """A cell's text; empty past the end of the row."""
-        return self.cells[column] if column < len(self.cells) else ""
 
 
 class Table(NamedTuple):
@@ -47,73 +56,101 @@ def naming(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
-def read_bytes(path: Path) -> bytes:
-    """A file's content, within the size limit."""
+def name_of(source: Source) -> str:
+    """What messages call a source."""
+    name = getattr(source, "name", None) if hasattr(source, "read") else source
+    return str(name) if isinstance(name, str | os.PathLike) else "data"
+
+
+def load(source: Source, encoding: str | None, notes: list[str]) -> str | list[Table]:
+    """A source's text or, if it is a workbook, its sheets."""
+    data = read_bytes(source)
+    if data.startswith(b"PK\x03\x04"):
+        return _read_workbook(data, notes)
+    for name, sign in OTHER_FORMATS.items():
+        if re.search(sign, data):
+            raise InputError(f"this is {name}; {WAY_OUT}")
+    if encoding and isinstance(source, pd.DataFrame | io.TextIOBase):
+        raise InputError("this is text already, so it takes no encoding")
+    return decode(data, encoding, notes)
+
+
+def read_bytes(source: Source) -> bytes:
+    """A source's content, within the size limit. A DataFrame comes as CSV, and text as UTF-8."""
+    if isinstance(source, pd.DataFrame):
+        row_numbers = source.index.name is None and pd.api.types.is_integer_dtype(source.index)
+        source = io.StringIO(source.to_csv(index=not row_numbers))
+    elif isinstance(source, bytes | bytearray | memoryview):
+        source = io.BytesIO(source)
+    elif not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
+        raise InputError(f"expected a path, an open file, bytes or a DataFrame, not {type(source).__name__}")
     try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror})") from None
+        with open(source, "rb") if isinstance(source, str | os.PathLike) else nullcontext(source) as file:
+            content = file.read(MAX_BYTES + 1)
+        data = content.encode() if isinstance(content, str) else content
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read ({getattr(error, 'strerror', None) or error})") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_BYTES // 2**20} MB")
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old .xls or a password-protected workbook; save it as plain .xlsx or CSV")
     return data
-
-
-def is_workbook(data: bytes) -> bool:
-    """Whether the content is a zip archive, as an .xlsx is."""
-    return data.startswith(b"PK\x03\x04")
 
 
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     """Bytes to text, with every kind of line end made a line feed."""
-    encoding = encoding or _detect(data, notes)
+    if not (encoding := encoding or _unicode_form(data)):
+        encoding = _legacy_encoding(data)
+        notes.append(f"the file is not UTF-8 and was read as {encoding}; name its encoding if labels look wrong")
+    codec = "gb18030" if encoding == "GBK" else encoding  # the later standard, which contains GBK
     try:
-        text = data.decode(encoding).replace("\ufeff", "").rstrip("\x1a\0")
-    except LookupError:
+        if re.search("[\0-\x06]", data.decode(codec, "replace").rstrip("\x1a\0")):
+            raise InputError(f"this is a binary file, neither a text file nor a workbook; {WAY_OUT}")
+        text = data.decode(codec).replace("\ufeff", "").rstrip("\x1a\0")
+    except (LookupError, TypeError):
         raise InputError(f"{encoding!r} is not a known encoding") from None
     except UnicodeError:
         raise InputError(f"the file is not {encoding} text; save it as UTF-8, or name its encoding") from None
-    if "\0" in text:
-        raise InputError("this is neither a text file nor an .xlsx workbook")
     if not text.strip():
         raise InputError("the file is empty")
     return re.sub(r"\r*\n|\r", "\n", text)
 
 
-def _detect(data: bytes, notes: list[str]) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
+def _unicode_form(data: bytes) -> str | None:
+    if (marked := detect_encoding(data)) in ("utf-8-sig", "utf-16", "utf-32"):  # by a byte-order mark
+        return marked
     even, odd = data[::2].count(0), data[1::2].count(0)
-    if max(even, odd) > len(data) / 10:
+    if abs(even - odd) > len(data) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"
-    if data.startswith(codecs.BOM_UTF8) or _decodes(data, "utf-8"):
-        return "utf-8"
-    # Western accents are letters that stand alone or in pairs inside a word; Chinese comes in longer runs.
-    unexplained = re.sub(rb"(?i)(?<=[a-z])[\xc0-\xff]{1,2}|[\xc0-\xff](?=[a-z])", b"", data)
-    chinese = not unexplained.isascii() and _decodes(data, "gb18030")
-    name = "GBK" if chinese else "Windows-1252"
-    notes.append(f"the file is not UTF-8 and was read as {name}; name its encoding if labels look wrong")
-    return "gb18030" if chinese else "cp1252"
+    return "utf-8" if _decodes(data, "utf-8") else None
+
+
+def _legacy_encoding(data: bytes) -> str:
+    """A guess. On a few labels charset-normalizer mostly misses GBK, so its word counts only for a plain script."""
+    # Western accents are letters that stand alone or in pairs inside a word; other scripts come in longer runs.
+    if re.sub(rb"(?i)(?<=[a-z])[\xc0-\xff]{1,2}|[\xc0-\xff](?=[a-z])", b"", data).isascii():
+        return "Windows-1252"
+    for match in from_bytes(data, cp_isolation=["cp1251", "cp932", "cp949"]):
+        letters = re.sub("[\0-\x7f\xa0«»№–—]", "", str(match))
+        russian = letters.isalpha() and re.search("[а-я]{3}", str(match))
+        japanese = re.search("[ぁ-ヶ]{2}", str(match))
+        korean = re.fullmatch("[가-힣]+", letters) and len(set(letters)) >= 8 and _decodes(data, "euc_kr")
+        if russian or japanese or korean:
+            return match.encoding
+    return "GBK" if _decodes(data, "gb18030") else "Windows-1252"
 
 
 def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeError:
-        return False
-    return True
+    return data.decode(encoding, "ignore").encode(encoding) == data
 
 
-def split_table(text: str, is_header: Callable[[list[str]], bool]) -> Table | None:
-    """Split text at the separator under which a header shows in its first lines; None if there is none."""
+def as_tables(text: str | list[Table], is_header: Callable[[list[str]], bool]) -> list[Table]:
+    """Sheets as they are. Text is split at the separator under which a header shows in its first lines, if any."""
+    if not isinstance(text, str):
+        return text
     head = [line[:100_000] for line in re.findall(r"[^\n]+", text[:1_000_000])[:100]]
     for separator in ",;\t|，； ":
-        if any(is_header(next(_reader(line, separator))) for line in head):
-            reader, rows, line = _reader(text, separator), [], 1
+        split = partial(csv.reader, delimiter=separator, skipinitialspace=True)
+        if any(is_header(next(split([line]))) for line in head):
+            reader, rows, line = split(io.StringIO(text)), [], 1
             try:
                 for cells in reader:
                     if any(cells := [cell.strip() for cell in cells]):
@@ -121,29 +158,28 @@ def split_table(text: str, is_header: Callable[[list[str]], bool]) -> Table | No
                     line = reader.line_num + 1
             except csv.Error:
                 raise InputError(f"row {line}: a cell is too long, or a quotation mark is not closed") from None
-            return Table("", rows, decimal_point=separator == ",")
-    return None
+            return [Table("", rows, decimal_point=separator == ",")]
+    return []
 
 
-def _reader(text: str, separator: str) -> "csv._reader":  # type: ignore[name-defined]
-    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-
-
-def read_workbook(data: bytes) -> list[Table]:
+def _read_workbook(data: bytes, notes: list[str]) -> list[Table]:
     """The sheets of an .xlsx that hold anything."""
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_UNPACKED_BYTES:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB")
+        if any(b"purl.oclc.org/ooxml" in archive.read(name) for name in archive.namelist() if "workbook.xml" in name):
+            raise InputError("this is a Strict Open XML workbook; save it as an ordinary workbook (.xlsx)")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            return [table for table in _sheets(data) if table.rows]
+            return [table for table in _sheets(data, archive, notes) if table.rows]
     except InputError:
         raise
     except Exception as error:  # a damaged workbook fails in many ways
-        raise InputError(f"this is not a readable .xlsx workbook ({type(error).__name__})") from None
+        raise InputError(f"this is not a readable .xlsx workbook ({type(error).__name__}); {WAY_OUT}") from None
 
 
-def _sheets(data: bytes) -> Iterator[Table]:
+def _sheets(data: bytes, archive: zipfile.ZipFile, notes: list[str]) -> Iterator[Table]:
     from openpyxl import load_workbook  # slow to import
 
     values, formulas = (load_workbook(io.BytesIO(data), read_only=True, data_only=x) for x in (True, False))
@@ -163,4 +199,8 @@ def _sheets(data: bytes) -> Iterator[Table]:
             ]
             if any(cells):
                 rows.append(Row(f"sheet {sheet.title!r}, row {number}", cells))
+        # In read-only mode openpyxl does not tell what is hidden, so look in the sheet's XML.
+        hides = re.search(rb'<(row|col) [^<>]*hidden="(1|true)"', archive.read(sheet._worksheet_path))
+        if hides or sheet.sheet_state != "visible":
+            notes.append(f"sheet {sheet.title!r} has hidden rows or columns, which count like the visible ones")
         yield Table(sheet.title, rows, decimal_point=True)
