@@ -153,7 +153,7 @@ def _filled_down(records: list[Record], notes: list[str]) -> list[Record]:
                     break
                 values[name] = "" if name == "side" else filled[-1].values.get(name, "")
         side = values["side"] if cells.side(values["side"]) else side
-        if values["truck"] and not values["side"]:
+        if values["truck"] and not values["side"] and not totals.says_total(values["truck"]):
             values["side"] = side
         filled.append(record._replace(values=values))
     lots = Counter(record.labels for record in filled)
@@ -184,14 +184,17 @@ def _check_matrix(records: list[Record], trucks_named: bool, notes: list[str]) -
     for product, quantity in [pair for pair in permutations(names, 2) if pair[1] in numbers]:
         lots = _entries([_as_long(record, product, quantity) for record in records], [])
         supply, demand = totals.loads(lots)
+        same_products = bool(supply) and supply.keys() == demand.keys()
         nothing_else = all(cells.heading(name) == "no product" for name in numbers - {product, quantity})
+        lone_number_column = bool(supply) and nothing_else and product not in numbers
+        # Zeros in both columns, or one value down a column among many, are far more usual in a matrix.
         sparse = trucks_named and "0" in {lot.product for lot in lots} & {lot.text for lot in lots}
-        far_fetched = sparse or (trucks_named and len(supply) == 1 and not nothing_else)
-        fits = supply.keys() == demand.keys() and (repeats or (supply == demand and not far_fetched))
-        if supply and (fits or (nothing_else and product not in numbers)):
+        constant = trucks_named and len(supply) == 1 and not nothing_else
+        balances = supply == demand and not sparse
+        if lone_number_column or (same_products and (repeats or (balances and not constant))):
             doubt = f"this looks like a long table with products under {product!r} and units under {quantity!r}"
             raise InputError(f"ambiguous header, {doubt}; {SETTLE_IT}")
-        if supply and supply.keys() == demand.keys() and (nothing_else or supply == demand) and not sparse:
+        if same_products and not sparse and (nothing_else or balances):
             notes.append(f"every column of numbers was read as a product; if this is a long table, {NAME_THEM}")
 
 

@@ -202,5 +202,5 @@ def _sheets(data: bytes, archive: zipfile.ZipFile, notes: list[str]) -> Iterator
         # In read-only mode openpyxl does not tell what is hidden, so look in the sheet's XML.
         hides = re.search(rb'<(row|col) [^<>]*hidden="(1|true)"', archive.read(sheet._worksheet_path))
         if hides or sheet.sheet_state != "visible":
-            notes.append(f"sheet {sheet.title!r} has hidden rows or columns, which count like the visible ones")
+            notes.append(f"sheet {sheet.title!r} has hidden rows or columns; hiding does not keep them from being read")
         yield Table(sheet.title, rows, decimal_point=True)

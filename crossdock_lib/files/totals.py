@@ -14,19 +14,19 @@ from . import cells
 from .cells import Entry
 from .source import UNCOMPUTED
 
-WORDS = "(?:sub|grand)?total(?:s|es|e)?|suma|summe|somme|overall|gesamt|合计|总计|小计|总和|总数|总量|汇总|σ"
-QUALIFIER = "(?:_?(?:grand|sub|row|column|truck|units|load|quantity|inbound|outbound|supply|demand|入库|出库)_?)?"
+WORDS = "(?:sub|grand)?total(?:s|es|e)?|sums?|suma|summe|somme|overall|gesamt|合计|总计|小计|总和|总数|总量|汇总|σ"
+QUALIFIER = "(?:_?(?:grand|sub|row|column|units|load|quantity|inbound|outbound|supply|demand|入库|出库)_?)?"
 
 
 @lru_cache(maxsize=4096)
 def says_total(label: str) -> bool:
     """A label that can hardly be anything else, such as "Total inbound"."""
-    return bool(re.fullmatch(f"{QUALIFIER}(?:{WORDS}|sums?){QUALIFIER}", cells.fold(label))) or label == "∑"
+    return bool(re.fullmatch(f"{QUALIFIER}(?:{WORDS}){QUALIFIER}", cells.fold(label))) or label == "∑"
 
 
 def hints_total(label: str) -> bool:
     """A label that may be a total, or a name such as "Total Fresh"."""
-    return says_total(label) or bool(re.search(f"(?<![a-z])(?:{WORDS}|^sums?|^all$)(?![a-z])", cells.fold(label)))
+    return says_total(label) or bool(re.search(f"(?<![a-z])(?:{WORDS}|^all$)(?![a-z])", cells.fold(label)))
 
 
 def drop_totals(entries: list[Entry], notes: list[str]) -> list[Entry]:
