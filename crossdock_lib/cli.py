@@ -1,6 +1,8 @@
 """The `crossdock` command: its options and its exit status. `commands.py` does the work."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 import threading
@@ -84,7 +86,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: say(f"warning: {message}")  # type: ignore[assignment]
-            status = _run(_parser().parse_args(arguments))
+            status = _run(_parser().parse_args(arguments), own_process=arguments is None)
         sys.stdout.flush()
     except (InputError, ScheduleError, RunError) as error:
         say(f"error: {error}")
@@ -101,7 +103,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return status
 
 
-def _run(options: argparse.Namespace) -> int:
+def _run(options: argparse.Namespace, own_process: bool) -> int:
     """Each command imports only what it needs."""
     os.environ.pop("MPLBACKEND", None)  # charts only go to files, so a broken choice of screen must not matter
     if options.version:
@@ -119,10 +121,19 @@ def _run(options: argparse.Namespace) -> int:
 
         return reproduce(options.folder, options.params, options.scheduler)
     else:
+        if own_process:
+            _skip_needless_work()
         from .commands import answer
 
         answer(options, say)
     return 0
+
+
+def _skip_needless_work() -> None:
+    """Spare a solve two things that take longer than a small proof."""
+    # numba imports SciPy's linear algebra if it can, though no kernel uses it.
+    sys.modules["scipy.linalg.cython_blas"] = None  # type: ignore[assignment]
+    atexit.register(gc.freeze)  # or Python would search all of numba's objects for garbage as it exits
 
 
 def say(message: str) -> None:

@@ -212,7 +212,7 @@ def _compute(
         return
     proves = any(isinstance(case.solver, Exact) and not case.problem.own_model for _, case in todo)
     if proves and not scheduler and is_cold(branch_and_bound):  # or else every worker would compile it
-        Exact()(Problem(Instance([[1]], [[1]])))
+        Exact()(Problem(Instance(np.ones((1, 1)), np.ones((1, 1)))))
     count = max(min(len(todo), 200), len(todo) // 10)
     chunks = [todo[n::count] for n in range(count)]  # slow cases are neighbours, so deal them out
     pause = 0.2 if terminal().isatty() else 15

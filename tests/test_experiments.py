@@ -22,7 +22,7 @@ def listed(problem, seed):
 def calls(monkeypatch):
     """The seeds of the runs that are really computed."""
     seen, original = [], experiments.run_solver
-    monkeypatch.setattr(experiments, "run_solver", lambda s, p, seed: seen.append(seed) or original(s, p, seed))
+    monkeypatch.setattr(experiments, "run_solver", lambda *call: seen.append(call[2]) or original(*call))
     return seen
 
 
@@ -59,8 +59,8 @@ def test_only_new_cases_are_computed(tmp_path, calls):
 def test_a_stopped_study_resumes_and_keeps_no_cut_run(tmp_path, calls, monkeypatch):
     options, counted = {"store": tmp_path / "runs.sqlite", "jobs": 1}, experiments.run_solver
 
-    def ctrl_c_in_the_sixth(solver, problem, seed):
-        return Result(counted(solver, problem, seed).schedule, interrupted=len(calls) == 6)
+    def ctrl_c_in_the_sixth(*call):
+        return Result(counted(*call).schedule, interrupted=len(calls) == 6)
 
     monkeypatch.setattr(experiments, "run_solver", ctrl_c_in_the_sixth)
     with pytest.raises(KeyboardInterrupt):

@@ -10,14 +10,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from functools import partial
 from json import detect_encoding
-from typing import IO, Any, NamedTuple, TypeAlias
-
-import pandas as pd
-from charset_normalizer import from_bytes
+from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from ..errors import InputError
+from ..instance import is_frame
 
-Source: TypeAlias = str | os.PathLike[str] | IO[Any] | bytes | bytearray | memoryview | pd.DataFrame
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "str | os.PathLike[str] | IO[Any] | bytes | bytearray | memoryview | pd.DataFrame"
 
 MAX_BYTES = 10 * 2**20
 MAX_UNPACKED_BYTES = 50 * 2**20  # of a workbook
@@ -70,15 +71,15 @@ def load(source: Source, encoding: str | None, notes: list[str]) -> str | list[T
     for name, sign in OTHER_FORMATS.items():
         if re.search(sign, data):
             raise InputError(f"this is {name}; {WAY_OUT}")
-    if encoding and isinstance(source, pd.DataFrame | io.TextIOBase):
+    if encoding and (is_frame(source) or isinstance(source, io.TextIOBase)):
         raise InputError("this is text already, so it takes no encoding")
     return decode(data, encoding, notes)
 
 
-def read_bytes(source: Source) -> bytes:
+def read_bytes(source: Any) -> bytes:
     """A source's content, within the size limit. A DataFrame comes as CSV, and text as UTF-8."""
-    if isinstance(source, pd.DataFrame):
-        row_numbers = source.index.name is None and pd.api.types.is_integer_dtype(source.index)
+    if is_frame(source):
+        row_numbers = source.index.name is None and source.index.dtype.kind in "iu"
         source = io.StringIO(source.to_csv(index=not row_numbers))
     elif isinstance(source, bytes | bytearray | memoryview):
         source = io.BytesIO(source)
@@ -128,6 +129,8 @@ def _legacy_encoding(data: bytes) -> str:
     # Western accents are letters that stand alone or in pairs inside a word; other scripts come in longer runs.
     if re.sub(rb"(?i)(?<=[a-z])[\xc0-\xff]{1,2}|[\xc0-\xff](?=[a-z])", b"", data).isascii():
         return "Windows-1252"
+    from charset_normalizer import from_bytes  # slow to import
+
     for match in from_bytes(data, cp_isolation=["cp1251", "cp932", "cp949"]):
         letters = re.sub("[\0-\x7f\xa0«»№–—]", "", str(match))
         russian = letters.isalpha() and re.search("[а-я]{3}", str(match))

@@ -39,14 +39,20 @@ def _cache_home(longest: int) -> str | None:
 CACHE = _cache_home(WINDOWS_HOME if os.name == "nt" else 4096)
 
 
+@cache
+def _imported(file: Path) -> set[Path]:
+    """The files of this folder that a file names in an import."""
+    imports = re.findall(r"(?m)^\s*(?:from\s+\S+\s+)?import\s+(?:\([^)]*\)|.*)", file.read_text("utf-8"))
+    words = set(re.findall(r"\w+", " ".join(imports)))
+    return {other for other in HERE.glob("*.py") if other.stem in words}
+
+
 def _sources(file: Path) -> set[Path]:
-    """A kernel's file, and every file of this folder that it names in an import, directly or through others."""
+    """A kernel's file, and all that it imports from this folder, directly or through others."""
     found, todo = set(), [file]
     while todo:
         found.add(file := todo.pop())
-        imports = re.findall(r"(?m)^\s*(?:from\s+\S+\s+)?import\s+(?:\([^)]*\)|.*)", file.read_text("utf-8"))
-        named = {HERE / f"{word}.py" for word in re.findall(r"\w+", " ".join(imports))}
-        todo += [other for other in named - found if other.exists()]
+        todo += _imported(file) - found
     return found
 
 

@@ -35,7 +35,7 @@ METHODS: dict[str, Any] = {
     "ga": Genetic(),
     "mip": Mip(time_limit=10),
 }
-SMALL_GENETIC = Genetic(population=300, generations=150)  # "ga" for a user's own model, which runs in plain Python
+SMALL_GENETIC = Genetic(population=500, generations=300)  # "ga" for a user's own model, which runs in plain Python
 
 
 def as_solver(method: str | Solver, time_limit: float | None = None, problem: Problem | None = None) -> Solver:

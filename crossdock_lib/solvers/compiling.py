@@ -57,8 +57,8 @@ def compile_ahead(kernel: Any, *arguments: Any) -> None:
 
 
 def compile_types(kernel: Any, types: tuple[Any, ...]) -> None:
-    """Compile a kernel, or load it. Our loops are too short to gain from vectorising, which is slow to compile."""
-    usual, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, 0
+    """Compile a kernel, or load it. Vectorising is slow to compile, and only the genetic algorithm gains by it."""
+    usual, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, kernel.__name__ == "evolve"
     try:
         kernel.compile(types)
     finally:

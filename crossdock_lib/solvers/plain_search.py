@@ -13,7 +13,7 @@ from ..problem import Problem
 from ..schedule import time_plan
 from .clock import Clock
 
-WORK = 1.6e6  # moves times batches, at an effort of 1: a few seconds
+WORK = 1.2e6  # moves times batches, at an effort of 1: a few seconds
 STEPS_PER_ITEM = 60  # the length of one round
 Cost = Callable[[Plan], float]
 
