@@ -36,10 +36,10 @@ all: $(READY) $(CLUSTER)  ## make every table and figure
 $(NOTEBOOKS) $(NUMBERS): $(READY) $(CLUSTER)
 	@$(BUILD) run $@ $(OPTIONS)
 
-test: $(TESTING)  ## run the tests, except those of packaging and compatibility
+test: $(TESTING)  ## run the tests, except the slow ones of test-release
 	"$(PY)" -m pytest -m "not release"
 
-test-release: $(TESTING)  ## run the tests of packaging and compatibility
+test-release: $(TESTING)  ## run the slow tests: packaging, compatibility, an edited timing
 	"$(PY)" -m pytest -m release
 
 lint: $(call with,dev)  ## run ruff and mypy

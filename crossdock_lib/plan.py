@@ -87,7 +87,10 @@ def recut(problem: Problem, plan: Plan) -> Plan:
 
 def _recut(order: list[Any], returns: bool, size: int) -> list[Any]:
     if not returns:
-        return [truck for truck, _ in groupby(item.truck if isinstance(item, Batch) else item for item in order)]
+        trucks = [truck for truck, _ in groupby(item.truck if isinstance(item, Batch) else item for item in order)]
+        if again := [truck for truck, times in Counter(trucks).items() if times > 1]:
+            raise ScheduleError(f"truck {again[0]} returns to its door, which this mode does not allow")
+        return trucks
     items: list[Any] = []
     for item in order:
         items += cut(item.truck, {item.product: item.units}, size) if isinstance(item, Batch) else [item]

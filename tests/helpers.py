@@ -7,7 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from crossdock_lib import Instance, Plan, Problem, Rate, generate_instance, study, time_plan
+from crossdock_lib import Batch, Instance, Plan, Problem, Rate, generate_instance, study, time_plan
+from crossdock_lib.plan import plan_items
 from crossdock_lib.solvers.brute import all_plans
 
 ROOT = Path(__file__).parents[1]
@@ -44,6 +45,13 @@ def real(number):
     return Instance(SUPPLY[number], DEMAND[number], name=str(number))
 
 
+def interrupted():
+    """The best ITI schedule of instance 1."""
+    lots = "1,4,72 2,1,89 3,1,75 3,2,105 3,4,15 1,1,48 1,2,36 4,2,100 4,2,160 2,2,127 2,3,64 3,3,15 1,3,84"
+    batches = [Batch(i, k, int(units)) for i, k, units in (lot.split(",") for lot in lots.split())]
+    return time_plan(Problem(real(1)), Plan(batches, "14325"))
+
+
 def shipped(*names):
     return study.instances(names, ROOT)
 
@@ -74,8 +82,7 @@ def random_problem(seed, most_batches=6, most_outbound=3, **fixed):
 
 
 def random_plan(problem, rng):
-    items = problem.batches if problem.mode == "iti" else problem.instance.inbound
-    return Plan(*(rng.sample(side, len(side)) for side in (items, problem.instance.outbound)))
+    return Plan(*(rng.sample(side, len(side)) for side in plan_items(problem)))
 
 
 def brute_force(problem):
@@ -86,6 +93,11 @@ def brute_force(problem):
 def copy_library(folder):
     shutil.copytree(ROOT / "crossdock_lib", folder / "crossdock_lib", ignore=shutil.ignore_patterns("__pycache__"))
     return folder / "crossdock_lib"
+
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
 
 
 def python(code, cwd, **environment):

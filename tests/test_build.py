@@ -13,7 +13,7 @@ from crossdock_lib.build import parameters
 from crossdock_lib.build.notebooks import build, read_study
 from crossdock_lib.build.verify import compare, verify
 
-from .helpers import ROOT
+from .helpers import ROOT, edit
 
 FIRST = """import pandas as pd
 from crossdock_lib import study
@@ -38,11 +38,6 @@ def root(tmp_path):
 
 def outputs(root):
     return {path: path.read_bytes() for path in [*root.glob("notebooks/*"), *root.glob("data/results/*")]}
-
-
-def edit(path, old, new):
-    assert old in path.read_text()
-    path.write_text(path.read_text().replace(old, new))
 
 
 def test_a_build_repeats_exactly_and_skips_what_is_fresh(root, capsys, monkeypatch):
@@ -71,6 +66,36 @@ def test_changed_and_failed_studies_leave_the_outputs_alone(root):
     assert not build(root, root / "mine", root / "my.yml")
     assert table.read_text() == "exact,seeded\n20,10\n"
     assert outputs(root) == before
+
+
+def add(root, name, code, needs=()):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)], metadata={"needs": list(needs)})
+    nbformat.write(notebook, root / "notebooks" / f"{name}.ipynb")
+
+
+def test_a_new_notebook_is_told_what_it_misses_and_follows_its_modules(root, capsys):
+    add(root, "01_mine", "import helper; print(helper.VALUE)")
+    (root / "notebooks" / "helper.py").write_text("VALUE = 1")
+    (root / "my.yml").write_text("changeover: 20")
+    assert build(root, root / "out", root / "my.yml", wanted=["01_mine"])
+    warnings = capsys.readouterr().err
+    assert "01_mine has no cell tagged `parameters`" in warnings
+    assert "changeover has no effect on the notebooks being run; it is taken by 01_first" in warnings
+    (root / "notebooks" / "helper.py").write_text("VALUE = 22")
+    assert build(root, root / "out", root / "my.yml", wanted=["01_mine"])
+    assert nbformat.read(root / "out" / "notebooks" / "01_mine.ipynb", 4).cells[0].outputs[0].text == "22\n"
+
+
+def test_a_dead_kernel_gets_one_line(root, capsys):
+    add(root, "03_dies", "import os; os._exit(1)")
+    assert not build(root, root, wanted=["03"])
+    assert "its kernel died" in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_numbers_in_a_parameter_file_mean_what_they_say(tmp_path):
+    (tmp_path / "my.yml").write_text("proof_budget: 2e7\nchangeover: 075\nfast_rates: [5e-6, 1.5e-5]")
+    changes = parameters.read_changes(tmp_path / "my.yml", parameters.RULES)
+    assert changes == {"proof_budget": 20_000_000, "changeover": 75, "fast_rates": [5e-6, 1.5e-5]}
 
 
 def test_verify(root, capsys):
@@ -102,6 +127,9 @@ def test_verify(root, capsys):
         ("sigma: [0.5, 0.5, 0.5, 7]", "sigma must be"),
         ("instances: [1, 1]", "instances has 1 twice"),
         ("instances: [1, 99]", "instances: instance 99"),
+        ("timing: printd", "timing must be one of"),
+        ("fast_products: [1, 9]", "on instance .*fast_products names 9"),
+        ("changeover: 1:15", "changeover must be"),
         ("- 1", "expected lines like"),
         ("a: [", "not valid YAML"),
     ],

@@ -1,14 +1,15 @@
 """The command line, and what results look like."""
 
 import json
+import re
 
 import pandas as pd
 import pytest
 
-from crossdock_lib import Instance, solve, write_instance
+from crossdock_lib import Instance, read_result, solve, write_instance
 from crossdock_lib.cli import main
 
-from .helpers import EXAMPLES, OPTIMA, real
+from .helpers import EXAMPLES, OPTIMA, python, real
 
 MARKET, RATES = EXAMPLES / "market.csv", EXAMPLES / "market_rates.csv"
 
@@ -106,6 +107,48 @@ def test_bad_input_gets_one_line_and_writes_nothing(crossdock, tmp_path, argumen
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert cause in err
     assert [path.name for path in tmp_path.iterdir()] == ["five.csv"]
+
+
+def test_the_first_line_says_what_was_read(crossdock):
+    first = crossdock("solve", "five.csv", "--timing", "printed", "--mode", "ni")[1].splitlines()[0]
+    assert first.endswith("a long table: 5 inbound trucks, 3 outbound, 8 products, 960 units")
+
+
+def test_evaluate_times_a_given_order(crossdock):
+    answer = json.loads(crossdock("evaluate", "five.csv", "--inbound", "1,2,3,4,5", "--outbound", "1,2,3", "--json")[1])
+    assert (answer["total_deterioration"], answer["makespan"]) == (pytest.approx(3.746981647), 1774)
+    write_instance(real(1), "one.csv")
+    orders = "--inbound", "1:4,2:1,3:1,3:2,3:4,1:1,1:2,4,2,3,1", "--outbound", "1,4,3,2,5"
+    assert crossdock("evaluate", "one.csv", *orders, "--timing", "whole-visit", "--out", "out")[0] == 0
+    assert read_result("out").td == pytest.approx(2.239375441)
+
+
+@pytest.mark.parametrize(
+    ("order", "cause"),
+    [
+        (["1,2,3,4"], "leaves out truck 5"),
+        (["1,2,3,4,9"], "no truck '9'"),
+        (["1,1,2,3,4,5"], "nothing left"),
+        (["2:1,1,2,3,4,5", "--mode", "ni"], "truck 2 returns to its door"),
+        (["1:1:50,2,1,3,4,5"], "not in problem.batches"),
+    ],
+)
+def test_evaluate_refuses_an_impossible_order(crossdock, order, cause):
+    status, out, err = crossdock("evaluate", "five.csv", "--outbound", "1,2,3", "--inbound", *order)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert cause in err
+
+
+def test_examples_and_version(crossdock, tmp_path):
+    assert re.fullmatch(r"crossdock \d+\.\d+\.\d+\n", crossdock("--version")[1])
+    assert crossdock("examples")[0] == crossdock("solve", "data/examples/market.csv")[0] == 0
+    (tmp_path / "data" / "examples" / "market.csv").write_text("mine")
+    assert "differs from the example" in crossdock("examples")[2]
+
+
+def test_help_imports_no_large_package(tmp_path):
+    code = "import sys, crossdock_lib.cli; print(sys.modules.keys() & {'numpy', 'pandas', 'numba'})"
+    assert python(code, tmp_path) == "set()"
 
 
 def test_the_input_is_never_overwritten(crossdock):

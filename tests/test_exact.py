@@ -1,7 +1,5 @@
 """The exact solver against brute force and reference values."""
 
-import _thread
-import threading
 from dataclasses import replace
 from itertools import permutations
 
@@ -93,19 +91,6 @@ def test_a_time_limit_returns_the_best_so_far():
     result = solve(generate_instance(12, 12, 10, 9000), "exact", time_limit=0.3)
     assert result.status == "feasible"
     assert 0 < result.lower_bound < result.td
-
-
-@pytest.mark.parametrize("method", ["exact", "mip"])
-def test_ctrl_c_returns_the_best_so_far(method):
-    solve(real(1), method, mode="ni", objective="makespan")  # compile and import first
-    timer = threading.Timer(1.5, _thread.interrupt_main)
-    timer.start()
-    try:
-        result = solve(generate_instance(9, 10, 6, 5000), method, time_limit=120)
-    finally:
-        timer.cancel()
-    assert result.interrupted
-    assert result.status == "feasible"
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -124,6 +124,17 @@ def test_an_edit_to_a_callee_in_another_file_recompiles_the_caller(tmp_path):
     assert python(KEPT, tmp_path).split()[0] == "7" != first[0]
 
 
+def test_an_edit_to_the_genetic_algorithm_recompiles_it_alone(tmp_path):
+    kernels, folders = copy_library(tmp_path) / "kernels", []
+    code = "from crossdock_lib.kernels import jit; print(*(jit.cache_folder(str(jit.HERE / f)).name for f in %r))"
+    for file in ("jit.py", "genetic.py", "readings.py"):
+        with (kernels / file).open("a") as source:
+            source.write("# an edit\n")
+        folders.append(set(python(code % ["genetic.py", "exact.py", "search.py"], tmp_path).split()))
+    assert [name.split("-")[0] for name in folders[1] - folders[0]] == ["genetic"]
+    assert len(folders[2] - folders[1]) == 3
+
+
 def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     blocked = copy_library(tmp_path) / "kernels" / "__pycache__"
     blocked.write_text("a file, so that no folder can be made here")

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
-from crossdock_lib import Plan, Problem, Search, compare, generate_instance, solve, time_plan
+from crossdock_lib import Plan, Problem, Search, compare, generate_instance, grid, run, solve, time_plan
 from crossdock_lib.kernels.rng import stream
 from crossdock_lib.kernels.search import search
-from crossdock_lib.solvers.encoding import encode, to_arrays
+from crossdock_lib.kernels.windows import wander
+from crossdock_lib.solvers.encoding import decode, encode, to_arrays
 
 from .helpers import OPTIMA, brute_force, random_problem, real
 
@@ -35,6 +36,31 @@ def test_iti_is_never_worse_than_ni_however_short_the_search(seed):
 
 def test_small_batches_do_not_mislead_it():
     assert solve(real(5), "search", batch=10).td <= OPTIMA[5, 1][1] + 1e-9  # 10 divides 100, so this is reachable
+
+
+@pytest.mark.parametrize("method", ["search", "auto"])
+@pytest.mark.parametrize("settings", [{}, {"mode": "ni"}, {"objective": "makespan"}, {"mode": "full"}])
+def test_a_timed_search_of_a_large_instance_gives_a_checked_schedule(method, settings):
+    problem = Problem(generate_instance(16, 16, 6, 9000, seed=2), **settings)
+    result = solve(problem, method, time_limit=0.4)
+    listed = time_plan(problem, Plan(problem.instance.inbound, problem.instance.outbound))
+    assert result.lower_bound <= result.cost < listed.cost
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_search_in_windows_reports_true_costs(seed):
+    problem = Problem(generate_instance(14, 15, 5, 8000, seed=seed), changeover=10 * seed)
+    data, stop = to_arrays(problem), np.zeros(1, np.int64)
+    best = encode(problem, Plan(problem.instance.inbound, problem.instance.outbound))
+    before = time_plan(problem, decode(problem, best)).td
+    cost = wander(stream(seed), data, best.copy(), best, 3 + seed % 4, 10, 1e-3 * (seed % 2), 0.0, stop)
+    assert cost == pytest.approx(time_plan(problem, decode(problem, best)).td, rel=1e-12)
+    assert cost < before
+
+
+def test_an_effort_gives_the_same_result_on_any_number_of_cores():
+    instance = generate_instance(16, 16, 6, 9000, seed=2)
+    assert run(grid(instance, Search(0.05)), jobs=1).td[0] == solve(instance, Search(0.05)).td
 
 
 def test_a_hundred_trucks_a_side():

@@ -13,7 +13,7 @@ from crossdock_lib.solvers.brute import all_plans
 from crossdock_lib.solvers.encoding import encode, to_arrays
 from crossdock_lib.study.printed import as_printed
 
-from .helpers import OPTIMA, random_plan, random_problem, real
+from .helpers import OPTIMA, interrupted, random_plan, random_problem, real
 
 
 def times(schedule):
@@ -22,12 +22,6 @@ def times(schedule):
         [o.enter for o in schedule.outbound],
         [o.leave for o in schedule.outbound],
     )
-
-
-def interrupted():
-    lots = "1,4,72 2,1,89 3,1,75 3,2,105 3,4,15 1,1,48 1,2,36 4,2,100 4,2,160 2,2,127 2,3,64 3,3,15 1,3,84"
-    batches = [Batch(i, k, int(units)) for i, k, units in (lot.split(",") for lot in lots.split())]
-    return time_plan(Problem(real(1)), Plan(batches, "14325"))
 
 
 def test_reference_ni_schedule():

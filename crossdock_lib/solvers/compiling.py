@@ -40,7 +40,7 @@ def call(kernel: Any, *arguments: Any) -> Any:
 
 def is_cold(kernel: Any) -> bool:
     """Whether a kernel has yet to be compiled for the cache."""
-    if numba.config.DISABLE_JIT or CACHE is None or kernel.signatures:
+    if CACHE is None or kernel.signatures:
         return False
     return not any(cache_folder(kernel.py_func.__code__.co_filename).glob(f"*/*.{kernel.__name__}-*.nbi"))
 
@@ -70,7 +70,7 @@ def compile_for(kernel: Any, *arguments: Any) -> float:
 
     An interrupt inside the compiler would end in a long traceback or be swallowed, so it works in a thread.
     """
-    if numba.config.DISABLE_JIT or kernel.signatures:
+    if kernel.signatures:
         return 0.0
     began, job = time.monotonic(), Future[Any]()
 
