@@ -58,6 +58,8 @@ def _tidy(notebook: Any, needs: list[str] | None) -> Any:
     notebook.metadata = nbformat.from_dict(metadata | ({"needs": needs} if needs else {}))
     for cell in notebook.cells:
         cell.metadata = nbformat.from_dict({"tags": tags} if (tags := cell.metadata.get("tags")) else {})
+        if "prose" in (tags or []):  # a cell that only builds sentences opens folded, so that they come first
+            cell.metadata["jupyter"] = {"source_hidden": True}
         if "injected-parameters" in (tags or []):
             cell.id = "injected"
         if cell.cell_type == "code":

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Rectangle
 
-from .style import COLOURS, as_text
+from .style import NEUTRAL, as_text
 
 LAYERS = ("truck", "product", "units")
 
@@ -18,16 +18,18 @@ def strip(
     layers: Sequence[str] = LAYERS,
     framed: Collection[int] = (),
     width: int | None = None,
+    dotted: Collection[int] = (),
 ) -> None:
-    """Draw genes, coloured by their first layer. `framed` positions get a heavy border."""
+    """Draw genes, shaded by their first layer. Positions may be `framed` by a solid or a `dotted` border."""
     trucks = sorted({str(gene[0]) for gene in genes})
     for x, gene in enumerate(genes):
-        colour = to_rgba(COLOURS[trucks.index(str(gene[0])) % len(COLOURS)], 0.35)
+        colour = to_rgba(NEUTRAL, 0.12 + 0.55 * trucks.index(str(gene[0])) / len(trucks))
         for y, value in enumerate(gene):
             ax.add_patch(Rectangle((x, y), 1, 1, facecolor=colour, edgecolor="white"))
             ax.text(x + 0.5, y + 0.5, str(value), ha="center", va="center", **as_text())
-    for x in framed:
-        ax.add_patch(Rectangle((x, 0), 1, len(layers), fill=False, edgecolor="black", linewidth=2, clip_on=False))
+    for x in (*framed, *dotted):
+        border = Rectangle((x, 0), 1, len(layers), fill=False, edgecolor="0.15", linewidth=2, clip_on=False)
+        ax.add_patch(border).set_linestyle("-" if x in framed else ":")
     ax.set(xlim=(0, width or len(genes)), ylim=(len(layers), 0), xticks=[])
     ax.set_yticks([y + 0.5 for y in range(len(layers))], layers, **as_text())
     ax.set_title(title, loc="left", **as_text())

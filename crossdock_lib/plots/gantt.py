@@ -1,5 +1,6 @@
 """Gantt charts of the two doors."""
 
+from collections.abc import Sequence
 from itertools import cycle
 from pathlib import Path
 
@@ -89,6 +90,14 @@ def gantt_pair(left: Schedule, right: Schedule) -> Figure:
     for ax in axes:
         ax.set_xlim(0, max(left.makespan, right.makespan) * 1.02)
     plt.close(figure)  # a notebook shows the returned figure, and would otherwise show it twice
+    return figure
+
+
+def gantt_grid(schedules: Sequence[Schedule]) -> Figure:
+    """Four schedules of one instance, two by two, on the same time scale."""
+    figure, axes = plt.subplots(2, 2, figsize=(11, 2 * _height(schedules[0])), layout="constrained")
+    for ax, schedule in zip(axes.flat, schedules, strict=True):
+        gantt(schedule, ax, legend=ax is axes[0, 1]).set_xlim(0, max(one.makespan for one in schedules) * 1.02)
     return figure
 
 

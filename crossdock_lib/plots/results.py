@@ -1,49 +1,64 @@
-"""Charts of experiments. Stand-ins are always drawn thin and grey, or hollow, and named as such."""
+"""Charts of experiments. Stand-ins are pale, a point that is not proven is hollow, and the paper is black."""
 
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .style import COLOURS, as_text
+from .style import GAIN, GENERATED, PAPER, as_text, pale
 
-PD = "PD: gain of ITI (%)"
-MARKERS = "osD^vP"
+PD = "Gain of ITI, PD (%)"
+MARKERS = "osPXvh"
+GENETIC: dict[str, Any] = {"marker": "D", "markersize": 4, "markerfacecolor": "white", "linestyle": ":", "capsize": 2}
+PUBLISHED: dict[str, Any] = {"color": PAPER, "marker": "x", "markersize": 5, "linestyle": "--", "linewidth": 1}
+BEST, ALGORITHM = "best schedules", "our genetic algorithm (mean ± s.d. of seeds)"
 
 
-def _literal(label: str) -> str:
+def literal(label: str) -> str:
+    """A user's label, which matplotlib will not take for a formula."""
     return label.replace("$", r"\$")
 
 
-def curves(table: pd.DataFrame, x: str, y: str, ax: Axes, **labels: Any) -> Axes:
+def line(ax: Axes, x: Any, y: Any, proven: Any, colour: Any, marker: str = "o", size: float = 5, **look: Any) -> None:
+    """A line whose points are filled where they are proven, and hollow elsewhere."""
+    x, y, unproven = np.asarray(x), np.asarray(y), ~np.broadcast_to(np.asarray(proven, bool), len(x))
+    points: dict[str, Any] = {"color": colour, "marker": marker, "markersize": size}
+    ax.plot(x, y, **points, **look)
+    ax.plot(x[unproven], y[unproven], linestyle="", markerfacecolor="white", zorder=look.get("zorder", 2), **points)
+    if unproven.any():
+        ax.plot([], [], "o", color="0.4", markerfacecolor="white", markersize=5, label="hollow: not proven")
+
+
+def curves(table: pd.DataFrame, x: str, y: str, ax: Axes, colour: str = GAIN, **labels: Any) -> Axes:
     """A line for each instance: the mean of `y` at each `x`."""
     real = 0
     for (stand_in, name), rows in table.groupby(["stand_in", "instance"], sort=False):
         curve = rows.groupby(x)[y].mean()
+        proven = rows.groupby(x).proven.all() if "proven" in rows else True
         if stand_in:
-            ax.plot(curve, color="0.65", linewidth=0.9, label="stand-ins", zorder=2)
+            line(ax, curve.index, curve, proven, pale(colour), size=3, linewidth=0.9, label="each stand-in")
         else:
-            look: dict[str, Any] = {
-                "color": COLOURS[real % 7],
-                "marker": MARKERS[real % 6],
-                "markersize": 4,
-                "zorder": 3,
-            }
-            ax.plot(curve, label=_literal(f"instance {name}"), **look)
+            label = literal(f"instance {name}")
+            line(ax, curve.index, curve, proven, colour, MARKERS[real % len(MARKERS)], label=label, zorder=3)
             real += 1
     ax.set(**labels)
     return legend(ax)
 
 
 def legend(ax: Axes) -> Axes:
-    """A legend with each label once."""
-    handles, names = ax.get_legend_handles_labels()
-    once = dict(sorted(zip(names, handles, strict=True), key=lambda item: item[0]))
-    ax.legend(once.values(), once.keys(), fontsize=8)
+    """One legend under the whole figure, with each label once."""
+    figure: Any = ax.figure
+    once = {
+        name: handle for axes in figure.axes for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    names = sorted(once, key=lambda name: name.startswith("hollow"))
+    figure.legends.clear()
+    if figure.get_layout_engine() is None:  # which makes room for the legend
+        figure.set_layout_engine("constrained")
+    figure.legend([once[name] for name in names], names, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
     return ax
 
 
@@ -55,54 +70,61 @@ def name_instances(ax: Axes, table: pd.DataFrame) -> None:
     ax.set_xlabel("Instance" + " (* stand-in)" * bool(rows.stand_in.any()))
 
 
-def sensitivity(pairs: pd.DataFrame, x: str, paper: pd.Series, label: str) -> Figure:
-    """PD against one setting: each instance at the optimum, and the averages beside the paper's."""
-    figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.6), sharey=True)
-    exact = pairs[pairs.solver == "exact"]
-    curves(exact, x, "td_pd", left, xlabel=label, ylabel=PD, title="Each instance, exact solver")
-    averages = pairs[pairs.solver == "ga"].groupby([x, "seed"]).td_pd.mean().groupby(x).agg(["mean", "std"])
-    right.plot(exact.groupby(x).td_pd.mean(), "o-", color=COLOURS[2], label="exact solver")
-    right.errorbar(
-        averages.index,
-        averages["mean"],
-        averages["std"],
-        fmt="s-",
-        color=COLOURS[3],
-        capsize=3,
-        label="genetic algorithm ± s.d.",
-    )
-    right.plot([int(column[4:]) for column in paper.index], paper, "k^--", label="paper (its own instances)")
-    right.set(xlabel=label, title="Average" + ", stand-ins included" * bool(pairs.stand_in.any()))
-    legend(right)
+def _three_sources(ax: Axes, pairs: pd.DataFrame, x: str, paper: pd.Series, shift: Any = np.asarray) -> None:
+    """The mean gain at each `x`: of the best schedules, of the genetic algorithm, and in the paper."""
+    colour = GENERATED if pairs.stand_in.all() else GAIN
+    exact = pairs[pairs.solver == "exact"].groupby(x).agg({"td_pd": "mean", "proven": "all"})
+    seeds = pairs[pairs.solver == "ga"].groupby([x, "seed"]).td_pd.mean().groupby(x).agg(["mean", "std"])
+    line(ax, shift(exact.index), exact.td_pd, exact.proven, colour)
+    ax.errorbar(shift(seeds.index), seeds["mean"], seeds["std"], color=colour, elinewidth=0.8, **GENETIC)
+    ax.plot(shift(paper.index), paper, **PUBLISHED)
+
+
+def _name_sources(ax: Axes) -> None:
+    ax.plot([], [], "o-", color=GAIN, markersize=5, label=BEST)
+    ax.errorbar([], [], [], color=GAIN, label=ALGORITHM, **GENETIC)
+    ax.plot([], [], label="the paper", **PUBLISHED)
+    legend(ax)
+
+
+def sensitivity(pairs: pd.DataFrame, x: str, paper: pd.DataFrame | pd.Series, label: str) -> Figure:
+    """PD against one setting, for each real instance and for the stand-ins, beside a table of the paper's."""
+    rows = paper.to_frame("average").T if isinstance(paper, pd.Series) else paper
+    rows = rows.rename(columns=lambda column: int(column[4:]))
+    real, stand_ins = pairs[~pairs.stand_in], pairs[pairs.stand_in]
+    panels = {f"Instance {name}": (own, [name]) for name, own in real.groupby("instance", sort=False)}
+    if names := list(stand_ins.instance.unique()):
+        title = f"Mean of {len(names)} stand-ins\n(the paper's line is for other data)"
+        panels[title] = stand_ins, names if len(rows) > 1 else ["average"]
+    figure, [axes] = plt.subplots(1, len(panels), figsize=(10, 3.8), sharey=True, squeeze=False)
+    for ax, (title, (own, names)) in zip(axes, panels.items(), strict=True):
+        _three_sources(ax, own, x, rows.reindex(names).mean())
+        ax.set(title=literal(title), xlabel=label)
+    axes[0].set_ylabel(PD)
+    _name_sources(axes[0])
     return figure
 
 
 def scenarios(pairs: pd.DataFrame, paper: pd.DataFrame) -> Figure:
     """Fig. 6: PD by instance and scenario, from the genetic algorithm, the exact solver and the paper."""
-    figure, axes = plt.subplots(3, 1, figsize=(9, 6), sharex=True, sharey=True)
-    order = list(pairs.instance.unique())
-    theirs = paper.reindex(order).melt(var_name="scenario", value_name="td_pd", ignore_index=False).reset_index()
-    panels = {
-        "Ours: genetic algorithm (mean ± s.d. over seeds)": pairs[pairs.solver == "ga"],
-        "Ours: exact solver": pairs[pairs.solver == "exact"],
-        "Paper (its own instances, also where ours is a stand-in)": theirs,
-    }
-    for ax, (title, rows) in zip(axes, panels.items(), strict=True):
-        options = {"order": order, "palette": COLOURS[:3], "errorbar": "sd", "err_kws": {"linewidth": 1}}
-        sns.barplot(rows, x="instance", y="td_pd", hue="scenario", legend=ax is axes[0], ax=ax, **options)
-        ax.set(title=title, ylabel="PD (%)")
-    sns.move_legend(axes[0], "upper left", bbox_to_anchor=(1, 1), title="Scenario", frameon=False)
-    name_instances(axes[-1], pairs)
+    figure, ax = plt.subplots(figsize=(10, 4.2))
+    ordered = pairs.sort_values("stand_in", kind="stable")
+    for place, (name, own) in enumerate(ordered.groupby("instance", sort=False)):
+        theirs = paper.reindex([name]).iloc[0]
+        _three_sources(ax, own, "scenario", theirs, lambda scenario, place=place: place + (scenario - 2) / 4)
+        ax.axvline(place + 0.5, color="0.85", linewidth=0.8)
+    name_instances(ax, ordered)
+    ax.grid(False, axis="x")
+    ax.set(ylabel=PD, xlim=(-0.5, place + 0.5), title="For each instance, scenarios 1, 2 and 3 from left to right")
+    _name_sources(ax)
     return figure
 
 
 def where_it_falls(ax: Axes, averages: np.ndarray, paper: float, real: pd.Series, label: str) -> None:
-    """The spread of ten-instance averages, with the paper's average and single real instances marked."""
-    ax.hist(averages, 40, density=True, color=COLOURS[4], linewidth=0, label="averages of ten random stand-ins")
-    ax.axvline(paper, color="black", linestyle="--", label="the paper's average")
-    top = ax.get_ylim()[1]
+    """The spread of ten-instance averages, with the paper's average and any single real instances marked."""
+    ax.hist(averages, 40, density=True, color=GENERATED, linewidth=0, label="averages of ten random stand-ins")
+    ax.axvline(paper, color=PAPER, linestyle="--", label="the paper's average")
     for n, (name, value) in enumerate(real.items()):
-        height = top * (0.06 + 0.09 * (n % 5))
-        ax.plot(value, height, MARKERS[n % 6], color=COLOURS[5], label=_literal(f"instance {name}"))
-    ax.set(xlabel=label, ylabel="Density", ylim=(0, top * 1.5))
-    ax.legend(fontsize=8, loc="upper center", ncols=2, framealpha=1)
+        ax.plot(value, 0, MARKERS[n % 6], color=GAIN, clip_on=False, label=literal(f"instance {name}"))
+    ax.set(xlabel=label, ylabel="Density")
+    legend(ax)

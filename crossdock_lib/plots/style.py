@@ -8,15 +8,23 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib import font_manager
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which most colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#999999"]
 
+
+def pale(colour: str) -> str:
+    """The shade of a colour that stand-ins get."""
+    red, green, blue = (0.55 + 0.45 * part for part in to_rgb(colour))
+    return to_hex((red, green, blue))
+
+
 # Each colour has one meaning in every figure of the study. A gain has the colour of the mode that makes it.
 MODE_COLOURS = {"NI": COLOURS[1], "ITI": COLOURS[0], "OTI": COLOURS[3], "FULL": COLOURS[2]}
 GAIN = MODE_COLOURS["ITI"]
-GENERATED = "#9CC7E4"  # the same gain, on stand-ins
+GENERATED = pale(GAIN)  # the same gain, on stand-ins
 PAPER = "black"
 FAST_COLOURS = ["#B2182B", "#EF6548", "#7F0000", "#FC9272"]
 SLOW_COLOURS = ["#54278F", "#9E8FD0", "#7456B0", "#C3B5EA"]

@@ -2,17 +2,21 @@
 
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 from scipy.stats import friedmanchisquare
 
+from ..plan import listed_plan
 from ..problem import Problem
+from ..rates import SLOW
 from ..result import percent_deviation
 from ..schedule import time_plan
 from ..solvers.brute import all_plans
 from ..solvers.exact import least_makespan
-from .workspace import published
+from .workspace import instances, published
 
 PAPER_D, PAPER_V = 75, 100
+PRINTED_VARIANCES = {"td_pd": 27.2, "makespan_pd": 77.9}  # in the text of the paper's section 3.2
 ROUNDING = 0.005  # of a number printed to two decimals
 
 
@@ -23,6 +27,48 @@ def impossible_makespans() -> pd.DataFrame:
         table.loc[name, "least_as_printed"] = least_makespan(units, inbound, 1, PAPER_D, PAPER_V)
         table.loc[name, "least_with_loading"] = least_makespan(units, inbound, outbound, PAPER_D, PAPER_V)
     return table[table.min(axis=1) < table.least_as_printed].astype(int)
+
+
+def impossible_losses() -> pd.DataFrame:
+    """Table 5's TDs that are below the least that the units in Table 2 can lose.
+
+    The n-th unit comes off no sooner than n, and then spends V on the dock; at best every product is slow.
+    """
+    table = published(5)[["td_ni", "td_iti"]].dropna().assign(units=published(2).total_units)
+    table["least"] = [-np.expm1(-SLOW.truck * np.arange(1, n + 1) - SLOW.dock * PAPER_V).sum() for n in table.units]
+    return table[table.td_iti + ROUNDING < table.least]
+
+
+def variances() -> pd.DataFrame:
+    """The two variances that the paper prints, and those of Table 5's columns."""
+    computed = published(5).drop("average")[list(PRINTED_VARIANCES)].var(ddof=0)
+    return pd.DataFrame({"printed": PRINTED_VARIANCES, "computed": computed})
+
+
+def published_tds() -> pd.DataFrame:
+    """The TDs of Tables 5 and 6, a row for each instance and scenario."""
+    tables = {
+        1: published(5),
+        **{n: published(6).rename(columns=lambda c, n=n: c.removeprefix(f"s{n}_")) for n in (2, 3)},
+    }
+    return pd.concat(tables, names=["scenario"])[["td_ni", "td_iti"]].dropna().reset_index()
+
+
+def fit(pairs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each published TD of a real instance, and how far it is `off` ours in the `gains`, in percent."""
+    both = pairs.query("not stand_in").merge(published_tds(), on=["instance", "scenario"], suffixes=("", "_paper"))
+    modes = (
+        both.assign(off=100 * (both[f"td_{m}_paper"] / both[f"td_{m}"] - 1), proven=both[f"status_{m}"] == "optimal")
+        for m in ("ni", "iti")
+    )
+    return pd.concat(modes, ignore_index=True)
+
+
+def listed_makespans(names: Iterable[str]) -> pd.DataFrame:
+    """Table 5's NI makespan, and that of the trucks in listed order at the paper's settings."""
+    problems = [Problem(instance, mode="ni") for instance in instances(names)]
+    listed = {problem.instance.name: time_plan(problem, listed_plan(problem)).makespan for problem in problems}
+    return pd.DataFrame({"published": published(5).makespan_ni, "listed": pd.Series(listed, dtype=float)}).dropna()
 
 
 def listed_order(problems: Iterable[Problem]) -> pd.DataFrame:

@@ -7,19 +7,22 @@ import numpy as np
 import pandas as pd
 
 from ..experiments import REFERENCE, grid
+from ..plan import Plan
 from ..problem import Problem
+from ..schedule import time_plan
 from ..solvers import Mip
+from ..solvers.brute import all_plans
 from ..solvers.mip import linear_cost
 from .outputs import CELL, save_table
 from .workspace import instances, run
 
 
-def problems(runs: pd.DataFrame) -> list[Problem]:
-    """The distinct problems behind a saved table of runs."""
+def problems(runs: pd.DataFrame, **settings: Any) -> list[Problem]:
+    """The distinct problems behind a saved table of runs, with the settings that the table does not hold."""
     data = {instance.name: instance for instance in instances(runs.instance.unique())}
     return [
-        Problem(data[name], scenario=scenario, changeover=changeover, transfer=transfer, batch=batch, mode=mode)
-        for name, scenario, changeover, transfer, batch, mode in runs[CELL].drop_duplicates().itertuples(index=False)
+        Problem(data[name], scenario=scenario, changeover=D, transfer=V, batch=U, mode=mode, **settings)
+        for name, scenario, D, V, U, mode in runs[CELL].drop_duplicates().itertuples(index=False)
     ]
 
 
@@ -58,6 +61,11 @@ def against_mip(cases: Sequence[Problem], variants: Mapping[str, Mip], **setting
         for variant, mip, exact in zip(theirs.solver, theirs.result, ours.result, strict=True)
     ]
     return pd.DataFrame(rows)
+
+
+def brute_force(problem: Problem, seed: int = 0) -> Plan:
+    """A solver that times every plan in plain Python, and shares nothing else with the exact one."""
+    return min(all_plans(problem), key=lambda plan: time_plan(problem, plan).cost)
 
 
 def save_checks(table: pd.DataFrame) -> None:

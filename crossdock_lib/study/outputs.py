@@ -4,8 +4,9 @@ import html
 import io
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from textwrap import dedent
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -38,8 +39,16 @@ def setup() -> None:
 
 
 def say(text: str) -> None:
-    """Show a sentence that was built from results."""
-    display({"text/markdown": text}, raw=True)
+    """Show sentences that were built from results."""
+    display({"text/markdown": dedent(text).strip()}, raw=True)
+
+
+def answer_here() -> Callable[[str], None]:
+    """Keep a place for a notebook's answer. Returns a function that writes it there, once the results are in."""
+    place = display(
+        {"text/markdown": "*The answer appears here when the notebook has run.*"}, raw=True, display_id=True
+    )
+    return lambda text: place.update({"text/markdown": dedent(text).strip()}, raw=True) if place else say(text)
 
 
 def escape(text: object) -> str:
@@ -52,10 +61,13 @@ def marked(table: pd.DataFrame) -> pd.Series:
     return table["instance"] + table["stand_in"].map({True: " (stand-in)", False: ""})
 
 
-def show(table: pd.DataFrame, digits: int = 2, index: bool = True) -> None:
-    """Show a whole table, with stand-ins marked."""
+def show(table: pd.DataFrame, digits: int = 2, index: bool = True, titles: Mapping[str, str] | None = None) -> None:
+    """Show a table, real instances first and stand-ins marked. `titles` picks its columns, and gives their headings."""
     if {"instance", "stand_in"} <= set(table.columns):
+        table = table.sort_values("stand_in", kind="stable")
         table, index = table.assign(instance=marked(table)).drop(columns="stand_in"), False
+    if titles:
+        table, index = table[list(titles)].rename(columns=titles), False
     options: dict[str, Any] = {"na_rep": "", "index": index, "classes": "tex2jax_ignore mathjax_ignore"}
     with pd.option_context("display.max_colwidth", None):
         text = table.to_html(float_format=lambda x: f"{x:.{digits}f}", **options)
@@ -87,7 +99,9 @@ def save_table(name: str, table: pd.DataFrame, spread: Mapping[str, Any] | None 
 def save_runs(
     name: str, runs: pd.DataFrame, extra: Sequence[str] = (), spread: Mapping[str, Any] | None = None
 ) -> None:
-    """Write per-run rows, with any `extra` columns that describe the case."""
+    """Write per-run rows, with any `extra` columns that describe the case, and the timing unless it is standard."""
+    if "timing" in runs and "timing" not in extra and (runs.timing != "standard").any():
+        extra = [*extra, "timing"]
     columns = [
         "instance",
         "stand_in",
@@ -103,6 +117,13 @@ def save_runs(
     save_table(name, runs[columns], spread_of(runs, extra) | dict(spread or {}))
 
 
+def save_best(name: str, runs: pd.DataFrame) -> None:
+    """Write the best schedule of each case, by instance, scenario, timing and mode."""
+    columns = ["instance", "scenario", "timing", "mode", "td", "makespan", "status", "stand_in"]
+    unknown = np.where(runs.status == "optimal", 0, np.inf)
+    save_table(name, runs[columns], {"td": unknown, "makespan": unknown})
+
+
 def spread_of(runs: pd.DataFrame, extra: Sequence[str] = ()) -> dict[str, Any]:
     """A proven run has no spread, a seeded one its cell's range (at least the mean range), any other its gap."""
     cells, unproven = runs.groupby([*CELL, *extra, "solver"], dropna=False), runs.status != "optimal"
@@ -111,6 +132,11 @@ def spread_of(runs: pd.DataFrame, extra: Sequence[str] = ()) -> dict[str, Any]:
         width = cells[column].transform("max") - cells[column].transform("min")
         spread[column] = width.clip(lower=width.mean()).where(seeded, otherwise).where(unproven, 0)
     return spread | {"lower_bound": spread["td"]}
+
+
+def has_table(name: str) -> bool:
+    """Whether an earlier notebook saved this table."""
+    return any((folder / RESULTS / f"{name}.csv").exists() for folder in (here().write, here().read))
 
 
 def load_table(name: str) -> pd.DataFrame:

@@ -1,22 +1,31 @@
-"""The verdicts as a table, as Markdown, and as the README's headline."""
+"""The verdicts as an article, as claims.csv, and as the README's headline."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..plots.results import where_it_falls
-from .claims import Claim, exact_gains, random_gains
+from ..plots.overviews import headline_bars
+from .claims import Claim, evidence
+from .claims.verdicts import FAILS, HOLDS, UNCHECKED, UNDECIDED, VERDICTS
+from .findings import findings
 from .outputs import escape, load_table, save_table, save_text, say
-from .statistics import study_averages
+from .words import listed, sentence
 from .workspace import here, published
+
+PLURALS = {HOLDS: "hold", FAILS: "do not hold", UNDECIDED: "are undecided", UNCHECKED: UNCHECKED}
 
 
 def _notebooks(claim: Claim) -> list[str]:
     folder = here().root / "notebooks"
-    return [next(folder.glob(f"{number}_*.ipynb")).name for number in claim.evidence.split()]
+    return [path.name for word in claim.evidence.split() for path in sorted(folder.glob(f"{word}*.ipynb"))[:1]]
+
+
+def _standing(claim: Claim) -> str:
+    """Under how many readings the verdict is the same."""
+    same = sum(verdict == claim.verdict for verdict in claim.readings.values())
+    return f"{same} of {len(claim.readings)}" if claim.readings else ""
 
 
 def to_frame(claims: Sequence[Claim]) -> pd.DataFrame:
@@ -29,6 +38,8 @@ def to_frame(claims: Sequence[Claim]) -> pd.DataFrame:
             "rule": claim.rule,
             "verdict": claim.verdict,
             "evidence": " ".join(f"notebooks/{name}" for name in _notebooks(claim)),
+            "readings": _standing(claim),
+            "remark": claim.remark,
         }
         for number, claim in enumerate(claims, 1)
     ]
@@ -36,54 +47,73 @@ def to_frame(claims: Sequence[Claim]) -> pd.DataFrame:
 
 
 def to_markdown(claims: Sequence[Claim]) -> str:
-    """The report's table."""
-    lines = ["| Claim | Paper | Ours | Tests | Verdict |", "|:--|:--|:--|:--|:--|"]
+    """The verdicts at a glance."""
+    lines = ["| | The paper's statement | Verdict | Readings with that verdict |", "|--:|:--|:--|:--|"]
     for number, claim in enumerate(claims, 1):
-        ours = "<br>".join(f"*{escape(source)}:* {escape(text)}" for source, text in claim.ours.items())
-        marks = ["✓" if passed else "✗" for passed in claim.tests]
-        tests = "<br>".join(f"{mark} {text}" for mark, text in zip(marks, claim.rule.split("; "), strict=False))
-        links = " ".join(f"[{name[:2]}]({name})" for name in _notebooks(claim))
-        verdict = f"**{claim.verdict}**<br>{links}"
-        lines.append(f"| {number}. {escape(claim.claim)} | {claim.paper} | {ours} | {tests} | {verdict} |")
+        lines.append(f"| {number} | {escape(claim.claim)} | **{claim.verdict}** | {_standing(claim)} |")
     return "\n".join(lines)
 
 
+def _under_other_readings(claim: Claim) -> str:
+    if not claim.readings:
+        return ""
+    others = {v: [f"`{name}`" for name in claim.readings if claim.readings[name] == v] for v in VERDICTS}
+    exceptions = [f"*{v}* under {listed(names)}" for v, names in others.items() if names and v != claim.verdict]
+    return f"The verdict stands under {_standing(claim)} readings" + "".join(f"; it is {e}" for e in exceptions) + "."
+
+
+def paragraph(number: int, claim: Claim) -> str:
+    """One claim with its evidence and its rule."""
+    found = " ".join(f"*{escape(sentence(source))}:* {escape(text)}" for source, text in claim.ours.items())
+    links = listed(f"[{name[:2]}]({name})" for name in _notebooks(claim))
+    return (
+        f"**{number}. {escape(claim.claim)}: {claim.verdict}.**\n\n"
+        f"*The paper:* {claim.paper} {found} {claim.remark}\n\n"
+        f"*Rule:* {claim.rule} {_under_other_readings(claim)} See {links}."
+    )
+
+
+def article(topics: Mapping[str, Sequence[Claim]]) -> str:
+    """Every claim's paragraph, under its topic."""
+    parts, number = [], 0
+    for topic, claims in topics.items():
+        parts.append(f"### {topic}")
+        parts += [paragraph(number + n, claim) for n, claim in enumerate(claims, 1)]
+        number += len(claims)
+    return "\n\n".join(parts)
+
+
+def tally(table: pd.DataFrame) -> str:
+    """A sentence that counts the verdicts of claims.csv."""
+    counts = table.verdict.value_counts()
+    singular = {UNDECIDED: "is undecided"}
+    parts = [f"{counts[v]} {PLURALS[v] if counts[v] > 1 else singular.get(v, v)}" for v in VERDICTS if v in counts]
+    return f"Of the {len(table)} statements that we examined, {listed(parts)}."
+
+
 def headline(table: pd.DataFrame) -> str:
-    """The README's summary of claims.csv: the two main claims in full, and a count of all verdicts."""
-    lines = [
-        "| The paper's claim (scenario 1) | Its figure | Ours, by the exact solver | Verdict |",
-        "|:--|:--|:--|:--|",
-    ]
-    for row in table.head(2).itertuples():
-        ours = "<br>".join(map(escape, row.ours.split(" | ")))
-        lines.append(f"| {row.claim.split('. ', 1)[1]} | {row.paper} | {ours} | **{row.verdict}** |")
-    counts = "; ".join(f"{count} × *{verdict}*" for verdict, count in table.verdict.value_counts().sort_index().items())
-    return "\n".join([*lines, "", f"Verdicts on all {len(table)} claims: {counts}.", ""])
+    """The README's summary: the main findings, and a count of the verdicts in claims.csv."""
+    return "".join(f"- {text}\n" for text in findings()) + f"\n{tally(table)}\n"
 
 
 def publish(claims: Sequence[Claim]) -> None:
-    """Show the report's table, and write claims.csv and the README's headline."""
+    """Show the verdicts at a glance, and write claims.csv and the README's headline."""
     say(to_markdown(claims))
     table = to_frame(claims)
-    save_table("claims", table, {"ours": np.inf})  # prose, from tables that are verified themselves
-    save_text("headline.md", headline(load_table("claims")))
+    prose = dict.fromkeys(["ours", "readings", "remark"], np.inf)  # from tables that are verified themselves
+    save_table("claims", table, prose)
+    save_text("headline.md", headline(table))
 
 
 def headline_figure() -> Figure:
-    """The paper's two average gains, among those of random and of real instances."""
-    figure, axes = plt.subplots(1, 2, figsize=(10, 3))
-    random = random_gains().query("scenario == 1")
-    real = exact_gains("runs_scenarios").query("scenario == 1 and not stand_in").set_index("instance")
-    for ax, (column, what) in zip(
-        axes, {"td_pd": "total deterioration", "makespan_pd": "makespan"}.items(), strict=True
-    ):
-        paper = published(5).loc["average", column]
-        where_it_falls(ax, study_averages(random, column), paper, real[column], f"Gain of ITI in {what} (%)")
-    return figure
+    """The paper's two average gains, beside ours."""
+    runs, panels = evidence.main(), {}
+    for column, title in (("td_pd", "Less freshness lost"), ("makespan_pd", "A shorter day")):
+        ours = {f"Ours: {source}": mean.mean for source, mean in evidence.mean_gains(runs, "exact", column).items()}
+        panels[title] = {"The paper's average": published(5)[column].average} | ours
+    return headline_bars(pd.DataFrame(panels))
 
 
 def conclude() -> None:
-    """Say which claims got which verdict."""
-    table = load_table("claims")
-    numbers = table.claim.str.split(".").str[0].groupby(table.verdict).agg(", ".join)
-    say(" ".join(f"**{verdict.capitalize()}:** {listed}." for verdict, listed in numbers.items()))
+    """Say what was found."""
+    say(headline(load_table("claims")))

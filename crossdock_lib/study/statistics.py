@@ -1,5 +1,6 @@
 """Statistics over random instances."""
 
+import itertools
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ from statsmodels.stats.weightstats import DescrStatsW
 
 from ..generate import generate_instance
 from ..instance import Instance
+from ..problem import Problem
 
 
 class Interval(NamedTuple):
@@ -23,6 +25,11 @@ class Interval(NamedTuple):
     def __str__(self) -> str:
         return f"{self.mean:.1f} ({self.low:.1f} to {self.high:.1f})"
 
+    @property
+    def in_words(self) -> str:
+        """As a percentage in a sentence."""
+        return f"{self.mean:.1f}% (95% interval {self.low:.1f} to {self.high:.1f})"
+
 
 def sample(shapes: pd.DataFrame, count: int, density: float) -> list[Instance]:
     """Random instances of each shape in Table 2, named SHAPE-NUMBER. No seed is a stand-in's."""
@@ -31,6 +38,14 @@ def sample(shapes: pd.DataFrame, count: int, density: float) -> list[Instance]:
         for shape, *size in shapes.itertuples()
         for n in range(1, count + 1)
     ]
+
+
+def small_sample(count: int, most_batches: int = 6) -> list[Instance]:
+    """Random instances with so few batches on each side, at U = 100, that every plan can be tried."""
+    drawn = (generate_instance(3, 3, 3, 650, density=0.6, seed=seed) for seed in itertools.count(1_000_000))
+    problems = (Problem(instance, mode="full") for instance in drawn)
+    small = (p.instance for p in problems if max(len(p.batches), len(p.outbound_batches)) <= most_batches)
+    return list(itertools.islice(small, count))
 
 
 def describe(runs: pd.DataFrame, instances: Iterable[Instance], density: float) -> pd.DataFrame:
@@ -68,7 +83,25 @@ def scenario_steps(pairs: pd.DataFrame) -> dict[str, Interval]:
     return {f"{a} to {a + 1}": mean_interval(wide[a] - wide[a + 1]) for a in (1, 2)}
 
 
+def in_scenario_order(pairs: pd.DataFrame) -> pd.Series:
+    """For each instance, whether PD falls from scenario 1 to 2 and from 2 to 3."""
+    wide = pairs.pivot(index="instance", columns="scenario", values="td_pd").round(7)
+    return (wide[1] > wide[2]) & (wide[2] > wide[3])
+
+
 def regress_on_match(pairs: pd.DataFrame) -> Any:
     """PD on load match (in percent), within shapes and scenarios, with errors clustered by instance."""
     model = ols("td_pd ~ match + C(shape) + C(scenario)", pairs.assign(match=100 * pairs.match))
     return model.fit(cov_type="cluster", cov_kwds={"groups": pd.factorize(pairs.instance)[0]})
+
+
+def match_slope(pairs: pd.DataFrame) -> Interval:
+    """How PD changes with ten more points of load match."""
+    fit = regress_on_match(pairs)
+    return Interval(10 * fit.params["match"], *10 * fit.conf_int().loc["match"])
+
+
+def adjusted_for_shape(pairs: pd.DataFrame) -> pd.DataFrame:
+    """PD and load match (in percent), less what shape and scenario explain. A line through them has `match_slope`."""
+    scaled = pairs.assign(match=100 * pairs.match)
+    return pairs.assign(**{x: ols(f"{x} ~ C(shape) + C(scenario)", scaled).fit().resid for x in ("td_pd", "match")})

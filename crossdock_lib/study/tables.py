@@ -7,8 +7,18 @@ import numpy as np
 import pandas as pd
 
 from ..result import percent_deviation
-from .outputs import CELL, marked, save_table, save_text, show
+from .outputs import CELL, marked, save_table, save_text, say, show
 
+SOURCES = {"paper": "The paper", "GA": "Our algorithm", "exact": "Our best"}
+TITLES = {
+    "td_ni": "TD, NI",
+    "td_iti": "TD, ITI",
+    "td_pd": "Gain in TD (%)",
+    "pd": "Gain (%)",
+    "makespan_ni": "Makespan, NI",
+    "makespan_iti": "Makespan, ITI",
+    "makespan_pd": "Gain in makespan (%)",
+}
 LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "±": r"$\pm$"}
 LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
 
@@ -19,6 +29,7 @@ def gains(runs: pd.DataFrame, *extra: str) -> pd.DataFrame:
     `td_pd_low` and `td_pd_high` bound the PD of the true optima, where both runs have a lower bound.
     """
     keys = ["instance", "stand_in", *CELL[1:-1], "solver", "seed", *extra]
+    keys += ["timing"] * ("timing" in runs and "timing" not in keys)
     values = ["td", "makespan", "lower_bound", "status"]
     ni, iti = (runs.loc[runs["mode"] == mode, keys + values].drop_duplicates(keys) for mode in ("ni", "iti"))
     pairs = ni.merge(iti, on=keys, suffixes=("_ni", "_iti"))
@@ -29,6 +40,22 @@ def gains(runs: pd.DataFrame, *extra: str) -> pd.DataFrame:
         td_pd_high=percent_deviation(pairs.td_ni, pairs.lower_bound_iti),
         proven=(pairs.status_ni == "optimal") & (pairs.status_iti == "optimal"),
     )
+
+
+def best_by_mode(runs: pd.DataFrame) -> pd.DataFrame:
+    """The best run of each case in each mode, with its `gain` over NI and the share of seeds that `agree` with it.
+
+    A mode takes over the schedule of a narrower one if that is better, since it is valid for it too.
+    """
+    rows = []
+    for _, case in runs.groupby(CELL[:-1], sort=False):
+        for mode, own in case.groupby("mode", sort=False):
+            allowed = case if mode == "full" else case[case["mode"].isin(["ni", mode])]
+            best = allowed.loc[allowed.td.idxmin(), ["td", "makespan"]].to_dict()
+            gain = percent_deviation(case.td[case["mode"] == "ni"].min(), best["td"])
+            agree = np.isclose(own.td, best["td"], rtol=1e-9, atol=0).mean()
+            rows.append(own.loc[own.td.idxmin()].to_dict() | best | {"gain": gain, "agree": agree})
+    return pd.DataFrame(rows).assign(proven=lambda table: table.status == "optimal")
 
 
 def carry_down(runs: pd.DataFrame) -> pd.DataFrame:
@@ -73,21 +100,34 @@ def publish(name: str, table: pd.DataFrame, caption: str) -> None:
     widths = {column: 3 * table[f"{column}_sd"].fillna(0) for column in columns}
     spread = {c + end: width.clip(lower=width.mean()) for c, width in widths.items() for end in ("", "_sd")}
     save_table(name, table, spread)
-    rows = {}
-    for instance, (_, row) in zip(marked(table), table.iterrows(), strict=True):
+    rows, ordered = {}, table.sort_values("stand_in", kind="stable")
+    for instance, (_, row) in zip(marked(ordered), ordered.iterrows(), strict=True):
         if row["instance"] == "average":
-            instance = "average" + " (with stand-ins)" * bool(row["stand_in"])
-        for source in ("GA", "exact", "paper"):
-            rows[instance, source] = {_title(column): _cell(row, column, source) for column in columns}
-    view = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["instance", "from"])
-    show(view)
-    note = f"GA: mean ± s.d. of {table.seeds.iloc[0]} seeds. Exact: proven optima, or else bounds in brackets."
-    save_text(f"{name}.tex", _latex(view, f"{caption} {note} A stand-in is not the paper's instance."))
+            instance = "Average" + " (with stand-ins)" * bool(row["stand_in"])
+        for source, name in SOURCES.items():
+            name += " (other data)" * (source == "paper" and bool(row["stand_in"]))
+            rows[instance, name] = {_title(column): _cell(row, column, source) for column in columns}
+    view = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["Instance", "Source"])
+    real = len(SOURCES) * (~ordered.stand_in.astype(bool)).sum()
+    if real:
+        show(view[:real])
+    if real < len(view):
+        say("The stand-ins follow. They have the paper's sizes but other quantities, so they compare in kind only.")
+        show(view[real:])
+    note = (
+        f"Our algorithm: mean ± s.d. of {table.seeds.iloc[0]} seeds. Our best: proven optima, unless the gain has "
+        "brackets. A stand-in is not the paper's instance."
+    )
+    save_text(f"{name}.tex", _latex(view, f"{caption} {note}"))
 
 
 def _title(column: str) -> str:
-    column = re.sub(r"^pd_([DV])", r"\1 = ", re.sub(r"^s(\d)_", r"scenario \1: ", column))
-    return re.sub(r"\b(td|ni|iti|pd)\b", lambda word: word[0].upper(), column.replace("_", " "))
+    """A heading in place of a name such as s2_td_ni, makespan_pd or pd_D25."""
+    if varied := re.fullmatch(r"pd_([DV])(.+)", column):
+        return "{} = {}".format(*varied.groups())
+    scenario = re.match(r"s(\d)_", column)
+    own = column[scenario.end() :] if scenario else column
+    return (f"Scenario {scenario[1]}: " if scenario else "") + TITLES.get(own, own.replace("_", " "))
 
 
 def _cell(row: pd.Series, column: str, source: str) -> str:
@@ -99,11 +139,13 @@ def _cell(row: pd.Series, column: str, source: str) -> str:
         return f"{value:.{digits}f} ± {row[f'{column}_sd']:.{digits}f}"
     if source == "exact" and row.get(f"{column}_low", 0) < row.get(f"{column}_high", 0):
         return f"{value:.2f} ({row[f'{column}_low']:.2f} to {row[f'{column}_high']:.2f})"
+    if source == "exact" and pd.isna(row.get(f"{column}_high", 0)):
+        return f"{value:.2f} (not proven)"
     return f"{value:.{digits}f}"
 
 
 def _latex(view: pd.DataFrame, caption: str) -> str:
-    short = view.rename(columns=lambda title: title.replace("scenario ", "S")).rename_axis([None, None])
+    short = view.rename(columns=lambda title: title.replace("Scenario ", "S")).rename_axis([None, None])
     style = short.style.format(_escape).format_index(_escape).format_index(_escape, axis="columns")
     style.set_table_styles([{"selector": "scriptsize", "props": ":"}])
     options = {"hrules": True, "position_float": "centering", "multirow_align": "naive"}

@@ -32,7 +32,7 @@ def responses(runs: pd.DataFrame, best: pd.Series) -> pd.DataFrame:
     """Add each run's sigmas, and its `response`: TD over the best known TD of its instance."""
     sigmas = runs.solver.str.split(expand=True).astype(float).set_axis(FACTORS, axis=1)
     known = np.minimum(runs.instance.map(best), runs.groupby("instance").td.transform("min"))
-    return runs.join(sigmas).assign(response=runs.td / known)
+    return runs.assign(**sigmas, response=runs.td / known)
 
 
 def summary(runs: pd.DataFrame) -> pd.DataFrame:
@@ -56,6 +56,22 @@ def main_effects(table: pd.DataFrame) -> pd.DataFrame:
     """The mean signal-to-noise ratio of a `summary` at each level of each factor."""
     long = table.melt("sn", FACTORS, var_name="factor", value_name="level")
     return long.groupby(["factor", "level"], as_index=False).sn.mean()
+
+
+def level_means(runs: pd.DataFrame) -> pd.DataFrame:
+    """At each level of each factor, the mean TD above the best known in percent, and its standard error."""
+    excess = runs.assign(excess=100 * (runs.response - 1))
+    excess["noise"] = excess.excess - excess.groupby("instance").excess.transform("mean")  # instances are blocks
+    long = excess.melt(["excess", "noise"], FACTORS, var_name="factor", value_name="level")
+    return long.groupby(["factor", "level"], as_index=False).agg(excess=("excess", "mean"), error=("noise", "sem"))
+
+
+def largest_effect(runs: pd.DataFrame) -> tuple[float, float]:
+    """The largest difference between two levels of a factor, and the largest that any 95% interval allows."""
+    means = level_means(responses(runs, runs.groupby("instance").td.min()))
+    pairs = means.merge(means, on="factor").query("level_x < level_y")
+    differences = (pairs.excess_x - pairs.excess_y).abs()
+    return differences.max(), (differences + 1.96 * np.hypot(pairs.error_x, pairs.error_y)).max()
 
 
 def pick(table: pd.DataFrame) -> tuple[float, ...]:

@@ -16,3 +16,12 @@ density_samples: 2
 batches: [50, 100]
 long_changeovers: [125, 5000, 1000000]
 slacks: [0, 0.05]
+fast_samples: 2
+small_cases: 2
+reading_samples: 2
+readings: [standard, whole-visit, printed]
+mode_effort: 0.1
+mode_seeds: 2
+mode_changeovers: [0, 75]
+decay_factors: [1, 100]
+plain_effort: 0.02

@@ -1,0 +1,34 @@
+"""The paper's claims. Each is a function that tests one statement on the saved results, and returns a `Claim`."""
+
+from .evidence import PAPER, RANDOM, by_source, exact_gains, random_gains
+from .headline import always_better, both_at_once, makespan_gain, makespan_size, td_gain, td_size
+from .instances import matching_loads, scenario_order
+from .printed import consistency, possible_losses, possible_makespans, printed_values, variances
+from .trends import (
+    batch_count,
+    batch_size,
+    batch_size_matters,
+    changeover,
+    changeover_limit,
+    changeover_matters_more,
+    changeover_slows,
+    transfer,
+    transfer_slows,
+)
+from .tuning import PAPER_SIGMA, algorithm, algorithm_repeated, sigma
+from .verdicts import Claim
+
+__all__ = ["CLAIMS", "PAPER", "PAPER_SIGMA", "RANDOM", "TOPICS", "Claim", "by_source", "exact_gains", "random_gains"]
+
+TOPICS = {
+    "Freshness": (td_gain, td_size, always_better),
+    "The length of the day": (makespan_gain, makespan_size, both_at_once),
+    "Which instances gain most": (scenario_order, matching_loads),
+    "The changeover and transfer times": (
+        changeover, changeover_slows, changeover_limit, transfer, transfer_slows, changeover_matters_more,
+    ),
+    "The batch size": (batch_size, batch_size_matters, batch_count),
+    "The genetic algorithm": (sigma, algorithm, algorithm_repeated),
+    "The printed tables": (consistency, variances, possible_makespans, possible_losses, printed_values),
+}  # fmt: skip
+CLAIMS = tuple(claim for claims in TOPICS.values() for claim in claims)

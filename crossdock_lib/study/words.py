@@ -1,0 +1,36 @@
+"""Small helpers for sentences that are built from results."""
+
+from collections.abc import Iterable
+
+
+def listed(items: Iterable[object]) -> str:
+    """Items as in a sentence: "a, b and c"."""
+    *others, last = [str(item) for item in items] or ["none"]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def named(names: Iterable[object], noun: str = "instance") -> str:
+    """Each name once, after the noun: "instance 5" or "instances 1 and 5"."""
+    once = list(dict.fromkeys(names))
+    return f"{noun}{'s' * (len(once) > 1)} {listed(once)}" if once else f"no {noun}"
+
+
+def percents(values: Iterable[float], digits: int = 1) -> str:
+    """Several percentages: "15.8% and 15.4%"."""
+    return listed(f"{value:.{digits}f}%" for value in values)
+
+
+def span(values: Iterable[float], digits: int = 0) -> str:
+    """The range of some percentages: "8% to 30%"."""
+    ordered = sorted(values)
+    return f"{ordered[0]:.{digits}f}% to {ordered[-1]:.{digits}f}%"
+
+
+def shorter(gain: float) -> str:
+    """A gain in makespan, which may be negative: "2.9% shorter" or "1.5% longer"."""
+    return f"{abs(gain):.1f}% {'shorter' if gain >= 0 else 'longer'}"
+
+
+def sentence(text: str) -> str:
+    """Text with a capital first letter."""
+    return text[:1].upper() + text[1:]
