@@ -109,6 +109,7 @@ def test_workbooks(read, content):
         "side,truck,P2,P10,Weekly sum\nin,1,1200,5,1205\nin,2,,15,15\nout,A,200,,200\nout,B,1000,20,1020",
         "side,truck,P2,P10,Sum\nin,1,1200,5,1205\nin,2,,15,15\nin,Total,1200,20,1220\nout,A,200,,200\nout,B,1000,20,1020",
         "side,truck,P2,P10,\nin,1,1200,5,1205\nin,2,,15,15\nout,A,200,,200\nout,B,1000,20,1020",
+        "side,truck,P2,P10,All\nin,1,1200,5,1205\nin,2,,15,15\nout,A,200,,200\nout,B,1000,20,1020\nAll,,2400,40,2440",
     ],
 )
 def test_totals_are_never_data(read, text):
@@ -122,6 +123,26 @@ def test_a_name_that_only_resembles_a_total_is_data(read):
     assert (instance.products, instance.digest) == (("Dim sum", "P10"), EXPECTED.digest)
 
 
+def test_a_total_is_judged_with_the_names_that_only_resemble_one(read):
+    text = "side,truck,Dim sum,figs,All\nin,A,20,5,25\nin,B,30,,30\nout,X,10,5,15\nout,Y,40,,40\n"
+    assert read(text).products == ("Dim sum", "figs")
+
+
+def test_an_unheaded_column_of_totals_beside_named_products(read):
+    assert read("side,truck,figs,nuts,\nin,A,39,6,45\nin,B,,7,7\nout,X,14,,14\nout,Y,25,13,38\n").units == 52
+
+
+def test_an_unheaded_column_inside_a_long_table_is_ignored(read):
+    instance = read("side,,truck,product,quantity\nin,7,A,figs,5\nout,8,X,figs,5\n")
+    assert (instance.units, instance.notes) == (5, ("these columns were ignored: index",))
+
+
+def test_a_no_break_space_does_not_make_a_second_truck(read):
+    rows = [line.split(",") for line in LONG.replace("B,P2", "Big\xa0Inn,P2").replace("B,", "Big Inn,").splitlines()]
+    for content in ("\n".join(map(",".join, rows)), workbook(loads=rows)):
+        assert read(content).outbound == ("A", "Big Inn")
+
+
 def test_repeats_add_up_and_empty_trucks_go(read):
     instance = read(LONG.replace(",15", ",10\ninbound,2,P10,5\ninbound,3,P2,0"))
     assert instance.to_frame().equals(EXPECTED.to_frame())
@@ -132,7 +153,8 @@ def test_repeats_add_up_and_empty_trucks_go(read):
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("草莓", "gbk"), ("A车", "gbk"), ("Piña", "cp1252"), ("Größe", "cp1252")]
+    ("name", "encoding"),
+    [("草莓", "gbk"), ("A车", "gbk"), ("Piña", "cp1252"), ("Größe", "cp1252"), ("Müller’s", "cp1252")],
 )
 def test_legacy_encodings(read, name, encoding):
     assert name in read(LONG.replace("P2", name).encode(encoding)).products
@@ -152,7 +174,7 @@ def test_any_label_survives_writing_and_is_no_formula(tmp_path):
 BAD = [
     (LONG.replace(",15", ",-15"), "row 4: .*-15 is negative"),
     (LONG.replace(",15", ",1.5"), "row 4: .*fractional"),
-    (LONG.replace(",15", ","), "row 4: the quantity is missing"),
+    (LONG.replace(",15", ","), "row 4: truck 2, product P10: the quantity is missing"),
     (LONG.replace(",15", ",many"), "row 4: .*not a number"),
     (LONG.replace(",15", ",nan"), "row 4: .*not a number"),
     (LONG.replace(",15", ",1e99"), "row 4: .*limit"),
@@ -163,7 +185,7 @@ BAD = [
     (LONG.replace("2,P10,15", "2,,15"), "row 4: the product is missing"),
     (LONG.replace("quantity", "weight"), "row 1: .*no column named quantity"),
     (LONG.replace("side,", "kind,"), "row 1: .*no column named side"),
-    (LONG.replace(",", ";").replace("1200", "1.200"), "row 2: .*ambiguous: 1200 or 1.2"),
+    (LONG.replace(",", ";").replace("1200", "1.200"), "row 2: .*1.200 is ambiguous: 1200 or a decimal"),
     (LONG.split("outbound")[0], "no outbound truck"),
     (MATRIX.replace("P10", "P2"), "row 1: ambiguous header"),
     (MATRIX + "inbound,Total,7,7\n", "row 6: 'Total' is ambiguous"),
@@ -172,12 +194,12 @@ BAD = [
         "side,truck,fruit,boxes\nin,A,figs,1\nout,X,nuts,1\n",
         "long table with products under 'fruit' and units under 'boxes'",
     ),
-    ("side,truck,bok choy,choy sum\nin,A,5,5\nout,X,5,5\n", "row 2: .*a load or a total"),
+    ("side,truck,bok choy,choy sum\nin,A,5,5\nout,X,5,5\n", "ambiguous header"),
     ("side,truck,product,qty\nin,A,figs,5\nin,A,All,5\nout,X,figs,5\nout,X,All,5\n", "row 3: .*a load or a total"),
     ("side,truck,a,b\nin,A,1,2\nin,B,3,\nin,Alle,4,2\nout,X,4,2\nout,Alle,4,2\n", "truck 'Alle' is ambiguous"),
-    (COURSE.replace("r 2 2 15", "r 2 2"), "row 6: .*missing"),
-    (COURSE.replace("r 2 2 15", "r 3 2 15"), "row 6: 3 is not among the 2 inbound"),
-    (COURSE.replace("15\n", "-15\n").replace("\n", ""), "row 1, record 6: .*negative"),
+    (COURSE.replace("r 2 2 15", "r 2 2"), "row 6: 'r 2 2': expected .* r or s with three"),
+    (COURSE.replace("r 2 2 15", "r 3 2 15"), "row 6: .*3 is not among the 2 inbound"),
+    (COURSE.replace("15\n", "-15\n").replace("\n", ""), "row 1: truck 2, product 2: .*negative"),
     (COURSE.replace("i 2", "i 999999999"), "limit of 1,000"),
     (LONG + "".join(f"inbound,T{n},P2,1\n" for n in range(1000)), "limit of 1,000"),
     (workbook(Sheet1=INBOUND, Sheet2=OUTBOUND), "ambiguous workbook"),

@@ -79,8 +79,12 @@ def test_known_answers(content, said, units, td, makespan):
         csv([["side", "truck", "Ware", "Menge"], *CODES]),
         csv([["side", "truck", "code", "Sum of boxes"], *CODES]),
         csv([["side", "truck", "Ware", "Menge", "kg"], *([*row, row[3] * 9] for row in CODES)]),
+        csv([["side", "truck", "Ware", "Menge", "kg"], ["in", "A", 101, 4, 100], ["out", "X", 101, 4, 100]]),
+        csv([["side", "truck", "towar", "ilość"], *CODES, ["Razem", None, None, 100]]),
+        csv([["side", "truck", "fruit", 2024], *PLAIN[1:]]),
+        csv([["side", "truck", "品番", "個数"], ["in", "A", "Dim sum", 40], ["out", "X", "Dim sum", 40]]),
     ],
-    ids=["symbols", "product first", "German", "a pivot table's heading", "weights"],
+    ids=["symbols", "product first", "German", "pivot", "weights", "one product", "total", "a year", "Dim sum"],
 )
 def test_a_long_table_with_unknown_headings_is_refused(content):
     with pytest.raises(InputError, match="looks like a long table.*side, truck, product and quantity"):
@@ -117,9 +121,9 @@ def test_a_stated_column_beats_one_with_our_heading():
         (csv(PLAIN), {"columns": {"product": None}}, "columns must map"),
         (csv(PLAIN), {"columns": {"weight": "kg"}}, "must be one of side, truck, product, quantity"),
         (csv(PLAIN), {"columns": {"product": "sku"}}, "no column is headed 'sku'"),
-        (csv(PLAIN), {"layout": "matrix", "columns": {"product": "sku"}}, "matrix has no product column"),
+        (csv(PLAIN), {"layout": "matrix", "columns": {"product": "truck"}}, "a matrix has no column named product"),
+        (b"i 1 o 1 n 1 r 1 1 5 s 1 1 5", {"layout": "course", "columns": {"truck": "r"}}, "has no columns"),
         (PRODUCT_FIRST, {"layout": "long"}, "no column named truck or product or quantity"),
-        (pd.DataFrame(PLAIN[1:], columns=HEADER), {"encoding": "gbk"}, "takes no encoding"),
         ({"content": b""}, {}, "expected a path, an open file, bytes or a DataFrame, not dict"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -135,6 +139,24 @@ def test_a_row_with_no_truck_is_a_total_only_if_it_can_be_nothing_else():
     doubled = [*PLAIN[:2], sums[0], ["outbound", "X", "figs", 30], sums[0]]
     with pytest.raises(InputError, match="row 3: .*may be a load or a total"):
         read_instance(csv(doubled))
+
+
+@pytest.mark.parametrize("names", [("Итого", "Итого"), ("Razem przyjęcia", "Razem wydania")])
+def test_totals_under_an_unknown_name_are_refused_until_the_layout_is_stated(names):
+    sides = zip(("inbound", "outbound"), names, strict=True)
+    content = csv([*PLAIN, *([side, name, *lot] for side, name in sides for lot in (("figs", 30), ("nuts", 20)))])
+    with pytest.raises(InputError, match="equals the sum of the others; name it Total.*--layout long"):
+        read_instance(content)
+    assert "equals the sum of the others" in notes(read_instance(content, layout="long"))
+
+
+def test_a_matrix_with_the_column_numbers_of_pandas():
+    assert read_instance(b"side,truck,0,1\nin,A,88,104\nout,X,88,104\n").products == ("0", "1")
+
+
+def test_text_needs_no_encoding():
+    frame = pd.DataFrame([["in", "A", "草莓", 1], ["out", "X", "草莓", 1]], columns=HEADER)
+    assert read_instance(frame, "gbk").products == ("草莓",)
 
 
 def test_ignored_columns_are_named():
@@ -186,7 +208,6 @@ OTHER_FORMATS = [
     (b"param r default 0 := [1,1] 5 ;\n", r"AMPL.*cd.Instance\(supply, demand\)"),
     (b'{"supply": [[5]], "demand": [[5]]}', r"JSON.*cd.Instance\(supply, demand\)"),
     (b"\xd0\xcf\x11\xe0" + bytes(500), r"old .xls.*cd.Instance\(supply, demand\)"),
-    (b"%PDF-1.7\n\xe2\xe3\xcf\xd3", "a PDF"),
     (gzip.compress(csv(PLAIN), mtime=0), "a binary file"),
     (pickle.dumps(PLAIN), "a binary file"),
     (random.Random(1).randbytes(2000), "a binary file"),
@@ -239,6 +260,12 @@ def test_rates_note_what_they_ignore():
     assert rates["figs"] == Rate(0.1, 0.25)
     for part in ("unit in 'rate_truck (per day)'", "unit in 'rate_dock (per day)'", "origin", "row 1", "'other'"):
         assert part in notes(rates)
+
+
+def test_rates_per_day_get_a_note_and_so_does_the_loss_that_follows():
+    rates = read_rates(csv([["product", "rate_truck (per day)", "rate_dock (per day)"], *RATES[1:]]))
+    assert "not converted" in notes(rates)
+    assert "of all freshness is lost" in notes(solve(read_instance(workbook(loads=PLAIN)), rates=rates))
 
 
 def test_rates_in_per_cent_are_refused():

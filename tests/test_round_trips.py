@@ -104,10 +104,7 @@ def test_read_exactly_or_refused(shape):
         except InputError:
             assert headings != OURS or shape not in ("long", "long, once a group", "long, with zeros"), lots
         else:
-            # With one product, further headings that we do not know might as well be a matrix's. A note says so.
-            one_product = len({product for *_, product in lots}) == 1
-            excused = shape == "long, with weights" and one_product and "if this is a long" in "".join(instance.notes)
-            assert excused or lots_of(instance) == lots
+            assert lots_of(instance) == lots
 
 
 @pytest.mark.parametrize("shape", ["long", "long, once a group", "long, with weights", "matrix", "matrix, with totals"])

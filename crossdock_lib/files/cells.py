@@ -1,17 +1,15 @@
 """What a table's text means: its headings, its rows, and each side, label or number."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from decimal import Decimal
 from functools import lru_cache
 from itertools import zip_longest
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from ..errors import InputError
 from ..instance import MAX_QUANTITY
-from .source import UNCOMPUTED, Row, Table
+from .source import UNCOMPUTED, Row, naming
 
 HEADINGS = {
     "side": "side direction 方向",
@@ -21,7 +19,7 @@ HEADINGS = {
     "rate_truck": "rate_truck truck_rate",
     "rate_dock": "rate_dock dock_rate",
     "freshness": "freshness initial_freshness q0 新鲜度",
-    "no product": "no nr number row index id unnamed_0 door arrival due 序号 编号",
+    "no product": "# no nr number row index id unnamed_0 door arrival due 序号 编号",
 }
 SIDES = {
     "inbound": "inbound in r receiving supply 入库 入库车",
@@ -29,18 +27,7 @@ SIDES = {
 }
 FORMULA = re.compile(r"'*[=+\-@\t\r]")  # how a cell starts that a spreadsheet would run
 UNIT = re.compile(r"[(\[（][^()\[\]]*[)\]）]\s*$")  # in brackets, at the end of a heading
-
-
-class Record(NamedTuple):
-    """A row's texts by the name of their column. What stands under no heading has an empty name."""
-
-    where: str
-    values: dict[str, str]
-    decimal_point: bool
-
-    @property
-    def labels(self) -> tuple[str, str, str]:
-        return self.values["side"], self.values["truck"], self.values.get("product", "")
+Record: TypeAlias = tuple[Row, dict[str, str]]  # a row, and its texts by column; those under no heading are under ""
 
 
 class Entry(NamedTuple):
@@ -61,23 +48,20 @@ class Entry(NamedTuple):
     @property
     def units(self) -> int:
         """The quantity as a number."""
-        try:
+        with naming(f"{self.where}: truck {self.truck}, product {self.product}"):
             return quantity(self.text, self.decimal_point)
-        except InputError as error:
-            raise InputError(f"{self.where}: {error} (truck {self.truck}, product {self.product})") from None
 
 
+@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """A keyword without its case, spacing and bracketed unit."""
     text = unicodedata.normalize("NFKC", text).casefold()
     return "_".join(re.findall(r"[^\W_]+", UNIT.sub("", text)))
 
 
-@lru_cache(maxsize=4096)
 def heading(text: str) -> str | None:
     """The column that a header cell names, if it names one."""
-    word = "no" if text == "#" else fold(text)
-    return next((name for name, words in HEADINGS.items() if word in words.split()), None)
+    return next((name for name, words in HEADINGS.items() if (fold(text) or text) in words.split()), None)
 
 
 @lru_cache(maxsize=4096)
@@ -89,7 +73,10 @@ def side(text: str) -> str | None:
 
 def column_names(header: Row, wanted: Iterable[str], notes: list[str]) -> list[str]:
     """A header's labels, with our own name for each wanted column that it has."""
-    names = [label(text) or ("" if any(header.cells[:n]) else "index") for n, text in enumerate(header.cells)]
+    headed = [n for n, text in enumerate(header.cells) if text]
+    # A column with no heading may be a matrix's product, unless it stands first. In a long table it cannot be one.
+    edge = headed[-1] if "product" in map(heading, header.cells) else headed[0]
+    names = [label(text) or ("index" if n < edge else "") for n, text in enumerate(header.cells)]
     for name in wanted:
         places = [n for n, text in enumerate(header.cells) if heading(text) == name]
         places = [n for n in places if fold(header.cells[n]) == name] or places  # its own name beats an alias
@@ -104,18 +91,18 @@ def column_names(header: Row, wanted: Iterable[str], notes: list[str]) -> list[s
     return names
 
 
-def records(table: Table, header: Row, names_of: Callable[[Row], list[str]], notes: list[str]) -> list[Record]:
+def records(rows: list[Row], header: Row, names_of: Callable[[Row], list[str]], notes: list[str]) -> list[Record]:
     """The rows under a header. A further header may follow, with the columns in another order."""
     found, ignored = [], []
     names: list[str] = []
-    for row in table.rows:
+    for row in rows:
         has_side = any(map(side, row.cells))
         if row.cells == header.cells or (names and not has_side and {"side", "truck"} <= set(map(heading, row.cells))):
             names = names_of(row)
         elif names and not is_remark(row):
             pairs = list(zip_longest(names, map(label, row.cells), fillvalue=""))
             unheaded = "; ".join(text for name, text in pairs if text and not name)
-            found.append(Record(row.where, dict(pairs) | {"": unheaded}, table.decimal_point))
+            found.append((row, dict(pairs) | {"": unheaded}))
         elif not names and has_side and sum(map(bool, row.cells)) > 3 and row.cells[-1].isdigit():
             raise InputError(f"{row.where}: this looks like data, but it stands above the header")
         else:
@@ -125,12 +112,12 @@ def records(table: Table, header: Row, names_of: Callable[[Row], list[str]], not
     return found
 
 
-def note_ignored(rows: list[Record], used: set[str], notes: list[str]) -> None:
+def note_ignored(found: list[Record], used: set[str], notes: list[str]) -> None:
     """Name the columns that are not used. A number under no heading is most often the half after a comma."""
-    for where, values, _ in rows:
-        if "" not in used and is_number(text := values[""]):
-            raise InputError(f"{where}: {text[:40]!r} stands under no heading; quote values that hold the separator")
-    names = {name for row in rows for name, text in row.values.items() if text or name not in ("", "index")}
+    for row, values in found:
+        if "" not in used and is_number(text := values[""][:40]):
+            raise InputError(f"{row.where}: {text!r} stands under no heading; quote values that hold the separator")
+    names = {name for _, values in found for name, text in values.items() if text or name not in ("", "index")}
     if ignored := sorted(name or "one with no heading" for name in names - used):
         notes.append(f"these columns were ignored: {', '.join(ignored)}")
 
@@ -160,7 +147,7 @@ def tidy_numbering(labels: Iterable[str]) -> dict[str, str]:
     return {text: match[1] if match and numbered else text for text, match in matches.items()}
 
 
-def decimal(name: str, text: str) -> Decimal:
+def decimal(name: str, text: str) -> float:
     """A number with either decimal mark, and perhaps thousands separators that cannot be taken for one."""
     if not text or text == UNCOMPUTED:
         raise InputError(f"the {name} is {text or 'missing'}")
@@ -168,29 +155,25 @@ def decimal(name: str, text: str) -> Decimal:
     grouped = re.fullmatch(r"([+-]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?", digits)
     if grouped and (grouped[3] or grouped[2] not in ".," or digits.count(grouped[2]) > 1):
         digits = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
-    if len(digits) > 60 or not re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", digits):
+    if not re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", digits):
         raise InputError(f"the {name} {text[:40]!r} is not a number")
-    value = Decimal(digits.replace(",", "."))
+    value = float(digits.replace(",", "."))
     if value < 0:
-        raise InputError(f"the {name} {text} is negative")
+        raise InputError(f"the {name} {text[:40]} is negative")
     return value
 
 
+@lru_cache(maxsize=4096)
 def quantity(text: str, decimal_point: bool) -> int:
     """A whole number of units."""
-    if len(text) < 10 and text.isascii() and text.isdigit():
-        return int(text)
     if match := re.fullmatch(r"([1-9]\d{0,2})([.,])(\d{3})", text):
         if decimal_point and match[2] == "," and match[3] != "000":
             return int(match[1] + match[3])
         if not decimal_point or match[2] == ",":
-            small = Decimal(text.replace(",", ".")).normalize()
-            raise InputError(
-                f"the quantity {text} is ambiguous: {match[1]}{match[3]} or {small:f}? Write it with digits only"
-            )
+            raise InputError(f"the quantity {text} is ambiguous: {match[1]}{match[3]} or a decimal? Write digits only")
     value = decimal("quantity", text)
     if value > MAX_QUANTITY:
-        raise InputError(f"the quantity {text} is more than the limit of {MAX_QUANTITY:,}")
-    if not math.isclose(value, round(value), rel_tol=1e-14, abs_tol=1e-12):  # =100*1.1 gives 110.00000000000001
-        raise InputError(f"the quantity {text} is fractional; it must be a whole number")
+        raise InputError(f"the quantity {text[:40]} is more than the limit of {MAX_QUANTITY:,}")
+    if round(value, 6) % 1:  # =100*1.1 gives 110.00000000000001
+        raise InputError(f"the quantity {text[:40]} is fractional; it must be a whole number")
     return round(value)

@@ -8,24 +8,28 @@ from .cells import Entry, quantity
 from .source import naming
 
 START = re.compile(r"""(?im)^[ \t"]*[ion]"?[ \t]*([,;|]?)[\s"]*[0-9][\d.,]*["\s,;|]*[ionrs](?![a-z])""")
+RECORD = re.compile(r"([^\W\d]+)((?:\d[eE][+-]?\d|[\W\d])*)")  # a letter and all up to the next, line ends or not
 SIZES = {"i": 1, "o": 1, "n": 1, "r": 3, "s": 3}  # how many numbers follow each letter
 COUNTS = {"i": "inbound trucks", "o": "outbound trucks", "n": "products"}
 
 
 def entries(start: re.Match[str], notes: list[str]) -> list[Entry]:
     """The quantities. Each truck and product that is declared gets a zero too, so that an empty one is noted."""
-    if re.search(r"(?im)^[ \t]*[rs][\s,;]+\d", above := start.string[: start.start()]):
+    above, body = start.string[: start.start()], start.string[start.start() :]
+    if re.search(r"(?im)^[ \t]*[rs][\s,;]+\d", above):
         raise InputError("the counts i, o and n must come first")
     if above.strip():
         notes.append("the text above the counts was ignored")
+    body = re.sub(f'#.*|["{start[1]}]', " ", body)  # without comments, quotation marks and separators
     counts: dict[str, int] = {}
-    found = []
-    for where, key, values in _records(start.string, start):
-        with naming(where):
-            if key not in SIZES:
-                raise InputError(f"expected i, o, n, r or s, not {key[:40]!r}")
-            if len(values) != SIZES[key]:
-                raise InputError(f"a number is missing or one too many in {' '.join([key, *values[:6]])!r}")
+    found, row = [], above.count("\n") + 1
+    for letter, rest in RECORD.findall(body):
+        key, values = letter.lower(), rest.split()
+        where = f"row {row}"
+        row += rest.count("\n")
+        with naming(f"{where}: {' '.join([letter, *values])[:40]!r}"):
+            if len(values) != SIZES.get(key):
+                raise InputError("expected i, o or n with one number, or r or s with three")
             numbers = [quantity(value, False) for value in values[:2]]
             if key in COUNTS:
                 if counts.setdefault(key, numbers[0]) != numbers[0]:
@@ -39,18 +43,3 @@ def entries(start: re.Match[str], notes: list[str]) -> list[Entry]:
     for side, count in (("r", "i"), ("s", "o")):
         found += [Entry("", side, str(n + 1), "1", "0") for n in range(counts.get(count, 0))]
     return found + [Entry("", "r", "1", str(n + 1), "0") for n in range(counts.get("n", 0))]
-
-
-def _records(text: str, start: re.Match[str]) -> list[tuple[str, str, list[str]]]:
-    """Each letter with its row and its numbers. It does not matter whether the line ends survived."""
-    body = re.sub(f'#.*|["{start[1]}]', " ", text[start.start() :])
-    records: list[tuple[str, str, list[str]]] = []
-    for row, line in enumerate(body.split("\n"), text.count("\n", 0, start.start()) + 1):
-        earlier = len(records)
-        for word, value in re.findall(r"([^\W\d]+)|(\S[\d.,]*(?:[eE][+-]?\d+)?)", line):
-            if value:
-                records[-1][2].append(value)
-            else:
-                on_line = len(records) - earlier + 1
-                records.append((f"row {row}, record {on_line}" if on_line > 1 else f"row {row}", word.lower(), []))
-    return records

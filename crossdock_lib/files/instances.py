@@ -35,19 +35,17 @@ def read_with_layout(
     _check_options(layout, columns)
     notes: list[str] = []
     with source.naming(name := source.name_of(path)):
-        content = source.load(path, encoding, notes)
-        tables = source.as_tables(content, lambda texts: layouts.is_header(layouts.renamed(texts, columns)))
-        start = course.START.search(content) if isinstance(content, str) else None
-        if start and (layout == "course" or not (tables or layout or columns)):
+        text, tables = source.load(path, encoding, lambda row: layouts.is_header(layouts.renamed(row, columns)), notes)
+        if tables and layout != "course":
+            entries, words = layouts.read(tables, layout, columns, notes)
+        elif layout in (None, "course") and not columns and (start := course.START.search(text)):
             entries, words = course.entries(start, notes), "course text"
         elif layout == "course":
-            raise InputError("this is not course text, which starts with i N")
-        elif tables:
-            entries, words = layouts.read(tables, layout, columns, notes)
+            raise InputError("this is not course text, which starts with i N and has no columns")
         else:
             raise InputError(f"no header row found, and no course text that starts with i N; {layouts.NAME_THEM}")
         instance = _assemble(totals.drop_totals(entries, notes), Path(name).stem, notes)
-        totals.check_unnamed_totals(instance, entries[0].in_matrix and not layout, notes)
+        totals.check_unnamed_totals(instance, layout, notes)
     return replace(instance, notes=tuple(dict.fromkeys(notes))), words
 
 
@@ -58,8 +56,6 @@ def _check_options(layout: str | None, columns: Mapping[str, str]) -> None:
         raise InputError(f"columns must map our names to your headings, like {{'product': 'sku'}}, not {columns!r}")
     for name in columns:
         one_of("a name in columns", name, layouts.COLUMNS)
-        if layout == "course" or (layout == "matrix" and name in ("product", "quantity")):
-            raise InputError(f"the layout {layout} has no {name} column")
 
 
 def _assemble(entries: list[Entry], name: str, notes: list[str]) -> Instance:

@@ -20,17 +20,17 @@ def read_rates(path: source.Source, encoding: str | None = None) -> Rates:
     notes: list[str] = []
     rates = Rates()
     with source.naming(source.name_of(path)):
-        tables = source.as_tables(source.load(path, encoding, notes), _is_header)
-        found = [(table, row) for table in tables for row in table.rows if _is_header(row.cells)]
-        if len({table.name for table, _ in found}) != 1:
+        _, tables = source.load(path, encoding, _is_header, notes)
+        headers = {name: row for name, rows in tables.items() for row in reversed(rows) if _is_header(row.cells)}
+        if len(headers) != 1:
             raise InputError("expected exactly one table with the columns product, rate_truck and rate_dock")
-        table, header = found[0]
-        notes += [f"sheet {other.name!r} was not read" for other in tables if other is not table]
-        records = cells.records(table, header, lambda row: cells.column_names(row, COLUMNS, notes), notes)
+        name, header = headers.popitem()
+        notes += [f"sheet {other!r} was not read" for other in tables if other != name]
+        records = cells.records(tables[name], header, lambda row: cells.column_names(row, COLUMNS, notes), notes)
         cells.note_ignored(records, set(COLUMNS), notes)
-        product_of = cells.tidy_numbering(record.values["product"] for record in records)
-        for where, values, _ in records:
-            with source.naming(where):
+        product_of = cells.tidy_numbering(values["product"] for _, values in records)
+        for row, values in records:
+            with source.naming(row.where):
                 product, rate = product_of[values["product"]], _rate(values)
                 if rates.setdefault(product, rate) != rate:
                     raise InputError(f"product {product} is ambiguous, an earlier row gives it other rates")
@@ -48,4 +48,4 @@ def _rate(values: dict[str, str]) -> Rate:
     if "freshness" not in values and (near := get_close_matches("freshness", map(cells.fold, values), 1)):
         raise InputError(f"the column {near[0]!r} is ambiguous; did you mean freshness?")
     texts = values | {"freshness": values.get("freshness") or "1"}
-    return Rate(*(float(cells.decimal(name, texts[name])) for name in COLUMNS[1:]))
+    return Rate(*(cells.decimal(name, texts[name]) for name in COLUMNS[1:]))

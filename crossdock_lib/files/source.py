@@ -8,7 +8,6 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from functools import partial
 from json import detect_encoding
 from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -19,6 +18,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Source: TypeAlias = "str | os.PathLike[str] | IO[Any] | bytes | bytearray | memoryview | pd.DataFrame"
+Tables: TypeAlias = "dict[str, list[Row]]"  # by the sheet's name; a text file has one table, with no name
+HeaderTest: TypeAlias = Callable[[list[str]], bool]
 
 MAX_BYTES = 10 * 2**20
 MAX_UNPACKED_BYTES = 50 * 2**20  # of a workbook
@@ -26,7 +27,6 @@ MAX_CELLS = 3_000_000  # of a workbook
 UNCOMPUTED = "a formula with no saved value"
 OTHER_FORMATS = {
     "an old .xls or a password-protected workbook": rb"\A\xd0\xcf\x11\xe0",
-    "a PDF": rb"\A%PDF",
     "JSON": rb'\A\s*(\{\s*"|\[\s*[\[{])',
     "AMPL data": rb"(?m)^[ \t]*(param|set)\b[^;]{0,200}:=",
 }
@@ -38,13 +38,6 @@ class Row(NamedTuple):
 
     where: str  # such as "row 7", for messages
     cells: list[str]
-
-
-class Table(NamedTuple):
-    """A text file's rows, or a sheet's."""
-
-    name: str
-    rows: list[Row]
     decimal_point: bool  # whether "." is known to be the decimal mark
 
 
@@ -63,17 +56,16 @@ def name_of(source: Source) -> str:
     return str(name) if isinstance(name, str | os.PathLike) else "data"
 
 
-def load(source: Source, encoding: str | None, notes: list[str]) -> str | list[Table]:
-    """A source's text or, if it is a workbook, its sheets."""
+def load(source: Source, encoding: str | None, is_header: HeaderTest, notes: list[str]) -> tuple[str, Tables]:
+    """A source's text, which is empty for a workbook, and its tables."""
     data = read_bytes(source)
     if data.startswith(b"PK\x03\x04"):
-        return _read_workbook(data, notes)
+        return "", _read_workbook(data, notes)
     for name, sign in OTHER_FORMATS.items():
         if re.search(sign, data):
             raise InputError(f"this is {name}; {WAY_OUT}")
-    if encoding and (is_frame(source) or isinstance(source, io.TextIOBase)):
-        raise InputError("this is text already, so it takes no encoding")
-    return decode(data, encoding, notes)
+    text = decode(data, "utf-8" if is_frame(source) or isinstance(source, io.TextIOBase) else encoding, notes)
+    return text, _split(text, is_header)
 
 
 def read_bytes(source: Any) -> bytes:
@@ -101,11 +93,10 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     if not (encoding := encoding or _unicode_form(data)):
         encoding = _legacy_encoding(data)
         notes.append(f"the file is not UTF-8 and was read as {encoding}; name its encoding if labels look wrong")
-    codec = "gb18030" if encoding == "GBK" else encoding  # the later standard, which contains GBK
     try:
-        if re.search("[\0-\x06]", data.decode(codec, "replace").rstrip("\x1a\0")):
+        if re.search("[\0-\x06]", data.decode(encoding, "replace").rstrip("\x1a\0")):
             raise InputError(f"this is a binary file, neither a text file nor a workbook; {WAY_OUT}")
-        text = data.decode(codec).replace("\ufeff", "").rstrip("\x1a\0")
+        text = data.decode(encoding).replace("\ufeff", "").rstrip("\x1a\0")
     except (LookupError, TypeError):
         raise InputError(f"{encoding!r} is not a known encoding") from None
     except UnicodeError:
@@ -126,8 +117,8 @@ def _unicode_form(data: bytes) -> str | None:
 
 def _legacy_encoding(data: bytes) -> str:
     """A guess. On a few labels charset-normalizer mostly misses GBK, so its word counts only for a plain script."""
-    # Western accents are letters that stand alone or in pairs inside a word; other scripts come in longer runs.
-    if re.sub(rb"(?i)(?<=[a-z])[\xc0-\xff]{1,2}|[\xc0-\xff](?=[a-z])", b"", data).isascii():
+    # Western accents and apostrophes stand alone or in pairs inside a word; other scripts come in longer runs.
+    if re.sub(rb"(?i)(?<=[a-z])[\x92\xc0-\xff]{1,2}|[\xc0-\xff](?=[a-z])", b"", data).isascii():
         return "Windows-1252"
     from charset_normalizer import from_bytes  # slow to import
 
@@ -138,34 +129,32 @@ def _legacy_encoding(data: bytes) -> str:
         korean = re.fullmatch("[가-힣]+", letters) and len(set(letters)) >= 8 and _decodes(data, "euc_kr")
         if russian or japanese or korean:
             return match.encoding
-    return "GBK" if _decodes(data, "gb18030") else "Windows-1252"
+    return "GB18030" if _decodes(data, "gb18030") else "Windows-1252"  # GB18030 contains GBK
 
 
 def _decodes(data: bytes, encoding: str) -> bool:
     return data.decode(encoding, "ignore").encode(encoding) == data
 
 
-def as_tables(text: str | list[Table], is_header: Callable[[list[str]], bool]) -> list[Table]:
-    """Sheets as they are. Text is split at the separator under which a header shows in its first lines, if any."""
-    if not isinstance(text, str):
-        return text
+def _split(text: str, is_header: HeaderTest) -> Tables:
+    """Split text at the separator under which a header shows in its first lines, if there is one."""
     head = [line[:100_000] for line in re.findall(r"[^\n]+", text[:1_000_000])[:100]]
     for separator in ",;\t|，； ":
-        split = partial(csv.reader, delimiter=separator, skipinitialspace=True)
-        if any(is_header(next(split([line]))) for line in head):
-            reader, rows, line = split(io.StringIO(text)), [], 1
+        first_rows = (next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in head)
+        if any(map(is_header, first_rows)):
+            reader, rows, line = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), [], 1
             try:
                 for cells in reader:
-                    if any(cells := [cell.strip() for cell in cells]):
-                        rows.append(Row(f"row {line}", cells))
+                    if any(cells := [cell.replace("\xa0", " ").strip() for cell in cells]):
+                        rows.append(Row(f"row {line}", cells, decimal_point=separator == ","))
                     line = reader.line_num + 1
             except csv.Error:
                 raise InputError(f"row {line}: a cell is too long, or a quotation mark is not closed") from None
-            return [Table("", rows, decimal_point=separator == ",")]
-    return []
+            return {"": rows}
+    return {}
 
 
-def _read_workbook(data: bytes, notes: list[str]) -> list[Table]:
+def _read_workbook(data: bytes, notes: list[str]) -> Tables:
     """The sheets of an .xlsx that hold anything."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -173,16 +162,15 @@ def _read_workbook(data: bytes, notes: list[str]) -> list[Table]:
             raise InputError(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB")
         if any(b"purl.oclc.org/ooxml" in archive.read(name) for name in archive.namelist() if "workbook.xml" in name):
             raise InputError("this is a Strict Open XML workbook; save it as an ordinary workbook (.xlsx)")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            return [table for table in _sheets(data, archive, notes) if table.rows]
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter here
+            return {name: rows for name, rows in _sheets(data, archive, notes) if rows}
     except InputError:
         raise
     except Exception as error:  # a damaged workbook fails in many ways
         raise InputError(f"this is not a readable .xlsx workbook ({type(error).__name__}); {WAY_OUT}") from None
 
 
-def _sheets(data: bytes, archive: zipfile.ZipFile, notes: list[str]) -> Iterator[Table]:
+def _sheets(data: bytes, archive: zipfile.ZipFile, notes: list[str]) -> Iterator[tuple[str, list[Row]]]:
     from openpyxl import load_workbook  # slow to import
 
     values, formulas = (load_workbook(io.BytesIO(data), read_only=True, data_only=x) for x in (True, False))
@@ -194,16 +182,14 @@ def _sheets(data: bytes, archive: zipfile.ZipFile, notes: list[str]) -> Iterator
         for number, (row, raw) in enumerate(zip(sheet.iter_rows(), twin.iter_rows(), strict=True), 1):
             if (seen := seen + len(row) + 1) > MAX_CELLS:
                 raise InputError(f"the workbook has more than the limit of {MAX_CELLS:,} cells")
-            cells = [
-                UNCOMPUTED * (formula.data_type == "f" and cell.data_type == "n")
-                if cell.value is None
-                else str(cell.value).strip()
-                for cell, formula in zip(row, raw, strict=True)
-            ]
+            cells = ["" if cell.value is None else str(cell.value).replace("\xa0", " ").strip() for cell in row]
+            for n, cell in enumerate(row):
+                if cell.value is None and cell.data_type == "n" and raw[n].data_type == "f":
+                    cells[n] = UNCOMPUTED
             if any(cells):
-                rows.append(Row(f"sheet {sheet.title!r}, row {number}", cells))
+                rows.append(Row(f"sheet {sheet.title!r}, row {number}", cells, decimal_point=True))
         # In read-only mode openpyxl does not tell what is hidden, so look in the sheet's XML.
         hides = re.search(rb'<(row|col) [^<>]*hidden="(1|true)"', archive.read(sheet._worksheet_path))
         if hides or sheet.sheet_state != "visible":
             notes.append(f"sheet {sheet.title!r} has hidden rows or columns; hiding does not keep them from being read")
-        yield Table(sheet.title, rows, decimal_point=True)
+        yield sheet.title, rows

@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from functools import lru_cache
+from contextlib import suppress
 from itertools import product as combinations
 
 import numpy as np
@@ -18,7 +18,6 @@ WORDS = "(?:sub|grand)?total(?:s|es|e)?|sums?|suma|summe|somme|overall|gesamt|�
 QUALIFIER = "(?:_?(?:grand|sub|row|column|units|load|quantity|inbound|outbound|supply|demand|入库|出库)_?)?"
 
 
-@lru_cache(maxsize=4096)
 def says_total(label: str) -> bool:
     """A label that can hardly be anything else, such as "Total inbound"."""
     return bool(re.fullmatch(f"{QUALIFIER}(?:{WORDS}){QUALIFIER}", cells.fold(label))) or label == "∑"
@@ -32,23 +31,21 @@ def hints_total(label: str) -> bool:
 def drop_totals(entries: list[Entry], notes: list[str]) -> list[Entry]:
     """The entries that are data. Any other must plainly be a total, or it is refused."""
     words = set(filter(hints_total, {label for entry in entries for label in entry.labels}))
-    corners = {e.side for e in entries if e.side and not cells.side(e.side)}
-    words |= corners & {e.product for e in entries}  # a pivot table's margins, in any language
+    corners = {e.side for e in entries if e.side and not cells.side(e.side)}  # a pivot table's margins, in any language
+    words |= corners & {label for e in entries for label in (e.truck, e.product)}
     suspects = [entry for entry in entries if None in _key(entry, words)]
-    if not suspects:
-        return entries
-    terms = _terms(entries, words)
+    terms = _terms(entries, words) if suspects else {}
     for entry in suspects:  # a label such as "Total Fresh" is a name if its number is no sum
-        if all(entry.labels) and not any(map(says_total, entry.labels)) and not _is_total(entry, words, terms):
+        may_be_name = all(entry.labels) and not any(map(says_total, entry.labels))
+        if may_be_name and words & {entry.truck, entry.product} and not _is_total(entry, words, terms):
             words -= {entry.truck, entry.product}
-    terms = _terms(entries, words)
+            terms = _terms(entries, words)
     found = defaultdict(list)
-    for entry in suspects:
-        if None in _key(entry, words):
-            word = next((label for label in entry.labels if label in words), "")
-            if not _is_total(entry, words, terms):
-                raise InputError(f"{entry.where}: {_fault(entry, word)}")
-            found[word].append(entry)
+    for entry in [entry for entry in suspects if None in _key(entry, words)]:
+        word = next((label for label in entry.labels if label in words), "")
+        if not _is_total(entry, words, terms):
+            raise InputError(f"{entry.where}: {_fault(entry, word)}")
+        found[word].append(entry)
     for word, group in found.items():
         could_be_data = all(all(e.labels) if word else e.product and not e.in_matrix for e in group)
         one_term_a_side = all(len(terms[_key(e, words)]) <= (1 if e.side else 2) for e in group)
@@ -80,7 +77,7 @@ def _is_total(entry: Entry, words: set[str], terms: dict[object, list[int]]) -> 
         return unlabelled and any(entry.units == sum(terms[s, truck, product]) for s in (side, *cells.SIDES))
     if not side or not all(entry.labels) or entry.text == UNCOMPUTED:  # it says total, and cannot be data
         return bool(side or not entry.side or entry.side in words)
-    return any(entry.units == sum(terms[s, truck, product]) for s in (side, None))
+    return entry.units == sum(terms[side, truck, product])
 
 
 def _fault(entry: Entry, word: str) -> str:
@@ -91,27 +88,29 @@ def _fault(entry: Entry, word: str) -> str:
     return f"{word!r} is ambiguous, it reads as a total but {entry.text} is not the sum; correct, remove or rename it"
 
 
-def loads(entries: list[Entry]) -> list[Counter[str]]:
-    """The supply and the demand by product; both empty if the entries make no sense."""
-    sums: dict[str | None, Counter[str]] = {side: Counter() for side in cells.SIDES}
-    try:
-        for entry in drop_totals(entries, []):
-            sums[cells.side(entry.side)][entry.product.casefold()] += entry.units
-    except InputError:
-        return [Counter(), Counter()]
-    return [+counts for counts in sums.values()]
+def loads(entries: list[Entry]) -> tuple[Counter[str], Counter[str]]:
+    """The supply and the demand by product, without what may be a total or is no quantity."""
+    sums: dict[str | None, Counter[str]] = defaultdict(Counter)
+    for entry in entries:
+        if entry.truck and not hints_total(entry.truck) and not says_total(entry.product):
+            with suppress(InputError):
+                sums[cells.side(entry.side)][entry.product.casefold()] += entry.units
+    return +sums["inbound"], +sums["outbound"]
 
 
-def check_unnamed_totals(instance: Instance, guessed_matrix: bool, notes: list[str]) -> None:
+def check_unnamed_totals(instance: Instance, layout: str | None, notes: list[str]) -> None:
     """Totals under a name we do not know would balance, and so pass for a product or a truck on each side."""
     table = np.vstack([instance.supply, instance.demand])
     products = _sums_among(table.T, instance.products)
-    trucks = _sums_among(instance.supply, instance.inbound) & _sums_among(instance.demand, instance.outbound)
-    for kind, labels, telling in (("product", products, min(table.shape) > 2), ("truck", trucks, len(table) > 4)):
+    inbound, outbound = _sums_among(instance.supply, instance.inbound), _sums_among(instance.demand, instance.outbound)
+    trucks = (inbound & outbound or inbound | outbound) if inbound and outbound else set()
+    # In a very small table a sum is often chance, and gets only a note.
+    telling = {"product": min(table.shape) > 2, "truck": len(table) > 4 and (inbound & outbound or table.shape[1] > 1)}
+    for kind, labels in (("product", products), ("truck", trucks)):
         for label in sorted(labels):
             doubt = f"{kind} {label!r} is ambiguous, it equals the sum of the others; name it Total if it is one"
-            if (guessed_matrix and telling) or label in products & trucks:
-                raise InputError(f"{doubt}, or else number the {kind}s")
+            if not layout and (telling[kind] or label in products & trucks):
+                raise InputError(f"{doubt}, or else confirm the table with --layout long or --layout matrix")
             notes.append(doubt)
 
 
