@@ -271,3 +271,18 @@ def test_rates_per_day_get_a_note_and_so_does_the_loss_that_follows():
 def test_rates_in_per_cent_are_refused():
     with pytest.raises(InputError, match="rates cannot be in %"):
         read_rates(csv([["product", "rate_truck (%)", "rate_dock (%)"], *RATES[1:]]))
+
+
+def test_totals_of_both_kinds_under_an_unknown_name_are_refused():
+    sides = {"in": {"Hof": (4, 9), "Farm": (7, 2)}, "out": {"Markt": (10, 3), "Schule": (1, 8)}}
+    rows = ["side,truck,product,quantity"]
+    for side, trucks in sides.items():
+        for truck, (figs, nuts) in trucks.items():
+            rows += [
+                f"{side},{truck},figs,{figs}",
+                f"{side},{truck},nuts,{nuts}",
+                f"{side},{truck},Razem,{figs + nuts}",
+            ]
+        rows += [f"{side},Razem,figs,11", f"{side},Razem,nuts,11"]
+    with pytest.raises(InputError, match="'Razem' is ambiguous"):
+        read_instance("\n".join(rows).encode())

@@ -64,7 +64,9 @@ def load(source: Source, encoding: str | None, is_header: HeaderTest, notes: lis
     for name, sign in OTHER_FORMATS.items():
         if re.search(sign, data):
             raise InputError(f"this is {name}; {WAY_OUT}")
-    text = decode(data, "utf-8" if is_frame(source) or isinstance(source, io.TextIOBase) else encoding, notes)
+    if (is_text := is_frame(source) or isinstance(source, io.TextIOBase)) and encoding:
+        raise InputError("this is text already, so it takes no encoding")
+    text = decode(data, "utf-8" if is_text else encoding, notes)
     return text, _split(text, is_header)
 
 

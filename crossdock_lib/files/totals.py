@@ -100,9 +100,9 @@ def loads(entries: list[Entry]) -> tuple[Counter[str], Counter[str]]:
 
 def check_unnamed_totals(instance: Instance, layout: str | None, notes: list[str]) -> None:
     """Totals under a name we do not know would balance, and so pass for a product or a truck on each side."""
-    table = np.vstack([instance.supply, instance.demand])
+    table = np.vstack([supply := _with_corner(instance.supply), demand := _with_corner(instance.demand)])
     products = _sums_among(table.T, instance.products)
-    inbound, outbound = _sums_among(instance.supply, instance.inbound), _sums_among(instance.demand, instance.outbound)
+    inbound, outbound = _sums_among(supply, instance.inbound), _sums_among(demand, instance.outbound)
     trucks = (inbound & outbound or inbound | outbound) if inbound and outbound else set()
     # In a very small table a sum is often chance, and gets only a note.
     telling = {"product": min(table.shape) > 2, "truck": len(table) > 4 and (inbound & outbound or table.shape[1] > 1)}
@@ -112,6 +112,13 @@ def check_unnamed_totals(instance: Instance, layout: str | None, notes: list[str
             if not layout and (telling[kind] or label in products & trucks):
                 raise InputError(f"{doubt}, or else confirm the table with --layout long or --layout matrix")
             notes.append(doubt)
+
+
+def _with_corner(side: np.ndarray) -> np.ndarray:
+    """Fill in the total of the totals, which a long table may leave out: its row and column each hold a third."""
+    rows, columns = side.sum(axis=1, keepdims=True), side.sum(axis=0)
+    corner = (side == 0) & (3 * rows == side.sum()) & (3 * columns == side.sum())
+    return side + corner * rows
 
 
 def _sums_among(rows: np.ndarray, labels: Sequence[str]) -> set[str]:

@@ -104,9 +104,9 @@ def publish(name: str, table: pd.DataFrame, caption: str) -> None:
     for instance, (_, row) in zip(marked(ordered), ordered.iterrows(), strict=True):
         if row["instance"] == "average":
             instance = "Average" + " (with stand-ins)" * bool(row["stand_in"])
-        for source, name in SOURCES.items():
-            name += " (other data)" * (source == "paper" and bool(row["stand_in"]))
-            rows[instance, name] = {_title(column): _cell(row, column, source) for column in columns}
+        for source, heading in SOURCES.items():
+            heading += " (other data)" * (source == "paper" and bool(row["stand_in"]))
+            rows[instance, heading] = {_title(column): _cell(row, column, source) for column in columns}
     view = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["Instance", "Source"])
     real = len(SOURCES) * (~ordered.stand_in.astype(bool)).sum()
     if real:
