@@ -156,7 +156,9 @@ def test_a_matrix_with_the_column_numbers_of_pandas():
 
 def test_text_needs_no_encoding():
     frame = pd.DataFrame([["in", "A", "草莓", 1], ["out", "X", "草莓", 1]], columns=HEADER)
-    assert read_instance(frame, "gbk").products == ("草莓",)
+    assert read_instance(frame).products == ("草莓",)
+    with pytest.raises(InputError, match="takes no encoding"):
+        read_instance(frame, "gbk")
 
 
 def test_ignored_columns_are_named():

@@ -9,7 +9,9 @@ import pytest
 from crossdock_lib import Instance, generate_instance, study, write_instance
 from crossdock_lib.study import audit, statistics, taguchi
 from crossdock_lib.study.claims import Claim
-from crossdock_lib.study.tables import carry_down, gains, paper_table, publish
+from crossdock_lib.study.claims.verdicts import above, within
+from crossdock_lib.study.statistics import Interval
+from crossdock_lib.study.tables import best_by_mode, carry_down, gains, paper_table, publish
 from crossdock_lib.study.workspace import Workspace
 
 from .helpers import ROOT, real
@@ -59,7 +61,8 @@ def test_a_table_by_hand(root):
     assert table.stand_in.tolist() == [False, True, True]
     publish("mine", table, "100% made up.")
     latex = (root / "data" / "results" / "mine.tex").read_text()
-    assert r"a\&b\_\$ (stand-in) & GA & 20.00 $\pm$ 14.14" in latex
+    assert r"a\&b\_\$ (stand-in) & The paper (other data) &" in latex
+    assert r"Our algorithm & 20.00 $\pm$ 14.14" in latex
     assert "40.00 (40.00 to 50.00)" in latex
 
 
@@ -87,6 +90,7 @@ def test_taguchi_finds_a_planted_effect():
     assert taguchi.pick(table)[2] == 0.2
     assert table.sn[0] == pytest.approx(-20 * np.log10(1.1), abs=0.02)
     assert anova.index[anova.p < 1e-3].tolist() == ["sigma3"]
+    assert taguchi.largest_effect(runs)[0] == pytest.approx(100 * (1.1 / 1.05 - 1), abs=0.2)
     assert anova.df["residual"] == 54 - 10
     better = taguchi.confirm(runs, taguchi.name(settings[0])).loc[taguchi.name(settings[1])]
     assert better.low < better.difference == pytest.approx(-5, abs=0.4)
@@ -107,6 +111,32 @@ def test_the_audit_of_the_published_tables():
     assert audit.repeated_cells().loc["5"].tolist() == [12.54, 12.96, 12.96]
 
 
+def test_the_audit_of_losses_and_variances():
+    low = audit.impossible_losses()
+    assert low.least.to_dict() == {"7": pytest.approx(1610 * (805.5e-6 + 200e-6), rel=1e-3)}
+    gains = [16.35, 9.02, 20.32, 15.38, 12.54, 11.28, 2.12, 20.28, 15.59, 16.57]
+    assert audit.variances().computed["td_pd"] == pytest.approx(np.var(gains))
+
+
+def test_an_interval_across_a_threshold_decides_nothing():
+    assert [above(Interval(0, low, low + 2), 1) for low in (-2, 0, 2)] == [False, None, True]
+    assert [within(Interval(0, low, low + 2), 0, 5) for low in (-3, -1, 1, 4, 6)] == [False, None, True, None, False]
+
+
+def test_a_wider_mode_takes_over_a_better_schedule():
+    tds = [("ni", 10), ("iti", 6), ("oti", 8), ("oti", 9), ("full", 7)]
+    runs = pd.DataFrame(tds, columns=["mode", "td"]).assign(instance="1", scenario=1, D=0, V=0, U=1, status="feasible")
+    best = best_by_mode(runs.assign(makespan=runs.td))
+    assert best[["td", "gain", "agree"]].to_numpy().tolist() == [[10, 0, 1], [6, 40, 1], [8, 20, 0.5], [6, 40, 0]]
+
+
+def test_gains_keep_readings_apart():
+    rows = [("standard", "ni", 10), ("standard", "iti", 9), ("printed", "ni", 20), ("printed", "iti", 10)]
+    runs = pd.DataFrame(rows, columns=["timing", "mode", "td"]).assign(makespan=1, lower_bound=0, status="feasible")
+    runs = runs.assign(instance="1", stand_in=False, scenario=1, D=0, V=0, U=1, solver="exact", seed=0)
+    assert gains(runs).td_pd.tolist() == [10, 50]
+
+
 def test_the_audit_would_notice_a_slip(root):
     file, before = root / "data" / "published" / "table6.csv", audit.arithmetic_slips()
     file.write_text(file.read_text().replace("4.04,3.92", "4.04,3.82"))
@@ -117,7 +147,9 @@ def test_the_audit_would_notice_a_slip(root):
     ("tests", "verdict"),
     [
         ([True, True], "holds"),
-        ([False, True], "holds in part"),
+        ([False, True], "does not hold"),
+        ([None, True], "undecided"),
+        ([None, False], "does not hold"),
         ([False, False], "does not hold"),
         ([], "cannot be checked"),
     ],

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .results import MARKERS, PD, PUBLISHED, legend, line, literal, name_instances
+from .results import MARKERS, PUBLISHED, legend, line, literal, name_instances
 from .style import GAIN, GENERATED, MODE_COLOURS, PAPER, pale
 
 
@@ -22,7 +22,7 @@ def headline_bars(gains: pd.DataFrame) -> Figure:
         ax.set_title(str(title), fontweight="bold", fontsize=12)
         ax.set_xlabel("Gain when inbound trucks may return (%)")
         ax.grid(False, axis="y")
-        ax.margins(x=0.22)
+        ax.margins(x=0.28)
     axes[0].invert_yaxis()
     return figure
 
@@ -58,8 +58,8 @@ def readings(fit: pd.DataFrame, pairs: pd.DataFrame, drops: pd.DataFrame, paper:
         _dots(ax, rows, column, order)
         ax.set_title(title, fontsize=10)
         ax.grid(False, axis="y")
-        for band in range(0, len(order), 2):
-            ax.axhspan(band - 0.5, band + 0.5, color="0.96", zorder=0)
+        for row in range(1, len(order)):
+            ax.axhline(row - 0.5, color="0.8", linewidth=0.8, zorder=0)
         if column in paper:
             ax.axvline(paper[column], label="the paper's average", **PUBLISHED | {"marker": ""})
     axes[0].set_yticks(range(len(order)), order)
@@ -111,6 +111,6 @@ def load_match(adjusted: pd.DataFrame, slope: float) -> Figure:
     label = "a random stand-in in one scenario"
     line(ax, adjusted.match, adjusted.td_pd, adjusted.proven, GENERATED, size=3.5, linestyle="", label=label)
     ax.axline((0, 0), slope=slope / 10, color=GAIN, label=f"regression: {slope:.1f} points for ten of match")
-    ax.set(xlabel="Load match, against others of its shape (points)", ylabel=f"{PD},\nagainst others of its shape")
+    ax.set(xlabel="Load match, less its group's mean (points)", ylabel="Gain of ITI, less its group's mean (points)")
     legend(ax)
     return figure

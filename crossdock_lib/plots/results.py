@@ -54,11 +54,13 @@ def legend(ax: Axes) -> Axes:
     once = {
         name: handle for axes in figure.axes for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    names = sorted(once, key=lambda name: name.startswith("hollow"))
+    names = sorted(once, key=lambda name: (name.startswith("hollow"), name == "each stand-in"))
+    fits = sum(len(name) + 7 for name in names) < 14 * figure.get_figwidth()  # characters to the inch
     figure.legends.clear()
     if figure.get_layout_engine() is None:  # which makes room for the legend
         figure.set_layout_engine("constrained")
-    figure.legend([once[name] for name in names], names, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    look = {"loc": "outside lower center", "ncols": len(names) if fits else 2, "frameon": False, "fontsize": 9}
+    figure.legend([once[name] for name in names], names, **look)
     return ax
 
 

@@ -3,7 +3,9 @@
 import math
 import random
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
+from itertools import takewhile
 from statistics import median
 from typing import Any
 
@@ -11,17 +13,19 @@ from ..checker import check
 from ..plan import Plan, spell_out
 from ..problem import Problem
 from ..schedule import time_plan
+from .brute import all_plans, plan_count
 from .clock import Clock
 
 WORK = 1.2e6  # moves times batches, at an effort of 1: a few seconds
 STEPS_PER_ITEM = 60  # the length of one round
+RIVALS = (6, 3)  # how many plans are annealed side by side, at first and then
 Cost = Callable[[Plan], float]
 
 
 def plain_search(
     problem: Problem, first: Plan, start: Plan | None, seed: int, effort: float, clock: Clock, endless: bool = False
 ) -> Plan:
-    """Anneal whole trucks first, and then batches where trucks may return, in many short rounds.
+    """Order whole trucks first. Where they may return, go on with batches from several outbound orders.
 
     An `endless` search goes on until the clock is over.
     """
@@ -33,10 +37,33 @@ def plain_search(
         return time_plan(problem, plan).cost
 
     moves = effort * WORK / (len(problem.batches) + len(problem.outbound_batches))
-    moves *= 0.2 if problem.mode == "ni" else 1  # there is far less to choose from
-    best = _rounds(_frozen(first), cost, 0.1 * moves, rng, clock)
-    best = min((_as_items(problem, plan) for plan in (best, start) if plan), key=cost)
-    return _rounds(best, cost, 1e18 if endless else 0.9 * moves, rng, clock)
+    plans = [_as_items(problem, plan) for plan in _whole_trucks(problem, first, cost, 0.15 * moves, rng, clock)]
+    plans = sorted(plans + ([_as_items(problem, start)] if start else []), key=cost)
+    if problem.mode != "ni":
+        for rivals in RIVALS:  # the better half goes on, and gets longer
+            steps = int(0.25 * moves / len(plans[:rivals])) + 1
+            plans = [_anneal(plan, cost, _heat(plan, cost, rng), steps, rng, clock) for plan in plans[:rivals]]
+            plans.sort(key=cost)
+    return _rounds(plans[0], cost, 1e18 if endless else 0.35 * moves * (problem.mode != "ni"), rng, clock)
+
+
+def _whole_trucks(
+    problem: Problem, first: Plan, cost: Cost, moves: float, rng: random.Random, clock: Clock
+) -> list[Plan]:
+    """The best plans without returns, each with another outbound order."""
+    by_outbound: dict[Any, tuple[float, Plan]] = {}
+
+    def noted(plan: Plan) -> float:
+        by_outbound[plan.outbound] = min(by_outbound.get(plan.outbound, (cost(plan), plan)), (cost(plan), plan))
+        return cost(plan)
+
+    noted(_frozen(first))
+    if plan_count(once := replace(problem, mode="ni")) <= moves:
+        for plan in takewhile(lambda _: not clock.over, all_plans(once)):
+            noted(plan)
+    else:
+        _rounds(_frozen(first), noted, moves * (3 if problem.mode == "ni" else 1), rng, clock)
+    return [plan for _, plan in sorted(by_outbound.values())[: RIVALS[0]]]
 
 
 def _frozen(plan: Any) -> Plan:
@@ -52,7 +79,7 @@ def _as_items(problem: Problem, plan: Plan) -> Plan:
 def _rounds(best: Plan, cost: Cost, moves: float, rng: random.Random, clock: Clock) -> Plan:
     """Each round starts hot, from where the last one ended or from the best so far."""
     steps = int(min(STEPS_PER_ITEM * sum(map(len, best)), moves)) + 1
-    heat, plan = _typical_rise(best, cost, rng) / 6, best
+    heat, plan = _heat(best, cost, rng), best
     for turn in range(int(moves / steps) + 1):
         if clock.over:
             break
@@ -62,10 +89,10 @@ def _rounds(best: Plan, cost: Cost, moves: float, rng: random.Random, clock: Clo
     return best
 
 
-def _typical_rise(plan: Plan, cost: Cost, rng: random.Random) -> float:
-    """How much a move usually costs, which sets the temperature for an objective of any scale."""
+def _heat(plan: Plan, cost: Cost, rng: random.Random) -> float:
+    """A temperature for an objective of any scale: a part of what a move usually costs."""
     rises = [abs(cost(_move(plan, rng)) - cost(plan)) for _ in range(40)]
-    return median([rise for rise in rises if 0 < rise < math.inf] or [0.0])
+    return median([rise for rise in rises if 0 < rise < math.inf] or [0.0]) / 6
 
 
 def _anneal(plan: Plan, cost: Cost, heat: float, steps: int, rng: random.Random, clock: Clock) -> Plan:

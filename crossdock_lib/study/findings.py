@@ -4,7 +4,7 @@ from . import claims
 from .claims import evidence, headline
 from .claims.verdicts import FAILS, HOLDS
 from .outputs import escape
-from .words import listed, named, shorter, span
+from .words import named, shorter, span
 from .workspace import published
 
 
@@ -26,9 +26,9 @@ def _size() -> str:
     chosen = "scenario == 1 and solver == 'exact' and not stand_in"
     readings = evidence.by_reading()
     gains = [gain for reading in readings.values() for gain in reading.study.query(chosen).td_pd]
-    ranges = [f"from {span(gains)} under {len(readings)} readings of its timing"] if gains else []
+    ranges = [f"from {span(gains)} under {len(readings)} readings of how it times a schedule"] if gains else []
     ranges.append(f"from {span(headline.density_means())} with the way that we generate instances")
-    return f"**The size of that gain rests on what the paper leaves open:** it runs {listed(ranges)}."
+    return f"**The size of that gain rests on what the paper leaves open:** it runs {', and '.join(ranges)}."
 
 
 def _makespan() -> str:
@@ -40,7 +40,8 @@ def _makespan() -> str:
     means, alike = evidence.mean_gains(evidence.main(), "exact", "makespan_pd"), headline.listed_order()
     found = ", and ".join(f"{shorter(mean.mean)} on {escape(source)}" for source, mean in means.items())
     baseline = (
-        f" On {named(alike.index)}, the paper's baseline equals that of trucks in their unoptimised listed order."
+        f" On {named(alike.index)}, the paper's day without returns is exactly that of the trucks docking in "
+        "the order in which they are listed, with no optimising."
     )
     return f"**{opening}:** it is {found}.{baseline if len(alike) else ''}"
 

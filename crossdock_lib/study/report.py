@@ -58,8 +58,8 @@ def _under_other_readings(claim: Claim) -> str:
     if not claim.readings:
         return ""
     others = {v: [f"`{name}`" for name in claim.readings if claim.readings[name] == v] for v in VERDICTS}
-    exceptions = [f"*{v}* under {listed(names)}" for v, names in others.items() if names and v != claim.verdict]
-    return f"The verdict stands under {_standing(claim)} readings" + "".join(f"; it is {e}" for e in exceptions) + "."
+    exceptions = [f" Under {listed(names)} it is “{v}”." for v, names in others.items() if names and v != claim.verdict]
+    return f"The verdict stands under {_standing(claim)} readings.{''.join(exceptions)}"
 
 
 def paragraph(number: int, claim: Claim) -> str:

@@ -5,16 +5,21 @@ import sys
 from crossdock_lib import solve
 
 from ..helpers import real
-from . import rivals, scale, solvers
+from . import large, rivals, scale, solvers, waiting
 
 PARTS = {
     "ga": solvers.genetic,
     "search": solvers.search,
     "exact": solvers.exact,
+    "release": waiting.against_release,
+    "own": waiting.own_model,
+    "waiting": waiting.commands,
+    "large": large.ten_seconds,
     "pymoo": rivals.against_pymoo,
     "cpsat": rivals.against_cp_sat,
     "scale": scale.growth,
     "build": scale.cold_build,
+    "best": large.ten_minutes,
 }
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
@@ -22,6 +27,6 @@ if unknown := set(sys.argv[1:]) - set(PARTS):
 print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 for method in ("ga", "search", "exact"):
     solve(real(1), method)  # compile before any clock starts
-for name in sys.argv[1:] or PARTS:
+for name in sys.argv[1:] or [part for part in PARTS if part != "best"]:
     print(f"\n== {name}: {PARTS[name].__doc__}", flush=True)
     PARTS[name]()

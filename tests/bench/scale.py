@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -52,11 +53,10 @@ def cold_build():
     """`make all` in a fresh clone of HEAD, with no .venv, compiled code or stored runs"""
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["git", "clone", "--quiet", ROOT, folder], check=True)
-        total = 0
-        for targets in (["00", "01", "02", "03", "04", "05", "06"], ["all"]):
-            text, seconds, peak = measure(["make", *targets], folder)
-            total += seconds
-            print(*(line for line in text.splitlines() if "done in" in line), sep="\n")
-            print(f"through make {targets[-1]}: {total:.0f} s, at most {peak:.0f} MB", flush=True)
+        text, seconds, peak = measure(["make", "all"], folder)
+        steps = re.findall(r"(?m)^(\S+): done in (\d+) s", text)
+        print(*(f"{name}: {time} s" for name, time in steps), sep="\n")
+        print(f"making .venv, and the rest: {seconds - sum(int(time) for _, time in steps):.0f} s")
+        print(f"make all: {seconds:.0f} s, at most {peak:.0f} MB")
         changed = subprocess.run(["git", "status", "--short"], cwd=folder, capture_output=True, text=True).stdout
         print(f"git status: {changed or 'clean'}")

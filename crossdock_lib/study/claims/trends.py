@@ -69,7 +69,7 @@ def _slows(by: str, remark: str = "") -> Claim:
 
     evidence = main()
     return Claim(
-        claim=f"That fall slows down as {by} grows",
+        claim=f"The fall in the gain slows down as {by} grows",
         paper=f"Its average {drops(_papers_curve(by))}",
         ours={source: f"the gain {drops(curve)}" for source, curve in long_curves(evidence).items()},
         remark=remark,

@@ -1,0 +1,61 @@
+"""A verdict has to follow its evidence. Each case changes the committed results so that it must change too."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+from crossdock_lib.study import claims, findings
+from crossdock_lib.study.workspace import Workspace
+
+from .helpers import ROOT
+
+
+@pytest.fixture(autouse=True)
+def results(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    monkeypatch.setenv("CROSSDOCK_BUILD", Workspace(tmp_path, tmp_path, tmp_path, tmp_path / "runs").to_json())
+    for file in (tmp_path / "data" / "results").glob("runs_readings*"):  # they only slow these tests down
+        file.unlink()
+    return tmp_path / "data" / "results"
+
+
+def change(file, rows, column, value):
+    table = pd.read_csv(file)
+    table[column] = table[column].mask(table.eval(rows), table.eval(value))
+    table.to_csv(file, index=False)
+
+
+REAL_ITI = "mode == 'iti' and not stand_in"
+
+
+@pytest.mark.parametrize(
+    ("claim", "table", "rows", "column", "value", "verdict"),
+    [
+        (claims.td_gain, "runs_scenarios", REAL_ITI, "td", "td * 1.3", "does not hold"),
+        (claims.td_gain, "runs_random_ga", "mode == 'iti'", "td", "td * 1.15", "undecided"),
+        (claims.td_size, "runs_scenarios", REAL_ITI, "td", "td * 0.8", "does not hold"),
+        (claims.makespan_gain, "runs_scenarios", REAL_ITI, "makespan", "makespan - 200", "holds"),
+        (claims.both_at_once, "runs_trade_off", REAL_ITI, "makespan", "makespan + 500", "undecided"),
+        (claims.scenario_order, "runs_scenarios", f"{REAL_ITI} and scenario == 3", "td", "td * 1.15", "holds"),
+        (claims.matching_loads, "runs_random", "td > 0", "match", "1 - match", "does not hold"),
+        (claims.changeover, "runs_changeover", f"{REAL_ITI} and D == 100", "td", "td * 0.9", "does not hold"),
+        (claims.changeover, "runs_changeover", f"{REAL_ITI} and D == 100", "status", "solver", "undecided"),
+        (claims.changeover_slows, "runs_changeover", f"{REAL_ITI} and D == 125", "td", "td * 1.1", "does not hold"),
+        (claims.changeover_matters_more, "runs_transfer", f"{REAL_ITI} and V == 0", "td", "td / 2", "does not hold"),
+        (claims.batch_size_matters, "runs_batch", f"{REAL_ITI} and U == 10", "td", "td * 0.98", "holds"),
+        (claims.sigma, "runs_factorial", "solver.str.startswith('0.6')", "td", "td * 0.97", "undecided"),
+        (claims.algorithm, "gaps", "runs > 0", "median_gap", "median_gap / 10", "holds"),
+    ],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_a_verdict_follows_its_evidence(results, claim, table, rows, column, value, verdict):
+    assert claim().verdict != verdict
+    change(results / f"{table}.csv", rows, column, value)
+    assert claim().verdict == verdict
+
+
+def test_the_findings_are_worded_by_their_verdicts(results):
+    assert "does keep produce fresher" in findings.findings()[0]
+    change(results / "runs_scenarios.csv", REAL_ITI, "td", "td * 1.3")
+    assert "does not keep produce fresher" in findings.findings()[0]
