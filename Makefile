@@ -37,7 +37,7 @@ $(NOTEBOOKS) $(NUMBERS): $(READY) $(CLUSTER)
 	@$(BUILD) run $@ $(OPTIONS)
 
 test: $(TESTING)  ## run the tests, except the slow ones of test-release
-	"$(PY)" -m pytest -m "not release"
+	"$(PY)" -m pytest -n 2 -m "not release"
 
 test-release: $(TESTING)  ## run the slow tests: packaging, compatibility, an edited timing
 	"$(PY)" -m pytest -m release

@@ -56,6 +56,7 @@ def _check_units(schedule: Schedule) -> None:
         sent[flow.visit][flow.product] += flow.units
         received[flow.truck][flow.product] += flow.units
     carried = {truck: instance.carries(truck) for truck in instance.inbound}
+    _require(unloaded.keys() <= carried.keys(), f"a visit's truck must be one of the labels {instance.inbound}")
     _require(unloaded == carried, "the visits do not unload what the inbound trucks carry")
     loads = {index: visit.load for index, visit in enumerate(schedule.visits)}
     _require(sent == loads, "the flows do not add up to what the visits unload")

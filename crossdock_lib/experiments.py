@@ -56,17 +56,33 @@ def grid(
     start
         One plan or result, from which every run begins.
     **settings
-        As for `Problem`, such as `mode=["ni", "iti"], changeover=[0, 75]`.
+        As for `Problem`, such as `mode=["ni", "iti"], changeover=[0, 75]`. Several objectives or timings of your own
+        may come as a dict that gives each a name for the table.
     """
     named = list(solver.items()) if isinstance(solver, Mapping) else [(name_of(s), s) for s in _axis(solver)]
     if len(dict(named)) < len(named):
         raise InputError("two solvers have the same name; pass them as a dict of name: solver")
+    settings |= {name: _named(name, settings[name]) for name in ("objective", "timing") if name in settings}
     seeds = [whole("seed", value, 0) for value in _axis(seed)]
     problems = [
         as_problem(instance, **dict(zip(settings, values, strict=True)))
         for instance, *values in product(_axis(instances), *map(_axis, settings.values()))
     ]
     return [Case(p, as_solver(how, problem=p), name, s, start) for p in problems for name, how in named for s in seeds]
+
+
+def _named(setting: str, choices: Any) -> list[Any]:
+    """Objectives or timings that a table can tell apart."""
+    if not isinstance(choices, Mapping):
+        if len(set(map(name_of, listed := _axis(choices)))) < len(set(listed)):
+            raise InputError(f"two functions for {setting} have the same name; pass them as a dict of name: function")
+        return listed
+    if not all(map(callable, choices.values())):
+        raise InputError(f"a dict for {setting} must give a function for each name")
+    functions: list[Any] = [partial(function) for function in choices.values()]
+    for name, function in zip(choices, functions, strict=True):
+        function.__name__ = str(name)
+    return functions
 
 
 def _axis(value: Any) -> list[Any]:

@@ -126,11 +126,11 @@ class Instance:
 
     def carries(self, truck: str) -> dict[str, int]:
         """Units by product on an inbound truck."""
-        return dict(self._loads[0][self.inbound.index(truck)])
+        return dict(self._loads[0][_place("inbound", self.inbound, truck)])
 
     def needs(self, truck: str) -> dict[str, int]:
         """Units by product that an outbound truck takes."""
-        return dict(self._loads[1][self.outbound.index(truck)])
+        return dict(self._loads[1][_place("outbound", self.outbound, truck)])
 
     @cached_property
     def _loads(self) -> list[list[dict[str, int]]]:
@@ -157,6 +157,13 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"Instance {self.label}: {self.describe()}"
+
+
+def _place(side: str, trucks: Sequence[str], truck: str) -> int:
+    try:
+        return trucks.index(str(truck))
+    except ValueError:
+        raise InputError(f"there is no {side} truck {truck!r}; the trucks are {', '.join(trucks)}") from None
 
 
 def _matrix(name: str, values: Any) -> np.ndarray:

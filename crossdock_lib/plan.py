@@ -133,7 +133,10 @@ def _batches(side: str, order: Any, batches: tuple[Batch, ...]) -> list[Batch]:
     for item in items:
         if isinstance(item, Batch):
             if not left[item]:
-                raise ScheduleError(f"{item} is not in problem.{known}, or is {verb}ed once too often")
+                sizes = sorted({batch.units for batch in batches if batch[:2] == item[:2]})
+                raise ScheduleError(
+                    f"{item} is not in problem.{known}, or is {verb}ed once too often; its lot has batches of {sizes}"
+                )
             left[item] -= 1
             spelt.append(item)
         elif item in of_truck:

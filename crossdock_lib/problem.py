@@ -99,7 +99,7 @@ class Problem:
         one_of("mode", self.mode, MODES)
         for name, choices in (("objective", OBJECTIVES), ("timing", tuple(READINGS))):
             if not callable(getattr(self, name)):
-                one_of(name, getattr(self, name), choices)
+                one_of(f"{name}, unless it is a function,", getattr(self, name), choices)
         for name, least in (("changeover", 0), ("transfer", 0), ("unit_time", 1e-6)):
             object.__setattr__(self, name, number(name, getattr(self, name), least))
         object.__setattr__(self, "batch", whole("batch", self.batch, 1))

@@ -241,10 +241,12 @@ class Comparison:
 
     def _verdict(self) -> str:
         basis = "both proven optimal" if self.ni.proven and self.iti.proven else "best found, not proven"
-        return f"PD = {self.pd:.2f}% ({basis})"
+        objective = self.ni.problem.objective
+        measure = "" if objective == "td" else f" in {name_of(objective)}"
+        return f"PD = {self.pd:.2f}%{measure} ({basis})"
 
     def __repr__(self) -> str:
         return f"{self.ni}\n\n{self.iti}\n\n{self._verdict()}"
 
     def _repr_html_(self) -> str:
-        return f"{self.ni._repr_html_()}{self.iti._repr_html_()}<p><b>{self._verdict()}</b></p>"
+        return f"{self.ni._repr_html_()}{self.iti._repr_html_()}<p><b>{html.escape(self._verdict())}</b></p>"

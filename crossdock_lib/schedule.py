@@ -12,12 +12,12 @@ from functools import cached_property
 from itertools import groupby
 from numbers import Real
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from .errors import InputError, ScheduleError, one_of
+from .errors import InputError, ScheduleError, number, one_of
 from .plan import Load, Plan, spell_out, stay_loads, visit_loads
 from .problem import Problem
-from .readings import READINGS, Parcel, first_dockings
+from .readings import READINGS, Parcel, first_dockings, standard_stay
 
 __all__ = ["Departure", "Flow", "Plan", "Schedule", "Visit", "allocate", "load", "spell_out", "time_plan", "unload"]
 
@@ -95,13 +95,13 @@ class Schedule:
         instance = self.problem.instance
         return len(self.visits) - len(instance.inbound) + len(self.outbound) - len(instance.outbound)
 
-    @cached_property
+    @property
     def exposure(self) -> list[tuple[float, float]]:
         """For each flow, its time on the dock and its time in cold trucks."""
         waits = self.problem.reading.waits(self) if self.waits is None else self.waits
         return [(wait, self.leaves[flow.truck] - wait) for flow, wait in zip(self.flows, waits, strict=True)]
 
-    @cached_property
+    @property
     def losses(self) -> list[float]:
         """The freshness that each flow loses (eq. 3)."""
         rates = [self.problem.decay[flow.product] for flow in self.flows]
@@ -110,7 +110,7 @@ class Schedule:
             for flow, rate, (on_dock, in_truck) in zip(self.flows, rates, self.exposure, strict=True)
         ]
 
-    @property
+    @cached_property
     def td(self) -> float:
         """Total deterioration (eq. 4)."""
         return math.fsum(self.losses)
@@ -195,16 +195,16 @@ def load(
     flows
         Stay by stay, as `allocate` lists them.
     reading
-        The name of another reading than the problem's.
+        Another reading than the problem's, for when trucks dock and leave. The time on the dock is not set here.
     not_before
         For any outbound truck, the earliest time at which it may dock.
     """
     if reading is not None:
         one_of("reading", reading, list(READINGS))
-    earliest = not_before or {}
-    for truck in earliest.keys() - problem.instance.outbound:
-        raise InputError(f"not_before names {truck!r}, which is none of the outbound {problem.instance.outbound}")
+    earliest = {} if not_before is None else _earliest(problem, not_before)
     stay, first = (READINGS[reading] if reading else problem.reading).stay, first_dockings(visits)
+    if stay is standard_stay:
+        _require_no_pause(problem, visits)
     departures, free = [], 0.0
     for truck, own in groupby(flows, attrgetter("truck")):
         taken: defaultdict[int, int] = defaultdict(int)
@@ -217,3 +217,22 @@ def load(
         departures.append(Departure(truck, *stay(parcels, max(free, earliest.get(truck, 0)), problem.transfer)))
         free = departures[-1].leave + problem.changeover
     return departures
+
+
+def _earliest(problem: Problem, not_before: Any) -> dict[str, float]:
+    if not hasattr(not_before, "items"):
+        raise InputError(f"not_before must be a dict of outbound truck: time, not {not_before!r}")
+    earliest = {str(truck): number("a time in not_before", time) for truck, time in not_before.items()}
+    for truck in earliest.keys() - problem.instance.outbound:
+        raise InputError(f"not_before names {truck!r}, which is none of the outbound {problem.instance.outbound}")
+    return earliest
+
+
+def _require_no_pause(problem: Problem, visits: Sequence[Visit]) -> None:
+    """Rules 3 and 4 count from a visit's start, so they would overlook a later end."""
+    for truck, start, end, units in visits:
+        if not math.isclose(end, start + sum(units.values()) * problem.unit_time):
+            raise ScheduleError(
+                f"a visit of truck {truck} does not last its units times unit_time, as load assumes; "
+                "delay the whole visit, or time the outbound door yourself"
+            )

@@ -13,7 +13,7 @@ from .errors import InputError
 from .kernels.jit import fingerprint
 
 _HERE = Path(__file__).parent
-_NO_SAY_IN_RESULTS = {"plots", "study", "build", "files", "compendium", "cli.py", "commands.py"}
+_NO_SAY_IN_RESULTS = {"plots", "study", "build", "files", "compendium", "cli.py", "commands.py", "workers.py"}
 
 # Taken at import, so that it describes the code that is running even if the files are edited later.
 CODE = (

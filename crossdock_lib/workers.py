@@ -1,5 +1,7 @@
 """Share work among this machine's cores, or a Dask cluster's, and never wait for a worker that has died."""
 
+import os
+import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -21,9 +23,15 @@ def _on_cores(work: Callable[[Any], Any], parts: Sequence[Any], jobs: int) -> It
 
     parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
     try:
-        yield from parallel(map(joblib.delayed(work), parts))
+        yield from parallel(joblib.delayed(_in_worker)(work, part, os.getpid()) for part in parts)
     except TerminatedWorkerError:
         raise RunError(f"a worker process died, perhaps for lack of memory. {RESUME}") from None
+
+
+def _in_worker(work: Callable[[Any], Any], part: Any, parent: int) -> Any:
+    if os.getpid() != parent:  # Ctrl-C is for the parent, which then stops its workers; each would print a traceback
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    return work(part)
 
 
 def _on_cluster(work: Callable[[Any], Any], parts: Sequence[Any], scheduler: str) -> Iterator[Any]:

@@ -5,7 +5,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from crossdock_lib.study import claims, findings
+from crossdock_lib.study import claims, findings, report
 from crossdock_lib.study.workspace import Workspace
 
 from .helpers import ROOT
@@ -53,6 +53,12 @@ def test_a_verdict_follows_its_evidence(results, claim, table, rows, column, val
     assert claim().verdict != verdict
     change(results / f"{table}.csv", rows, column, value)
     assert claim().verdict == verdict
+
+
+def test_only_the_papers_own_claims_are_counted():
+    verdicts = ["holds", "holds", "undecided", "does not hold"]
+    table = pd.DataFrame({"verdict": verdicts, "stated": [True] * 3 + [False], "by_construction": [True] + [False] * 3})
+    assert report.tally(table) == "Of the paper's 3 claims, 2 hold (1 of them by construction) and 1 is undecided."
 
 
 def test_the_findings_are_worded_by_their_verdicts(results):

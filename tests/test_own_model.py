@@ -141,3 +141,37 @@ def test_beating_the_optimum_is_an_error_and_no_gap():
 def test_a_plan_of_nothing_is_explained():
     with pytest.raises(cd.ScheduleError, match="must be a list of trucks or batches"):
         cd.solve(real(1), lambda problem, seed: cd.Plan(None, None))
+
+
+def test_a_pause_within_a_visit_is_refused_and_not_overlooked():
+    def with_pause(problem, plan):
+        *visits, last = cd.unload(problem, plan)
+        visits.append(last._replace(end=last.end + 50))
+        flows = cd.allocate(problem, plan, visits)
+        return cd.Schedule(problem, visits, cd.load(problem, visits, flows), flows)
+
+    with pytest.raises(cd.ScheduleError, match="delay the whole visit"):
+        cd.solve(real(5), mode="ni", timing=with_pause)
+
+
+def test_an_outbound_truck_can_be_held_back():
+    problem = cd.Problem(real(5))
+    visits = cd.unload(problem, LISTED)
+    flows = cd.allocate(problem, LISTED, visits)
+    assert cd.load(problem, visits, flows, not_before={3: 2000})[2] == ("3", 2000, 2300)
+    for faulty in ({"3": math.nan}, {"3": (1, 2)}, {"9": 5}, [5]):
+        with pytest.raises(cd.InputError, match="not_before"):
+            cd.load(problem, visits, flows, not_before=faulty)
+
+
+def test_an_objective_cannot_disturb_the_losses():
+    result = cd.solve(real(5), lambda problem, seed: LISTED, objective=lambda schedule: schedule.losses.pop())
+    assert result.flows.deterioration.sum() == pytest.approx(3.746981647)
+
+
+def test_a_grid_tells_its_functions_apart():
+    objectives = {"fresh": lambda s: s.td, "short": lambda s: s.makespan}
+    table = cd.run(cd.grid(real(5), lambda problem, seed: LISTED, objective=objectives))
+    assert table.set_index("objective").cost.to_dict() == {"fresh": pytest.approx(3.746981647), "short": 1774}
+    with pytest.raises(cd.InputError, match="same name"):
+        cd.grid(real(5), "search", objective=list(objectives.values()))

@@ -8,6 +8,7 @@ import pytest
 import crossdock_lib as cd
 
 from .helpers import EXAMPLES, edit, real
+from .test_own_model import with_arrivals
 
 
 def returns_cost(schedule):
@@ -37,6 +38,15 @@ def test_an_own_function_has_to_be_handed_back(tmp_path):
     with pytest.raises(cd.InputError, match="pass objective=returns_cost"):
         cd.read_result(tmp_path)
     assert cd.read_result(tmp_path, objective=returns_cost).cost == result.cost
+
+
+def test_an_own_timing_has_to_be_the_same(tmp_path):
+    timing = with_arrivals({"1": 500})
+    result = cd.solve(real(1), cd.Search(0.01), mode="ni", timing=timing)
+    cd.write_result(result, tmp_path)
+    assert cd.read_result(tmp_path, timing=timing).td == result.td
+    with pytest.raises(cd.InputError, match="does not lead to the saved schedule"):
+        cd.read_result(tmp_path, timing=with_arrivals({"1": 5000}))
 
 
 def test_a_folder_that_does_not_fit_is_refused(tmp_path):

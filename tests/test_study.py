@@ -73,6 +73,11 @@ def test_a_schedule_carries_down_to_batch_sizes_that_divide_its_own():
     assert carry_down(runs)[["td", "makespan"]].to_numpy().tolist() == [[4, 3], [6, 2], [4, 3]]
 
 
+def test_a_named_index_is_saved():
+    study.save_table("mine", pd.DataFrame({"gap": [1.5]}, index=pd.Index(["ga"], name="solver")))
+    assert study.load_table("mine").to_dict("list") == {"solver": ["ga"], "gap": [1.5]}
+
+
 def test_l9_is_the_papers_table_4():
     rows = ["".join(map(str, row)) for row in taguchi.l9([[1, 2, 3]] * 4)]
     assert " ".join(rows) == "1111 1222 1333 2123 2231 2312 3132 3213 3321"

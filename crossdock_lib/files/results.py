@@ -16,7 +16,7 @@ from ..instance import Instance
 from ..problem import Problem, name_of
 from ..rates import Mix, Rate
 from ..result import Result
-from ..schedule import Departure, Flow, Schedule, Visit
+from ..schedule import Departure, Flow, Schedule, Visit, time_plan
 from ..settings import as_problem
 from .cells import label
 from .source import naming
@@ -29,6 +29,8 @@ def write_result(result: Result, folder: str | Path) -> None:
     """Write visits.csv, outbound.csv, flows.csv, gantt.png and result.json into a folder: all of them, or none."""
     from ..plots.gantt import save_gantt  # matplotlib is slow to import
 
+    if not isinstance(result, Result):
+        raise InputError(f"write_result takes one Result, such as a comparison's .iti, not a {type(result).__name__}")
     *tables, chart, whole = RESULT_FILES
     with staged(Path(folder)) as scratch:
         for name, table in zip(tables, (result.visits, result.outbound, result.flows), strict=True):
@@ -99,6 +101,8 @@ def _from_json(saved: dict[str, Any], instance: Instance | Problem | None, given
     check(schedule)
     if not all(map(math.isclose, saved["scores"], (schedule.td, schedule.cost))):
         raise InputError("its schedule no longer scores as it did; the file, the objective or the library was changed")
+    if callable(problem.timing) and not math.isclose(time_plan(problem, Result(schedule).plan).cost, schedule.cost):
+        raise InputError("the timing that was given does not lead to the saved schedule")
     history = saved["history"]
     if history is not None:
         import pandas as pd  # slow to import

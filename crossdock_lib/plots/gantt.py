@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from itertools import cycle
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 
 from ..problem import Problem, name_of
 from ..readings import handling_times
@@ -39,6 +41,8 @@ def gantt(schedule: Schedule, ax: Axes | None = None, legend: bool = True) -> Ax
     draw([(("out", truck), enter, leave, "") for truck, enter, leave in schedule.outbound])
     draw([bar for bar in handling if bar[3] not in fast])
     draw([bar for bar in handling if bar[3] in fast], HATCH)
+    if len(colour) <= MOST_PRODUCTS:
+        _name_products(ax, handling, row, schedule.makespan)
     if not problem.reading.possible:  # a stay may then last no time at all
         stays = schedule.outbound
         ax.plot([stay.leave for stay in stays], [row["out", stay.truck] for stay in stays], "|", color="0.3", ms=12)
@@ -52,6 +56,19 @@ def gantt(schedule: Schedule, ax: Axes | None = None, legend: bool = True) -> Ax
     if legend:
         _legend(ax, problem, colour)
     return ax
+
+
+def _name_products(ax: Axes, bars: list[Bar], row: dict[tuple[str, str], int], makespan: float) -> None:
+    """Write its product into each bar that is wide enough, as shades alone are hard to tell apart."""
+    look: dict[str, Any] = {
+        "ha": "center",
+        "va": "center",
+        "fontsize": 7,
+        "path_effects": [withStroke(linewidth=2, foreground="white")],
+    }
+    for truck, start, end, product in bars:
+        if end - start > 0.016 * makespan * (len(product) + 0.5):
+            ax.text((start + end) / 2, row[truck], product, **look, **as_text())
 
 
 def _colours(problem: Problem) -> dict[str, str]:

@@ -85,7 +85,7 @@ def modes(gains: pd.DataFrame) -> Figure:
     return figure
 
 
-def trade_off(front: pd.DataFrame) -> Figure:
+def trade_off(front: pd.DataFrame, slack: float) -> Figure:
     """TD against makespan, both in percent of the freshest NI schedule: each real instance, and the stand-ins' mean."""
     real, stand_ins = front[~front.stand_in], front[front.stand_in]
     panels = {literal(f"Instance {name}"): rows for name, rows in real.groupby("instance", sort=False)}
@@ -97,6 +97,9 @@ def trade_off(front: pd.DataFrame) -> Figure:
             colour: Any = pale(MODE_COLOURS[mode]) if rows is stand_ins else MODE_COLOURS[mode]
             label = None if rows is stand_ins and len(real) else f"{mode}, from its shortest to its freshest"
             line(ax, points.makespan, points.td, points.proven, colour, label=label)
+            if mode == "ITI":
+                chosen, ring = points.loc[f"{slack:g}"], {"markersize": 13, "fillstyle": "none", "color": colour}
+                ax.plot(chosen.makespan, chosen.td, "s", label=label and f"ITI with {slack:.0%} slack", **ring)
         ax.axhline(100, color=MODE_COLOURS["NI"], linestyle=":", label="the freshest NI schedule")
         ax.axvline(100, color=MODE_COLOURS["NI"], linestyle=":")
         ax.set(title=title, xlabel="Makespan (% of the freshest NI's)")
@@ -111,6 +114,6 @@ def load_match(adjusted: pd.DataFrame, slope: float) -> Figure:
     label = "a random stand-in in one scenario"
     line(ax, adjusted.match, adjusted.td_pd, adjusted.proven, GENERATED, size=3.5, linestyle="", label=label)
     ax.axline((0, 0), slope=slope / 10, color=GAIN, label=f"regression: {slope:.1f} points for ten of match")
-    ax.set(xlabel="Load match, less its group's mean (points)", ylabel="Gain of ITI, less its group's mean (points)")
+    ax.set(xlabel="Load match, less its group's mean (points)", ylabel="Gain, less its group's mean\n(points)")
     legend(ax)
     return figure

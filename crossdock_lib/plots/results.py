@@ -128,5 +128,5 @@ def where_it_falls(ax: Axes, averages: np.ndarray, paper: float, real: pd.Series
     ax.axvline(paper, color=PAPER, linestyle="--", label="the paper's average")
     for n, (name, value) in enumerate(real.items()):
         ax.plot(value, 0, MARKERS[n % 6], color=GAIN, clip_on=False, label=literal(f"instance {name}"))
-    ax.set(xlabel=label, ylabel="Density")
+    ax.set(xlabel=label, ylabel="How often", yticks=[])
     legend(ax)

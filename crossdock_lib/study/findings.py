@@ -4,22 +4,22 @@ from . import claims
 from .claims import evidence, headline
 from .claims.verdicts import FAILS, HOLDS
 from .outputs import escape
-from .words import named, shorter, span
+from .words import listed, named, shorter, span
 from .workspace import published
+
+OPENINGS = {
+    HOLDS: "Letting trucks return does keep produce fresher",
+    FAILS: "The paper's algorithm does not keep produce fresher by letting trucks return",
+}
 
 
 def _freshness() -> str:
-    opening = {
-        HOLDS: "Letting trucks return does keep produce fresher",
-        FAILS: "Letting trucks return does not keep produce fresher when the paper's algorithm plans it",
-    }.get(
-        claims.td_gain().verdict,
-        "Our runs cannot tell whether the paper's algorithm keeps produce fresher with returns",
+    opening = OPENINGS.get(claims.td_gain().verdict, "We cannot tell whether returns keep produce fresher")
+    means, figure = evidence.mean_gains(evidence.main(), "ga", "td_pd"), published(5).td_pd.average
+    found = listed(f"{mean.mean:.1f}% on {escape(source)}" for source, mean in means.items())
+    return (
+        f"**{opening}:** with the paper's algorithm the loss falls by {found}, where the paper reports {figure:.1f}%."
     )
-    means = evidence.mean_gains(evidence.main(), "exact", "td_pd")
-    found = ", and ".join(f"{mean.mean:.1f}% less on {escape(source)}" for source, mean in means.items())
-    figure = published(5).td_pd.average
-    return f"**{opening}:** the best schedules with returns lose {found}, where the paper reports {figure:.1f}%."
 
 
 def _size() -> str:
@@ -28,33 +28,30 @@ def _size() -> str:
     gains = [gain for reading in readings.values() for gain in reading.study.query(chosen).td_pd]
     ranges = [f"from {span(gains)} under {len(readings)} readings of how it times a schedule"] if gains else []
     ranges.append(f"from {span(headline.density_means())} with the way that we generate instances")
-    return f"**The size of that gain rests on what the paper leaves open:** it runs {', and '.join(ranges)}."
+    found = ", and ".join(ranges)
+    return f"**The size of that gain rests on what the paper leaves open:** for the best schedules it runs {found}."
 
 
 def _makespan() -> str:
-    figure = f"the {published(5).makespan_pd.average:.1f}% that the paper reports"
-    opening = {
-        HOLDS: f"The day gets shorter by about {figure}",
-        FAILS: f"The day does not get shorter by {figure}",
-    }.get(claims.makespan_size().verdict, f"Our runs cannot tell whether the day gets shorter by {figure}")
-    means, alike = evidence.mean_gains(evidence.main(), "exact", "makespan_pd"), headline.listed_order()
-    found = ", and ".join(f"{shorter(mean.mean)} on {escape(source)}" for source, mean in means.items())
+    openings = {HOLDS: "The day gets shorter by about", FAILS: "The day does not get shorter by"}
+    opening = openings.get(claims.makespan_size().verdict, "We cannot tell whether the day gets shorter by")
+    means, alike = evidence.mean_gains(evidence.main(), "ga", "makespan_pd"), headline.listed_order()
+    found = listed(f"{shorter(mean.mean)} on {escape(source)}" for source, mean in means.items())
     baseline = (
-        f" On {named(alike.index)}, the paper's day without returns is exactly that of the trucks docking in "
-        "the order in which they are listed, with no optimising."
+        f"; on {named(alike.index)}, the day without returns that the paper compares with is exactly as long as if the "
+        "trucks simply docked in their listed order"
     )
-    return f"**{opening}:** it is {found}.{baseline if len(alike) else ''}"
+    figure = published(5).makespan_pd.average
+    return f"**{opening} the reported {figure:.1f}%:** it is {found}{baseline if len(alike) else ''}."
 
 
 def _both() -> str:
     wins = headline.double_wins()
     if not wins.wins.any():
         return ""
-    count = f"all {len(wins)}" if wins.wins.all() else f"{wins.wins.sum()} of {len(wins)}"
     return (
-        f"**A smaller win on both counts does exist:** on {count} instances ({wins.stand_in.sum()} of them stand-ins), "
-        f"an ITI schedule within {wins.slack.max():.0%} of the shortest is fresher than the freshest NI schedule, "
-        "and takes no longer."
+        f"**A smaller win on both counts does exist:** on {wins.wins.sum()} of our {len(wins)} instances, "
+        "some schedule with returns is fresher than the freshest one without, and ends no later."
     )
 
 

@@ -86,11 +86,13 @@ def save_text(name: str, text: str) -> None:
 
 
 def save_table(name: str, table: pd.DataFrame, spread: Mapping[str, Any] | None = None) -> None:
-    """Write data/results/NAME.csv.
+    """Write data/results/NAME.csv. The index is saved too if it has a name.
 
     `spread` names the columns that depend on seeds, each with how far it may move on another platform: one
     number or one a row, and infinity if no spread is known. `make verify` holds the others to 1e-9.
     """
+    if named := [name for name in table.index.names if name is not None and name not in table.columns]:
+        table = table.reset_index(named)
     write_csv(table, _target(RESULTS / f"{name}.csv"))
     widths = {column: np.broadcast_to(width, len(table)).tolist() for column, width in (spread or {}).items()}
     _target(SPREADS / f"{name}.json").write_text(json.dumps(widths))

@@ -40,6 +40,8 @@ def to_frame(claims: Sequence[Claim]) -> pd.DataFrame:
             "evidence": " ".join(f"notebooks/{name}" for name in _notebooks(claim)),
             "readings": _standing(claim),
             "remark": claim.remark,
+            "stated": claim.stated,
+            "by_construction": claim.by_construction,
         }
         for number, claim in enumerate(claims, 1)
     ]
@@ -47,11 +49,16 @@ def to_frame(claims: Sequence[Claim]) -> pd.DataFrame:
 
 
 def to_markdown(claims: Sequence[Claim]) -> str:
-    """The verdicts at a glance."""
-    lines = ["| | The paper's statement | Verdict | Readings with that verdict |", "|--:|:--|:--|:--|"]
+    """The verdicts at a glance: the paper's claims, and then our own checks."""
+    stated = ["| | The paper's claim | Verdict | Readings with that verdict |", "|--:|:--|:--|:--|"]
+    checks = ["| | A further check of ours | Verdict |", "|--:|:--|:--|"]
     for number, claim in enumerate(claims, 1):
-        lines.append(f"| {number} | {escape(claim.claim)} | **{claim.verdict}** | {_standing(claim)} |")
-    return "\n".join(lines)
+        row = f"| {number} | {escape(claim.claim)} | **{claim.verdict}**{', by construction' * claim.by_construction} |"
+        if claim.stated:
+            stated.append(f"{row} {_standing(claim) or 'not tested'} |")
+        else:
+            checks.append(row)
+    return "\n\n".join("\n".join(lines) for lines in (stated, checks) if len(lines) > 2)
 
 
 def _under_other_readings(claim: Claim) -> str:
@@ -84,11 +91,14 @@ def article(topics: Mapping[str, Sequence[Claim]]) -> str:
 
 
 def tally(table: pd.DataFrame) -> str:
-    """A sentence that counts the verdicts of claims.csv."""
-    counts = table.verdict.value_counts()
-    singular = {UNDECIDED: "is undecided"}
-    parts = [f"{counts[v]} {PLURALS[v] if counts[v] > 1 else singular.get(v, v)}" for v in VERDICTS if v in counts]
-    return f"Of the {len(table)} statements that we examined, {listed(parts)}."
+    """A sentence that counts the verdicts on the paper's own claims in claims.csv."""
+    stated = table[table.stated] if "stated" in table else table
+    counts, parts = stated.verdict.value_counts(), []
+    for verdict in filter(counts.__contains__, VERDICTS):
+        words = PLURALS[verdict] if counts[verdict] > 1 else verdict.replace(UNDECIDED, f"is {UNDECIDED}")
+        trivial = sum(stated[stated.verdict == verdict].get("by_construction", []))
+        parts.append(f"{counts[verdict]} {words}" + f" ({trivial} of them by construction)" * bool(trivial))
+    return f"Of the paper's {len(stated)} claims, {listed(parts)}."
 
 
 def headline(table: pd.DataFrame) -> str:
@@ -106,10 +116,10 @@ def publish(claims: Sequence[Claim]) -> None:
 
 
 def headline_figure() -> Figure:
-    """The paper's two average gains, beside ours."""
+    """The paper's two average gains, beside ours by the same algorithm."""
     runs, panels = evidence.main(), {}
     for column, title in (("td_pd", "Less freshness lost"), ("makespan_pd", "A shorter day")):
-        ours = {f"Ours: {source}": mean.mean for source, mean in evidence.mean_gains(runs, "exact", column).items()}
+        ours = {f"Ours: {source}": mean.mean for source, mean in evidence.mean_gains(runs, "ga", column).items()}
         panels[title] = {"The paper's average": published(5)[column].average} | ours
     return headline_bars(pd.DataFrame(panels))
 

@@ -27,8 +27,10 @@ TOPICS = {
     "The changeover and transfer times": (
         changeover, changeover_slows, changeover_limit, transfer, transfer_slows, changeover_matters_more,
     ),
-    "The batch size": (batch_size, batch_size_matters, batch_count),
-    "The genetic algorithm": (sigma, algorithm, algorithm_repeated),
-    "The printed tables": (consistency, variances, possible_makespans, possible_losses, printed_values),
+    "The batch size and the algorithm's settings": (batch_size, batch_count, sigma),
+    "Our own checks of the method": (batch_size_matters, algorithm, algorithm_repeated),
+    "Our own checks of the printed tables": (
+        consistency, variances, possible_makespans, possible_losses, printed_values,
+    ),
 }  # fmt: skip
 CLAIMS = tuple(claim for claims in TOPICS.values() for claim in claims)

@@ -8,7 +8,16 @@ from ..outputs import load_table
 from ..tables import gains
 from ..words import named, percents, shorter, span
 from ..workspace import published
-from .evidence import Evidence, by_source, exact_gains, main, mean_gains, random_gains, random_name, under_readings
+from .evidence import (
+    RANDOM,
+    Evidence,
+    by_source,
+    exact_gains,
+    main,
+    mean_gains,
+    random_gains,
+    under_readings,
+)
 from .verdicts import OURS, TINY, Claim, Test, above, within
 
 MARGIN = 0.25  # of the paper's figure
@@ -88,7 +97,7 @@ def always_better() -> Claim:
 
     optima = load_table("optima").assign(solver="exact", seed=0).merge(load_table("table2")[["instance", "stand_in"]])
     pairs, random, tie = gains(optima).query("proven"), random_gains().query("proven"), exact_gains("runs_tie")
-    ours = by_source(pairs, tally) | ({random_name(random): tally(random)} if len(random) else {})
+    ours = by_source(pairs, tally) | ({RANDOM: tally(random)} if len(random) else {})
     return Claim(
         claim="ITI's optimum is always strictly better than NI's",
         paper="It says that this can be proven, because NI is a special case of ITI.",
@@ -109,10 +118,12 @@ def makespan_gain() -> Claim:
         mean_gains(evidence, "exact", "makespan_pd"),
         evidence.study.query("solver == 'exact' and not stand_in"),
     )
+    random = evidence.random.query("solver == 'exact' and scenario == 1").makespan_pd
     return Claim(
-        claim="The freshest ITI schedule also ends sooner than the freshest NI schedule",
+        claim="On average, the freshest ITI schedule also ends sooner than the freshest NI schedule",
         paper="It finds this on each of its ten instances.",
         ours={source: f"on average it is {shorter(mean.mean)}." for source, mean in means.items()},
+        remark=f"Among the random stand-ins it is shorter on {(random > 0).sum()}, and longer on {(random < 0).sum()}.",
         rule="The mean gain in makespan in scenario 1 is above zero; on the random stand-ins, with 95% confidence.",
         tests=test(evidence) if real.proven.all() else [None],
         evidence="05 08",
@@ -132,7 +143,10 @@ def makespan_size() -> Claim:
     remark = (
         f"On {named(alike.index)} the published NI makespan is exactly that of the trucks docking in the order in "
         f"which they are listed, with no optimising. Against that order our own ITI schedules would seem "
-        f"{percents(alike.gain)} shorter. So the baseline, and not ITI, may explain much of the paper's figure."
+        f"{percents(alike.gain)} shorter. So the baseline, and not ITI, may explain much of the paper's figure. "
+        "This concerns the makespans only: the published NI losses are close to our optima."
+        + " For instance 1 the match is also a part of our evidence for its recalled quantities."
+        * ("1" in alike.index)
     )
     return _size("The gain in makespan is about", "makespan_pd", remark if len(alike) else "")
 

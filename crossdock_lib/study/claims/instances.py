@@ -6,7 +6,7 @@ from ..audit import friedman_p, scenario_pds
 from ..outputs import has_table, load_table
 from ..statistics import Interval, in_scenario_order, load_match, match_slope, scenario_steps
 from ..tables import gains
-from ..words import named, percents
+from ..words import listed, named, percents
 from ..workspace import instances
 from .evidence import Evidence, if_proven, main, random_name, under_readings
 from .verdicts import TINY, Claim, Test, above
@@ -18,8 +18,17 @@ def _exact(evidence: Evidence) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def _by_scenario(pairs: pd.DataFrame) -> str:
     count, ordered = pairs.instance.nunique(), in_scenario_order(pairs).sum()
+    means = percents(pairs.groupby("scenario").td_pd.mean())
+    drops = f", so the two drops, with 95% intervals, are {listed(scenario_steps(pairs).values())} points"
+    return f"the mean gains are {means}{drops if pairs.stand_in.all() else ''}; {ordered} of {count} show the order."
+
+
+def _papers_rows() -> str:
+    rows = scenario_pds().drop("average")
+    ordered = (rows[1] > rows[2]) & (rows[2] > rows[3])
     return (
-        f"the mean gains are {percents(pairs.groupby('scenario').td_pd.mean())}; {ordered} of {count} show the order."
+        f"The paper's own rows show the order only for {named(rows.index[ordered])}, and Friedman's test finds no "
+        f"difference between its scenarios (p = {friedman_p():.2f})."
     )
 
 
@@ -40,7 +49,7 @@ def scenario_order() -> Claim:
         claim="The gain shrinks as more products decay fast, from scenario 1 to 2 to 3",
         paper=f"Its averages are {percents(scenario_pds().loc['average'])}.",
         ours={source: _by_scenario(rows) for source, rows in groups.items() if len(rows)},
-        remark=f"On the paper's rows, Friedman's test for a difference between scenarios gives p = {friedman_p():.2f}.",
+        remark=_papers_rows(),
         rule="The mean gain falls at both steps, on the real instances and, with 95% confidence, on the random ones.",
         tests=[] if alike else if_proven(real, test(evidence)),
         evidence="05 08",

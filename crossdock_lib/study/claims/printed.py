@@ -19,6 +19,7 @@ def consistency() -> Claim:
         rule="Each agrees with its inputs to within their rounding.",
         tests=[slips == 0],
         evidence="05",
+        stated=False,
     )
 
 
@@ -33,6 +34,7 @@ def variances() -> Claim:
         rule="Each agrees to within 0.1, the precision to which it is printed.",
         tests=list((table.computed - table.printed).abs() < 0.1),
         evidence="05",
+        stated=False,
     )
 
 
@@ -49,6 +51,7 @@ def possible_makespans() -> Claim:
         rule="None is shorter than the time to unload every unit, change trucks and cross the dock once.",
         tests=[low.empty],
         evidence="05",
+        stated=False,
     )
 
 
@@ -68,6 +71,7 @@ def possible_losses() -> Claim:
         rule="None is below the loss if every product decayed slowly and every unit left as soon as it had crossed.",
         tests=[low.empty],
         evidence="05",
+        stated=False,
     )
 
 
@@ -87,4 +91,5 @@ def printed_values() -> Claim:
         rule=f"On real instances other than 1 and 5, each is within 5% of ours. That margin is {OURS}.",
         tests=list(fresh.off.abs() <= 5),
         evidence="05 11_timing",
+        stated=False,
     )

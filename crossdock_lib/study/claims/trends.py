@@ -46,6 +46,7 @@ def _falls(by: str, remark: str = "") -> Claim:
         tests=if_proven(pairs, test(evidence)),
         evidence="06",
         readings=under_readings(test),
+        by_construction=by == "V",
     )
 
 
@@ -77,6 +78,7 @@ def _slows(by: str, remark: str = "") -> Claim:
         tests=if_proven(_pairs(evidence, by), test(evidence)),
         evidence="06",
         readings=under_readings(test),
+        by_construction=by == "V",
     )
 
 
@@ -93,8 +95,8 @@ def changeover_limit() -> Claim:
     pairs = pairs[(pairs.td_ni / pairs.instance.map(units)).groupby(pairs.D).transform("max") < 0.5]
     means = {source: rows.groupby("D")[["td_pd", "td_pd_high"]].mean() for source, rows in sources(pairs).items()}
     return Claim(
-        claim="The gain fades to nothing as D grows further",
-        paper="It expects the gain to tend to zero, and stops at D = 125.",
+        claim="The gain fades to nothing as D grows further, before the goods spoil",
+        paper="It expects the gain to tend to zero, and stops at D = 125. We take that to mean while goods are left.",
         ours={
             source: f"the gain is {mean.td_pd.iloc[-1]:.1f}% at D = {mean.index[-1]:,g}."
             for source, mean in means.items()
@@ -112,7 +114,11 @@ def transfer() -> Claim:
 
 
 def transfer_slows() -> Claim:
-    return _slows("V", "This follows from the same formula, which notebook 06 derives.")
+    return _slows(
+        "V",
+        "This follows from the same formula, which notebook 06 derives. The paper's own averages are "
+        "too noisy to show it.",
+    )
 
 
 def changeover_matters_more() -> Claim:
@@ -177,6 +183,7 @@ def batch_size_matters() -> Claim:
         rule=f"The rise is more than 1 point. That threshold is {OURS}.",
         tests=[above(rise, 1) for rise in rises.values()],
         evidence="08",
+        stated=False,
     )
 
 
@@ -188,7 +195,7 @@ def batch_count() -> Claim:
     return Claim(
         claim="Past U = 100 the number of batches hardly falls",
         paper="Its Fig. 5 shows this, and it chooses U = 100 for that reason.",
-        ours=by_source(counts, lambda rows: f"no larger U could remove more than {share(rows):.0%} of the batches."),
+        ours=by_source(counts, lambda rows: f"a larger U could remove at most {share(rows):.0%} of all their batches."),
         rule=f"No larger U removes more than 10% of the batches. That threshold is {OURS}.",
         tests=[share(rows) <= 0.1 for rows in sources(counts).values()],
         evidence="02",

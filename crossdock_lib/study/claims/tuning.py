@@ -29,10 +29,12 @@ def sigma() -> Claim:
         claim="The paper's σ settings work better than the others that it tried",
         paper="Its Taguchi experiment picks σ = (0.6, 0.8, 0.1, 0.2).",
         ours={pooled: largest(runs)},
-        remark=("No σ has a detectable effect, so the paper's setting is as good as any. " * no_effect)
-        + f"Our repeat of its experiment picks ({picks.sigma['L9'].replace(' ', ', ')}).",
-        rule=f"It fails if every such interval is within {MARGIN}% of TD, an equivalence margin that is "
-        f"{OURS}. Otherwise the paper's setting has to beat our picks on fresh seeds.",
+        remark=("No single σ has a detectable effect. " * no_effect)
+        + f"Our repeat of its experiment picks ({picks.sigma['L9'].replace(' ', ', ')}). On fresh seeds our "
+        f"picks do {-picks.difference.min():.1f}% better at most, and the intervals allow {-picks.low.min():.1f}%.",
+        rule=f"It fails if, for each σ, the 95% interval of every difference between two levels is within {MARGIN}% "
+        f"of TD. That equivalence margin is {OURS}. "
+        "Otherwise the paper's setting has to beat our picks on fresh seeds.",
         tests=[test] if picks.sigma["paper"] == PAPER_SIGMA else [],
         evidence="04",
     )
@@ -51,6 +53,7 @@ def _near_optimum(claim: str, column: str, which: str) -> Claim:
         f"That threshold is {OURS}.",
         tests=[rows[column].median() <= MARGIN for rows in sources(gaps).values()],
         evidence="03 07",
+        stated=False,
     )
 
 

@@ -22,6 +22,8 @@ class Claim(NamedTuple):
     evidence: str  # the notebooks, by number or name
     remark: str = ""
     readings: Mapping[str, str] = {}  # the verdict under each reading of the timing, where that applies
+    stated: bool = True  # False for a check of ours, which the paper does not put forward as a claim
+    by_construction: bool = False  # True if the model could give no other result
 
     @property
     def verdict(self) -> str:
