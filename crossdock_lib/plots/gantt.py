@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.patheffects import withStroke
 
 from ..problem import Problem, name_of
 from ..readings import handling_times
@@ -60,12 +59,8 @@ def gantt(schedule: Schedule, ax: Axes | None = None, legend: bool = True) -> Ax
 
 def _name_products(ax: Axes, bars: list[Bar], row: dict[tuple[str, str], int], makespan: float) -> None:
     """Write its product into each bar that is wide enough, as shades alone are hard to tell apart."""
-    look: dict[str, Any] = {
-        "ha": "center",
-        "va": "center",
-        "fontsize": 7,
-        "path_effects": [withStroke(linewidth=2, foreground="white")],
-    }
+    look: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 7}
+    look["bbox"] = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0}
     for truck, start, end, product in bars:
         if end - start > 0.016 * makespan * (len(product) + 0.5):
             ax.text((start + end) / 2, row[truck], product, **look, **as_text())

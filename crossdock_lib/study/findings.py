@@ -50,7 +50,8 @@ def _both() -> str:
     if not wins.wins.any():
         return ""
     return (
-        f"**A smaller win on both counts does exist:** on {wins.wins.sum()} of our {len(wins)} instances, "
+        f"**A smaller win on both counts does exist:** on {wins.wins.sum()} of our {len(wins)} instances "
+        f"({wins.stand_in.sum()} are stand-ins), "
         "some schedule with returns is fresher than the freshest one without, and ends no later."
     )
 

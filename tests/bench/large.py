@@ -43,7 +43,7 @@ def ten_seconds():
         "bound_below": ("below", "min"),
         "s": ("seconds", "mean"),
     }
-    print(runs.groupby([*SHAPE, "batches", "method"]).agg(**columns).round(2))
+    print(runs.groupby([*SHAPE, "batches", "method"]).agg(**columns).round(2).to_string())
     print(runs.groupby("method").gap.agg(["mean", "max"]).round(2))
 
 
