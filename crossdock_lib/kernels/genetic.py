@@ -8,7 +8,7 @@ import numpy as np
 from .jit import inner, kernel, part
 from .memo import Memo, new_memo, recall
 from .rng import below, shuffle, uniform
-from .timing import BETTER, Arrays, copy
+from .timing import BETTER, Arrays, copy, larger
 
 
 @inner
@@ -77,10 +77,12 @@ def swap_mutation(rng: np.ndarray, memo: Memo, data: Arrays, chromosome: np.ndar
 @inner
 def replace_worst(population: np.ndarray, scores: np.ndarray) -> int:
     """Copy the best individual over the worst (step 7). Returns the best one's index."""
-    best = worst = 0
-    for n in range(len(scores)):
-        best = n if scores[n] > scores[best] else best
-        worst = n if scores[n] < scores[worst] else worst
+    best, worst, highest, lowest = 0, 0, scores[0], scores[0]
+    for n, score in enumerate(scores):
+        if score > highest:
+            best, highest = n, score
+        if score < lowest:
+            worst, lowest = n, score
     copy(population[best], population[worst])
     scores[worst] = scores[best]
     return best
@@ -90,7 +92,7 @@ def replace_worst(population: np.ndarray, scores: np.ndarray) -> int:
 def _max_and_mean(scores: np.ndarray) -> tuple[float, float]:
     top = total = 0.0
     for score in scores:
-        top, total = max(top, score), total + score
+        top, total = larger(top, score), total + score
     return top, total / len(scores)
 
 
@@ -120,7 +122,7 @@ def _cross_pairs(
 ) -> None:  # fmt: skip
     f_max, f_avg = _max_and_mean(scores)
     for n in range(0, len(scores) - 1, 2):
-        rate = adaptive_rate(max(scores[n], scores[n + 1]), f_max, f_avg, sigma[0], sigma[1])
+        rate = adaptive_rate(larger(scores[n], scores[n + 1]), f_max, f_avg, sigma[0], sigma[1])
         if uniform(rng) >= rate or stop[0] or _same(population[n], population[n + 1]):  # twins breed twins
             continue
         crossover(rng, len(data.truck), population[n : n + 2], spare[:2], spare[2])
