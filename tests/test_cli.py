@@ -12,6 +12,7 @@ from crossdock_lib.cli import main
 from .helpers import EXAMPLES, OPTIMA, python, real
 
 MARKET, RATES = EXAMPLES / "market.csv", EXAMPLES / "market_rates.csv"
+COMPILING = re.compile(r"Compiling [a-z ]+, which is done only once\n")  # said in whichever test needs a kernel first
 
 
 @pytest.fixture
@@ -20,7 +21,9 @@ def crossdock(capsys, tmp_path, monkeypatch):
     write_instance(real(5), "five.csv")
 
     def call(*arguments):
-        return main(list(map(str, arguments))), *capsys.readouterr()
+        status = main(list(map(str, arguments)))
+        out, err = capsys.readouterr()
+        return status, out, COMPILING.sub("", err)
 
     return call
 
