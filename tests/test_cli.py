@@ -1,6 +1,7 @@
 """The command line, and what results look like."""
 
 import json
+import math
 import re
 
 import pandas as pd
@@ -8,22 +9,21 @@ import pytest
 
 from crossdock_lib import Instance, read_result, solve, write_instance
 from crossdock_lib.cli import main
+from crossdock_lib.solvers import compiling
 
 from .helpers import EXAMPLES, OPTIMA, python, real
 
 MARKET, RATES = EXAMPLES / "market.csv", EXAMPLES / "market_rates.csv"
-COMPILING = re.compile(r"Compiling [a-z ]+, which is done only once\n")  # said in whichever test needs a kernel first
 
 
 @pytest.fixture
 def crossdock(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(compiling, "QUIET_SECONDS", math.inf)  # or the first test to need a kernel would announce it
     write_instance(real(5), "five.csv")
 
     def call(*arguments):
-        status = main(list(map(str, arguments)))
-        out, err = capsys.readouterr()
-        return status, out, COMPILING.sub("", err)
+        return main(list(map(str, arguments))), *capsys.readouterr()
 
     return call
 
