@@ -22,7 +22,7 @@ LOWEST := .cache/lowest
 # Packages are installed without byte code, which is quicker; Python adds it for the modules that are used.
 unexport PYTHONDONTWRITEBYTECODE
 
-BUILD = "$(PY)" -m crossdock_lib.build
+BUILD = "$(PY)" -m crossdock_lib.pipeline
 OPTIONS = $(if $(PARAMS),--params "$(PARAMS)") $(if $(OUT),--out "$(OUT)") $(if $(SCHEDULER),--scheduler "$(SCHEDULER)")
 NOTEBOOKS := $(sort $(basename $(notdir $(wildcard notebooks/[0-9][0-9]_*.ipynb))))
 NUMBERS := $(sort $(foreach name,$(NOTEBOOKS),$(firstword $(subst _, ,$(name)))))

@@ -8,8 +8,12 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+from .former_paths import install as _install_former_paths
+
 if TYPE_CHECKING:
     from .api import *  # noqa: F403
+
+_install_former_paths()
 
 
 def __getattr__(name: str) -> Any:

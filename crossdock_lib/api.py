@@ -1,16 +1,16 @@
 """The public names: all that `import crossdock_lib as cd` offers."""
 
-from .checker import check
 from .errors import InputError, RunError, ScheduleError
 from .experiments import grid, run
 from .files import read_instance, read_rates, read_result, write_instance, write_result
-from .generate import generate_instance
-from .instance import Instance
-from .plan import Plan, stay_loads, visit_loads
-from .problem import Batch, Problem
-from .rates import Mix, Rate
-from .result import Comparison, Result
-from .schedule import Departure, Flow, Schedule, Visit, allocate, load, time_plan, unload
+from .model.checker import check
+from .model.generate import generate_instance
+from .model.instance import Instance
+from .model.plan import Plan, stay_loads, visit_loads
+from .model.problem import Batch, Problem
+from .model.rates import Mix, Rate
+from .model.result import Comparison, Result
+from .model.schedule import Departure, Flow, Schedule, Visit, allocate, load, time_plan, unload
 from .solvers import Exact, Genetic, Mip, Search, compare, solve
 
 __all__ = [

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from crossdock_lib import Batch, Instance, Plan, Problem, Rate, generate_instance, study, time_plan
-from crossdock_lib.plan import plan_items
+from crossdock_lib.model.plan import plan_items
 from crossdock_lib.solvers.brute import all_plans
 
 ROOT = Path(__file__).parents[1]

@@ -9,9 +9,9 @@ import nbformat
 import pytest
 
 from crossdock_lib import InputError
-from crossdock_lib.build import parameters
-from crossdock_lib.build.notebooks import build, read_study
-from crossdock_lib.build.verify import compare, verify
+from crossdock_lib.pipeline import parameters
+from crossdock_lib.pipeline.notebooks import build, read_study
+from crossdock_lib.pipeline.verify import compare, verify
 
 from .helpers import ROOT, edit
 
@@ -156,5 +156,5 @@ def test_make_uses_a_conda_environment_only_if_it_is_ours(tmp_path, ours):
     (tmp_path / "bin" / ("crossdock" if ours else "other")).touch()
     environment = {"PATH": os.environ["PATH"], "CONDA_PREFIX": str(tmp_path)}
     plan = subprocess.run(["make", "-nB", "05"], cwd=ROOT, env=environment, capture_output=True, text=True).stdout
-    assert "crossdock_lib.build run 05" in plan
+    assert "crossdock_lib.pipeline run 05" in plan
     assert (f"{tmp_path}/bin/python" in plan, "-m venv" in plan) == (ours, not ours)

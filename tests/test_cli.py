@@ -9,7 +9,7 @@ import pytest
 
 from crossdock_lib import Instance, read_result, solve, write_instance
 from crossdock_lib.cli import main
-from crossdock_lib.solvers import compiling
+from crossdock_lib.solvers.runtime import compiling
 
 from .helpers import EXAMPLES, OPTIMA, python, real
 

@@ -8,7 +8,7 @@ from .helpers import ROOT, copy_library, edit, python
 
 # The second inbound truck arrives at 400.
 EDITS = {
-    "schedule.py": (
+    "model/schedule.py": (
         "        visits.append(Visit(truck, start,",
         "        start = max(start, 400 * (truck == problem.instance.inbound[1]))\n"
         "        visits.append(Visit(truck, start,",
@@ -44,13 +44,13 @@ def test_an_edit_to_the_plain_timing_alone(tmp_path):
     before = json.loads(python(SOLVE, tmp_path))
     assert [result["status"] for result in before[:2]] == ["optimal", "optimal"]
     assert all(result["lower_bound"] and "notes" not in result for result in before)
-    edit(library / "schedule.py", *EDITS["schedule.py"])
+    edit(library / "model/schedule.py", *EDITS["model/schedule.py"])
     assert_withdrawn(tmp_path)
 
 
 @pytest.mark.release  # it compiles every kernel again
 def test_an_edit_to_the_compiled_timing_and_then_to_both(tmp_path):
     library = copy_library(tmp_path)
-    for file in ("kernels/timing.py", "schedule.py"):
+    for file in ("kernels/timing.py", "model/schedule.py"):
         edit(library / file, *EDITS[file])
         assert_withdrawn(tmp_path)

@@ -11,9 +11,9 @@ from crossdock_lib.kernels.exact import branch_and_bound
 from crossdock_lib.kernels.timing import evaluate
 from crossdock_lib.solvers import branching
 from crossdock_lib.solvers.brute import all_plans
-from crossdock_lib.solvers.clock import Clock
 from crossdock_lib.solvers.encoding import encode, to_arrays
 from crossdock_lib.solvers.exact import WithinMakespan, quick_bound
+from crossdock_lib.solvers.runtime.clock import Clock
 
 from .helpers import OPTIMA, brute_force, random_problem, real
 

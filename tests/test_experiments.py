@@ -3,7 +3,8 @@
 import pandas as pd
 import pytest
 
-from crossdock_lib import Exact, Genetic, InputError, Plan, Result, ScheduleError, experiments, grid, run, solve
+from crossdock_lib import Exact, Genetic, InputError, Plan, Result, ScheduleError, grid, run, solve
+from crossdock_lib.experiments import runner
 
 from .helpers import OPTIMA, copy_library, python, real
 
@@ -21,8 +22,8 @@ def listed(problem, seed):
 @pytest.fixture
 def calls(monkeypatch):
     """The seeds of the runs that are really computed."""
-    seen, original = [], experiments.run_solver
-    monkeypatch.setattr(experiments, "run_solver", lambda *call: seen.append(call[2]) or original(*call))
+    seen, original = [], runner.run_solver
+    monkeypatch.setattr(runner, "run_solver", lambda *call: seen.append(call[2]) or original(*call))
     return seen
 
 
@@ -57,12 +58,12 @@ def test_only_new_cases_are_computed(tmp_path, calls):
 
 
 def test_a_stopped_study_resumes_and_keeps_no_cut_run(tmp_path, calls, monkeypatch):
-    options, counted = {"store": tmp_path / "runs.sqlite", "jobs": 1}, experiments.run_solver
+    options, counted = {"store": tmp_path / "runs.sqlite", "jobs": 1}, runner.run_solver
 
     def ctrl_c_in_the_sixth(*call):
         return Result(counted(*call).schedule, interrupted=len(calls) == 6)
 
-    monkeypatch.setattr(experiments, "run_solver", ctrl_c_in_the_sixth)
+    monkeypatch.setattr(runner, "run_solver", ctrl_c_in_the_sixth)
     with pytest.raises(KeyboardInterrupt):
         run(cases(), **options)
     assert len(run(cases(), **options)) == 12
@@ -101,10 +102,10 @@ def test_a_students_mistakes_are_explained():
 
 def test_editing_the_algorithm_changes_the_key_and_editing_a_plot_does_not(tmp_path):
     library, keys = copy_library(tmp_path), []
-    for file in ("plots/gantt.py", "plots/gantt.py", "kernels/genetic.py", "schedule.py"):
+    for file in ("plots/gantt.py", "plots/gantt.py", "kernels/genetic.py", "model/schedule.py"):
         with (library / file).open("a") as source:
             source.write("# an edit\n")
-        keys.append(python("from crossdock_lib.store import CODE; print(CODE)", tmp_path))
+        keys.append(python("from crossdock_lib.experiments.store import CODE; print(CODE)", tmp_path))
     assert keys[0] == keys[1]
     assert len(set(keys)) == 3
 

@@ -15,7 +15,7 @@ from matplotlib import font_manager
 
 from crossdock_lib import Genetic, InputError, Plan, RunError, generate_instance, grid, run, solve
 from crossdock_lib.plots import style
-from crossdock_lib.solvers import clock
+from crossdock_lib.solvers.runtime import clock
 
 from .helpers import EXAMPLES, real
 

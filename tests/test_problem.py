@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from crossdock_lib import InputError, Instance, Problem, Rate, generate_instance
-from crossdock_lib.problem import batch_count, batch_sizes
-from crossdock_lib.rates import FAST, scenario_rates
+from crossdock_lib.model.problem import batch_count, batch_sizes
+from crossdock_lib.model.rates import FAST, scenario_rates
 
 from .helpers import real
 

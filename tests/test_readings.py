@@ -28,7 +28,7 @@ from crossdock_lib import (
 )
 from crossdock_lib.kernels.memo import new_memo, recall
 from crossdock_lib.kernels.timing import evaluate
-from crossdock_lib.readings import READINGS
+from crossdock_lib.model.readings import READINGS
 from crossdock_lib.solvers.brute import plan_count
 from crossdock_lib.solvers.encoding import encode, to_arrays
 

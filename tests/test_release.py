@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import crossdock_lib as cd
-from crossdock_lib.build.notebooks import build
+from crossdock_lib.pipeline.notebooks import build
 
 from .helpers import EXAMPLES, ROOT, python
 

@@ -10,7 +10,7 @@ from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from crossdock_lib import InputError
-from crossdock_lib.build.site import render
+from crossdock_lib.pipeline.site import render
 
 from .helpers import ROOT
 

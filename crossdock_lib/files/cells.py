@@ -8,7 +8,7 @@ from itertools import zip_longest
 from typing import NamedTuple, TypeAlias
 
 from ..errors import InputError
-from ..instance import MAX_QUANTITY
+from ..model.instance import MAX_QUANTITY
 from .source import UNCOMPUTED, Row, naming
 
 HEADINGS = {

@@ -3,7 +3,7 @@
 import re
 
 from ..errors import InputError
-from ..instance import check_size
+from ..model.instance import check_size
 from .cells import Entry, quantity
 from .source import naming
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError, one_of
-from ..instance import Instance, check_size, natural_order
+from ..model.instance import Instance, check_size, natural_order
 from . import cells, course, layouts, source, totals
 from .cells import Entry
 from .source import Source

@@ -3,7 +3,7 @@
 from difflib import get_close_matches
 
 from ..errors import InputError
-from ..rates import Rate
+from ..model.rates import Rate
 from . import cells, source
 
 COLUMNS = ("product", "rate_truck", "rate_dock", "freshness")

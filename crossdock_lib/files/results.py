@@ -10,14 +10,14 @@ from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
-from ..checker import check
 from ..errors import InputError, ScheduleError
-from ..instance import Instance
-from ..problem import Problem, name_of
-from ..rates import Mix, Rate
-from ..result import Result
-from ..schedule import Departure, Flow, Schedule, Visit, time_plan
-from ..settings import as_problem
+from ..model.checker import check
+from ..model.instance import Instance
+from ..model.problem import Problem, name_of
+from ..model.rates import Mix, Rate
+from ..model.result import Result
+from ..model.schedule import Departure, Flow, Schedule, Visit, time_plan
+from ..model.settings import as_problem
 from .cells import label
 from .source import naming
 from .writing import RESULT_FILES, guarded, staged, write_csv

@@ -12,7 +12,7 @@ from json import detect_encoding
 from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from ..errors import InputError
-from ..instance import is_frame
+from ..model.instance import is_frame
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,7 +9,7 @@ from itertools import product as combinations
 import numpy as np
 
 from ..errors import InputError
-from ..instance import Instance
+from ..model.instance import Instance
 from . import cells
 from .cells import Entry
 from .source import UNCOMPUTED

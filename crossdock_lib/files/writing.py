@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
-from ..instance import Instance
+from ..model.instance import Instance
 from .cells import FORMULA
 
 if TYPE_CHECKING:
@@ -83,12 +83,3 @@ def write_instance(instance: Instance, path: str | Path) -> None:
     lots = instance.to_frame().stack().rename("quantity")
     with staged(Path(path).parent) as scratch:
         write_csv(lots[lots > 0].reset_index(), scratch / Path(path).name)
-
-
-def __getattr__(name: str) -> Any:
-    """Programs may import `write_result` from here. It lives in `results.py`, which builds on this module."""
-    if name != "write_result":
-        raise AttributeError(name)
-    from .results import write_result
-
-    return write_result

@@ -11,9 +11,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ..problem import Problem, name_of
-from ..readings import handling_times
-from ..schedule import Schedule
+from ..model.problem import Problem, name_of
+from ..model.readings import handling_times
+from ..model.schedule import Schedule
 from .style import FAST_COLOURS, SLOW_COLOURS, WAITING, as_text, save
 
 MOST_NAMES = 40  # trucks that get a name on the axis

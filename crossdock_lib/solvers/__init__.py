@@ -10,19 +10,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ..checker import check
 from ..errors import InputError, ScheduleError, one_of, whole
-from ..instance import Instance
-from ..plan import Plan
-from ..problem import Problem
-from ..result import Comparison, Result
-from ..schedule import Schedule, time_plan
-from ..settings import as_problem
+from ..model.checker import check
+from ..model.instance import Instance
+from ..model.plan import Plan
+from ..model.problem import Problem
+from ..model.result import Comparison, Result
+from ..model.schedule import Schedule, time_plan
+from ..model.settings import as_problem
 from .agreement import vouch
-from .clock import Clock
 from .exact import Exact, quick_bound
 from .genetic import Genetic
 from .mip import Mip
+from .runtime.clock import Clock
 from .search import Search
 from .start import as_start, no_worse
 

@@ -11,13 +11,13 @@ import numpy as np
 
 from ..kernels.bounds import Order, replay
 from ..kernels.timing import evaluate
-from ..plan import Plan, listed_plan, random_plans
-from ..problem import Problem
-from ..result import Result
-from ..schedule import time_plan
+from ..model.plan import Plan, listed_plan, random_plans
+from ..model.problem import Problem
+from ..model.result import Result
+from ..model.schedule import time_plan
 from .branching import can_branch, to_model
-from .compiling import call
 from .encoding import encode, to_arrays
+from .runtime.compiling import call
 
 DISAGREEMENT = (
     "No proof and no bound is reported, because {} disagree on this problem. One of them seems to have been edited. "

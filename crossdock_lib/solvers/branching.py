@@ -9,10 +9,10 @@ import numpy as np
 from ..kernels.bounds import HELD, Model, Residues
 from ..kernels.exact import Pool, branch_and_bound
 from ..kernels.timing import Arrays
-from ..problem import Problem
-from .clock import cores
-from .compiling import compile_ahead, is_cold
+from ..model.problem import Problem
 from .encoding import to_arrays
+from .runtime.clock import cores
+from .runtime.compiling import compile_ahead, is_cold
 
 POOL_BYTES = 400 * 2**20  # the room for labels; when it is full the solver stops with its bound
 TABLE_CELLS, TABLE_ROWS = 2_000_000, 256  # the room for the residue tables: in all, and for one product

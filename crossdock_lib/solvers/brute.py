@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import permutations
 
 from ..errors import InputError
-from ..plan import Plan, plan_items
-from ..problem import Problem
+from ..model.plan import Plan, plan_items
+from ..model.problem import Problem
 
 MAX_PLANS = 10**6
 

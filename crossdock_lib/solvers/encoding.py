@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..kernels.arrays import BATCH, FLOW, LINE, PARCEL, PRODUCT, STAY, TAIL, VISIT, Arrays
-from ..plan import Plan, plan_items, spell_out
-from ..problem import Batch, Problem
-from ..readings import READINGS
+from ..model.plan import Plan, plan_items, spell_out
+from ..model.problem import Batch, Problem
+from ..model.readings import READINGS
 
 Gene = tuple[Batch, ...]
 

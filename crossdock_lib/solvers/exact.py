@@ -8,17 +8,17 @@ import numpy as np
 from ..errors import InputError, seconds, whole
 from ..kernels.enumeration import try_all
 from ..kernels.exact import branch_and_bound
-from ..plan import Plan, listed_plan
-from ..problem import Problem
-from ..result import Result
-from ..schedule import time_plan
+from ..model.plan import Plan, listed_plan
+from ..model.problem import Problem
+from ..model.result import Result
+from ..model.schedule import time_plan
 from .agreement import vouch
 from .branching import can_branch, compile_early, new_pool, to_model
 from .brute import all_plans, plan_count
-from .clock import Clock
 from .encoding import decode, encode, to_arrays
 from .long_search import search_until
 from .quick_bound import least_makespan, quick_bound
+from .runtime.clock import Clock
 from .search import Search
 
 __all__ = ["Exact", "WithinMakespan", "least_makespan", "quick_bound"]

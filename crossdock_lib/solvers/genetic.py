@@ -9,14 +9,14 @@ import numpy as np
 from ..errors import InputError, number, seconds, whole
 from ..kernels import genetic
 from ..kernels.rng import stream
-from ..plan import Plan, plan_items
-from ..problem import Problem
-from ..result import Result
-from ..schedule import time_plan
+from ..model.plan import Plan, plan_items
+from ..model.problem import Problem
+from ..model.result import Result
+from ..model.schedule import time_plan
 from . import plain_genetic
-from .clock import Clock
-from .compiling import call
 from .encoding import decode, encode, to_arrays
+from .runtime.clock import Clock
+from .runtime.compiling import call
 
 MAX_POPULATION_GENES = 10**8
 

@@ -10,11 +10,11 @@ import numpy as np
 from ..kernels.rng import stream
 from ..kernels.search import STEPS_PER_GENE, search
 from ..kernels.windows import wander
-from ..plan import Plan, recut
-from ..problem import Problem
-from ..schedule import time_plan
-from .clock import Clock, cores
+from ..model.plan import Plan, recut
+from ..model.problem import Problem
+from ..model.schedule import time_plan
 from .encoding import decode, encode, to_arrays
+from .runtime.clock import Clock, cores
 from .stages import first_plan, stages_of
 
 WHOLE = 12  # up to this many outbound trucks, a problem is searched whole and not in windows

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError, number, seconds
-from ..plan import Plan, listed_plan, random_plans
-from ..problem import Problem
-from ..result import Result
-from ..schedule import Schedule, time_plan
+from ..model.plan import Plan, listed_plan, random_plans
+from ..model.problem import Problem
+from ..model.result import Result
+from ..model.schedule import Schedule, time_plan
 from .agreement import vouch, withdraw
-from .clock import Clock
 from .mip_model import MipModel
+from .runtime.clock import Clock
 from .search import Search
 from .start import as_start, no_worse
 

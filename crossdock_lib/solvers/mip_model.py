@@ -10,8 +10,8 @@ from itertools import combinations, pairwise
 from typing import Any
 
 from ..errors import InputError
-from ..problem import Problem
-from ..schedule import Departure, Flow, Schedule, Visit
+from ..model.problem import Problem
+from ..model.schedule import Departure, Flow, Schedule, Visit
 
 MAX_FLOWS = 20_000
 Slot = tuple[str, int]  # an inbound truck's first, second, ... visit

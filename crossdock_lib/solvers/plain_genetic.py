@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ..checker import check
 from ..errors import InputError
 from ..kernels.timing import BETTER
-from ..plan import Plan, plan_items
-from ..problem import Problem
-from ..schedule import time_plan
-from .clock import Clock
+from ..model.checker import check
+from ..model.plan import Plan, plan_items
+from ..model.problem import Problem
+from ..model.schedule import time_plan
+from .runtime.clock import Clock
 
 Order = list[int]
 Chromosome = tuple[tuple[int, ...], ...]

@@ -9,12 +9,12 @@ from itertools import takewhile
 from statistics import median
 from typing import Any
 
-from ..checker import check
-from ..plan import Plan, spell_out
-from ..problem import Problem
-from ..schedule import time_plan
+from ..model.checker import check
+from ..model.plan import Plan, spell_out
+from ..model.problem import Problem
+from ..model.schedule import time_plan
 from .brute import all_plans, plan_count
-from .clock import Clock
+from .runtime.clock import Clock
 
 WORK = 1.2e6  # moves times batches, at an effort of 1: a few seconds
 STEPS_PER_ITEM = 60  # the length of one round

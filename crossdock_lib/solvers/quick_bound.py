@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..kernels.bounds import bound_rest
-from ..problem import Problem
+from ..model.problem import Problem
 from .branching import to_model
-from .compiling import call
 from .encoding import to_arrays
+from .runtime.compiling import call
 
 
 def least_makespan(

@@ -9,16 +9,16 @@ from ..kernels.exact import branch_and_bound
 from ..kernels.rng import stream
 from ..kernels.search import STEPS_PER_GENE, TINY, search
 from ..kernels.timing import Arrays
-from ..plan import Plan, random_plans, recut
-from ..problem import Problem
-from ..result import Result
-from ..schedule import time_plan
+from ..model.plan import Plan, random_plans, recut
+from ..model.problem import Problem
+from ..model.result import Result
+from ..model.schedule import time_plan
 from .branching import can_branch, compile_early, new_pool, to_model
-from .clock import Clock
 from .encoding import decode, encode, to_arrays
 from .long_search import search_until
 from .plain_search import plain_search
 from .quick_bound import quick_bound
+from .runtime.clock import Clock
 from .stages import first_plan, stages_of
 
 FLOWS_PER_SECOND = 2.2e7  # that `evaluate` gets through: a cautious guess, to size a budget

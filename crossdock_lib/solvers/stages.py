@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..plan import Plan
-from ..problem import Problem
+from ..model.plan import Plan
+from ..model.problem import Problem
 
 
 def stages_of(problem: Problem) -> list[Problem]:

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from ..checker import check
 from ..errors import InputError, ScheduleError
-from ..plan import Plan, recut
-from ..problem import Problem
-from ..result import Result
-from ..schedule import Schedule, time_plan
+from ..model.checker import check
+from ..model.plan import Plan, recut
+from ..model.problem import Problem
+from ..model.result import Result
+from ..model.schedule import Schedule, time_plan
 
 
 def as_start(problem: Problem, start: Any) -> Schedule:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..rates import Mix, Rate
+from ..model.rates import Mix, Rate
 from .outputs import escape, say
 from .words import named
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.stats import friedmanchisquare
 
-from ..plan import listed_plan
-from ..problem import Problem
-from ..rates import SLOW
-from ..result import percent_deviation
-from ..schedule import time_plan
+from ..model.plan import listed_plan
+from ..model.problem import Problem
+from ..model.rates import SLOW
+from ..model.result import percent_deviation
+from ..model.schedule import time_plan
 from ..solvers.brute import all_plans
 from ..solvers.exact import least_makespan
 from .workspace import instances, published

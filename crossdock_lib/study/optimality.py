@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ..experiments import REFERENCE, grid
-from ..plan import Plan
-from ..problem import Problem
-from ..schedule import time_plan
+from ..model.plan import Plan
+from ..model.problem import Problem
+from ..model.schedule import time_plan
 from ..solvers import Mip
 from ..solvers.brute import all_plans
 from ..solvers.mip import linear_cost

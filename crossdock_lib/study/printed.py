@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..schedule import Schedule, load
+from ..model.schedule import Schedule, load
 
 
 def as_printed(schedule: Schedule) -> Schedule:

@@ -10,9 +10,9 @@ import pandas as pd
 from statsmodels.formula.api import ols
 from statsmodels.stats.weightstats import DescrStatsW
 
-from ..generate import generate_instance
-from ..instance import Instance
-from ..problem import Problem
+from ..model.generate import generate_instance
+from ..model.instance import Instance
+from ..model.problem import Problem
 
 
 class Interval(NamedTuple):

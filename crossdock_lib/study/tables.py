@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ..result import percent_deviation
+from ..model.result import percent_deviation
 from .outputs import CELL, marked, save_table, save_text, say, show
 
 SOURCES = {"paper": "The paper", "GA": "Our algorithm", "exact": "Our best"}

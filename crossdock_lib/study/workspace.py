@@ -12,7 +12,7 @@ import pandas as pd
 from .. import experiments
 from ..errors import InputError
 from ..files import read_instance
-from ..instance import Instance
+from ..model.instance import Instance
 
 ENDINGS = (".csv", ".xlsx", ".txt")
 

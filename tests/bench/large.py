@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from crossdock_lib import generate_instance, solve
-from crossdock_lib.problem import batch_count
+from crossdock_lib.model.problem import batch_count
 
 from .solvers import timed
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 
 from crossdock_lib import generate_instance, write_instance
-from crossdock_lib.problem import batch_count
+from crossdock_lib.model.problem import batch_count
 
 from ..helpers import ROOT
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...result import percent_deviation
+from ...model.result import percent_deviation
 from .. import audit
 from ..outputs import load_table
 from ..tables import gains

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .errors import InputError, number, whole
+from ..errors import InputError, number, whole
 from .instance import MAX_QUANTITY, Instance, check_size
 
 

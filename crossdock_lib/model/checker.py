@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
-from .errors import ScheduleError
+from ..errors import ScheduleError
 from .plan import Load
 from .schedule import Schedule
 

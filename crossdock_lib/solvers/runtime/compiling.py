@@ -15,12 +15,12 @@ from typing import Any, TextIO
 
 import numba
 
-from ..kernels.jit import CACHE, cache_folder
+from ...kernels.jit import CACHE, cache_folder
 
 QUIET_SECONDS = 0.5  # after which a compilation is announced
 CHILD = """
 import importlib, pickle, sys
-from crossdock_lib.solvers.compiling import compile_types
+from crossdock_lib.solvers.runtime.compiling import compile_types
 module, name, types = pickle.load(sys.stdin.buffer)
 compile_types(getattr(importlib.import_module(module), name), types)
 """
@@ -48,7 +48,7 @@ def is_cold(kernel: Any) -> bool:
 def compile_ahead(kernel: Any, *arguments: Any) -> None:
     """Have another process compile a kernel for the cache, while this one compiles what it needs sooner."""
     if kernel not in _children:
-        environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+        environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])}
         quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}  # a fault shows here later
         child = subprocess.Popen([sys.executable, "-P", "-c", CHILD], stdin=subprocess.PIPE, env=environment, **quiet)
         with child.stdin as pipe:  # type: ignore[union-attr]

@@ -4,13 +4,23 @@ A reading answers two questions: when does an outbound truck dock (E) and leave 
 on the dock (w)? `kernels/readings.py` is the compiled twin.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-if TYPE_CHECKING:
-    from .schedule import Schedule, Visit
+
+class Timed(Protocol):
+    """What a reading needs of a `Schedule`, which `schedule.py` builds on top of this file."""
+
+    @property
+    def problem(self) -> Any: ...
+    @property
+    def visits(self) -> Sequence[Any]: ...
+    @property
+    def outbound(self) -> Sequence[Any]: ...
+    @property
+    def flows(self) -> Sequence[Any]: ...
+    @property
+    def stay_of(self) -> Sequence[int]: ...
 
 
 class Parcel(NamedTuple):
@@ -22,7 +32,7 @@ class Parcel(NamedTuple):
     handling: float  # the time to load the parcel
 
 
-def first_dockings(visits: Iterable[Visit]) -> dict[str, float]:
+def first_dockings(visits: Iterable[Any]) -> dict[str, float]:
     """When each inbound truck docks for the first time."""
     first: dict[str, float] = {}
     for visit in visits:
@@ -64,30 +74,30 @@ def printed_first_docking_stay(parcels: Sequence[Parcel], free: float, transfer:
 # w, for each flow of a schedule.
 
 
-def wait_from_visit(schedule: Schedule) -> list[float]:
+def wait_from_visit(schedule: Timed) -> list[float]:
     """From the start of the visit until the outbound truck docks, and at least V (rule 5)."""
     return _until_docking(schedule, [visit.start for visit in schedule.visits])
 
 
-def wait_from_first_docking(schedule: Schedule) -> list[float]:
+def wait_from_first_docking(schedule: Timed) -> list[float]:
     """From the inbound truck's first docking, even for units that it unloads on a later visit."""
     first = first_dockings(schedule.visits)
     return _until_docking(schedule, [first[visit.truck] for visit in schedule.visits])
 
 
-def _until_docking(schedule: Schedule, since: Sequence[float]) -> list[float]:
+def _until_docking(schedule: Timed, since: Sequence[float]) -> list[float]:
     return [
         max(schedule.outbound[stay].enter - since[flow.visit], schedule.problem.transfer)
         for flow, stay in zip(schedule.flows, schedule.stay_of, strict=True)
     ]
 
 
-def wait_per_unit(schedule: Schedule) -> list[float]:
+def wait_per_unit(schedule: Timed) -> list[float]:
     """From the moment a unit comes off its truck until it goes on the next."""
     return [on - off for off, on in handling_times(schedule, [visit.start for visit in schedule.visits])]
 
 
-def handling_times(schedule: Schedule, released: Sequence[float]) -> list[tuple[float, float]]:
+def handling_times(schedule: Timed, released: Sequence[float]) -> list[tuple[float, float]]:
     """When each flow starts to be unloaded, and to be loaded. The units needed soonest come off first.
 
     Nothing starts to cross the dock before its visit's time in `released`.
@@ -106,7 +116,7 @@ class Reading(NamedTuple):
     """One answer to both questions."""
 
     stay: Callable[[Sequence[Parcel], float, float], tuple[float, float]]
-    waits: Callable[[Schedule], list[float]]
+    waits: Callable[[Timed], list[float]]
     possible: bool = True  # whether its times could be carried out on a real dock
 
 

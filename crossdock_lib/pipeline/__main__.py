@@ -1,4 +1,4 @@
-"""`python -m crossdock_lib.build`, in the compendium's folder: the Makefile's back end."""
+"""`python -m crossdock_lib.pipeline`, in the compendium's folder: the Makefile's back end."""
 
 import argparse
 import sys
@@ -11,7 +11,7 @@ from .verify import verify
 
 def main() -> int:
     """Returns 0, 1 if a notebook or the verification failed, 2 for bad input, 130 after Ctrl-C."""
-    parser = argparse.ArgumentParser(prog="python -m crossdock_lib.build")
+    parser = argparse.ArgumentParser(prog="python -m crossdock_lib.pipeline")
     parser.add_argument("action", choices=["run", "verify", "html"])
     parser.add_argument("notebooks", nargs="*", help="numbers or names; all if none is given")
     parser.add_argument("--params", type=Path)

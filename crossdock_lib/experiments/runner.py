@@ -14,16 +14,16 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from ..errors import InputError, RunError, ScheduleError, whole
+from ..kernels.exact import branch_and_bound
+from ..model.instance import Instance
+from ..model.problem import Problem, name_of
+from ..model.result import Result, plain
+from ..model.schedule import Schedule
+from ..solvers import Exact, Mip, Solver, as_problem, as_solver, run_solver
+from ..solvers.runtime.clock import ALONE
+from ..solvers.runtime.compiling import is_cold, terminal
 from . import store as stored
-from .errors import InputError, RunError, ScheduleError, whole
-from .instance import Instance
-from .kernels.exact import branch_and_bound
-from .problem import Problem, name_of
-from .result import Result, plain
-from .schedule import Schedule
-from .solvers import Exact, Mip, Solver, as_problem, as_solver, run_solver
-from .solvers.clock import ALONE
-from .solvers.compiling import is_cold, terminal
 from .workers import share
 
 REFERENCE = Exact(budget=20_000_000)
@@ -156,7 +156,7 @@ def _gap(case: Case, cost: float, optimum: float) -> float:
 def _key(case: Case, keep: bool) -> str | None:
     """All that decides a run's result; None if that is not known."""
     solver, instance = case.solver, case.problem.instance
-    ours = type(solver).__module__.startswith(f"{__package__}.solvers.") and not getattr(solver, "own_operators", None)
+    ours = type(solver).__module__.startswith("crossdock_lib.solvers.") and not getattr(solver, "own_operators", None)
     fresh = case.start is None and isinstance(getattr(solver, "warm", True), bool)
     if not ours or not fresh or case.problem.own_model or getattr(solver, "time_limit", None):
         return None

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .choices import METHOD_NAMES, MODES, OBJECTIVES
-from .errors import InputError, RunError, ScheduleError
-from .readings import READINGS
+from ..errors import InputError, RunError, ScheduleError
+from ..model.choices import METHOD_NAMES, MODES, OBJECTIVES
+from ..model.readings import READINGS
 
 FILE = {"type": Path, "metavar": "FILE", "help": "CSV, .xlsx or course text"}
 ORDER = "trucks in docking order, as A,B,C; where they may return, A:apples or A:apples:100 is a part of A's load"
@@ -113,11 +113,11 @@ def _run(options: argparse.Namespace, own_process: bool) -> int:
     elif options.command is None:
         raise InputError("name a command (see crossdock --help)")
     elif options.command == "examples":
-        from .build.bundle import copy_examples
+        from ..pipeline.bundle import copy_examples
 
         print(*copy_examples(options.folder), sep="\n")
     elif options.command == "reproduce":
-        from .build.reproduce import reproduce
+        from ..pipeline.reproduce import reproduce
 
         return reproduce(options.folder, options.params, options.scheduler)
     else:

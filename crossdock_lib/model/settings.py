@@ -4,7 +4,7 @@ from dataclasses import fields, replace
 from difflib import get_close_matches
 from typing import Any
 
-from .errors import InputError
+from ..errors import InputError
 from .instance import Instance
 from .problem import Problem
 from .rates import Mix

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..errors import InputError, number, one_of, whole
 from .choices import MODES, OBJECTIVES
-from .errors import InputError, number, one_of, whole
 from .instance import Instance, natural_order
 from .rates import Mix, Rate
 from .readings import READINGS, Reading

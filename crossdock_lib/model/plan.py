@@ -7,7 +7,7 @@ from itertools import groupby
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from .errors import ScheduleError
+from ..errors import ScheduleError
 from .problem import Batch, Problem, cut
 
 Load = dict[str, int]  # units by product

@@ -179,7 +179,7 @@ class Result:
 
     def gantt(self, ax: Axes | None = None) -> Axes:
         """Draw both doors over time."""
-        from .plots.gantt import gantt  # matplotlib is slow to import
+        from ..plots.gantt import gantt  # matplotlib is slow to import
 
         return gantt(self.schedule, ax)
 
@@ -235,7 +235,7 @@ class Comparison:
 
     def gantt(self) -> Figure:
         """Draw both schedules on one time axis."""
-        from .plots.gantt import gantt_pair
+        from ..plots.gantt import gantt_pair
 
         return gantt_pair(self.ni.schedule, self.iti.schedule)
 

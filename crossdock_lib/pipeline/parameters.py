@@ -12,9 +12,9 @@ import yaml
 
 from ..errors import InputError, number, one_of, whole
 from ..files import read_instance, read_rates, source
-from ..problem import Problem
-from ..rates import Mix
-from ..readings import READINGS
+from ..model.problem import Problem
+from ..model.rates import Mix
+from ..model.readings import READINGS
 from ..solvers import Genetic
 from ..study.workspace import instances
 

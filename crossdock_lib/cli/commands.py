@@ -8,15 +8,15 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .errors import InputError
-from .files import read_rates, write_result
-from .files.instances import read_with_layout
-from .files.source import naming
-from .files.writing import RESULT_FILES, nearest_folder, staged
-from .plan import Plan, recut
-from .problem import Batch, Problem
-from .result import Result
-from .solvers import compare, solve
+from ..errors import InputError
+from ..files import read_rates, write_result
+from ..files.instances import read_with_layout
+from ..files.source import naming
+from ..files.writing import RESULT_FILES, nearest_folder, staged
+from ..model.plan import Plan, recut
+from ..model.problem import Batch, Problem
+from ..model.result import Result
+from ..solvers import compare, solve
 
 SETTINGS = ("mode", "objective", "timing", "changeover", "transfer", "batch", "unit_time", "scenario")
 MAX_NOTES = 20

@@ -9,11 +9,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from .errors import InputError
-from .kernels.jit import fingerprint
+from ..errors import InputError
+from ..kernels.jit import fingerprint
 
-_HERE = Path(__file__).parent
-_NO_SAY_IN_RESULTS = {"plots", "study", "build", "files", "compendium", "cli.py", "commands.py", "workers.py"}
+_HERE = Path(__file__).parents[1]
+_NO_SAY_IN_RESULTS = {"plots", "study", "pipeline", "files", "compendium", "cli"}
 
 # Taken at import, so that it describes the code that is running even if the files are edited later.
 CODE = (

@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from .errors import InputError, number, one_of, whole
+from ..errors import InputError, number, one_of, whole
 from .instance import natural_order
 
 

@@ -14,7 +14,7 @@ from numbers import Real
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from .errors import InputError, ScheduleError, number, one_of
+from ..errors import InputError, ScheduleError, number, one_of
 from .plan import Load, Plan, spell_out, stay_loads, visit_loads
 from .problem import Problem
 from .readings import READINGS, Parcel, first_dockings, standard_stay

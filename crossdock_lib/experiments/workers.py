@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from .errors import InputError, RunError
+from ..errors import InputError, RunError
 
 RESUME = "Finished runs are kept if there is a store, so the same command resumes"
 PATIENCE = 30  # seconds for which a cluster may have no worker

@@ -1,0 +1,1 @@
+"""What the solvers share that is no algorithm: time limits, Ctrl-C, and compiling on first use."""
