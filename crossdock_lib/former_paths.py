@@ -32,6 +32,7 @@ FORMER = {
     "store": "experiments.store",
     "workers": "experiments.workers",
     "files.writing:write_result": "files.results:write_result",
+    "solvers.agreement:vouch": "solvers.agreement:cross_check",
 }
 PREFIX = f"{__package__}."
 

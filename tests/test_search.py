@@ -6,7 +6,7 @@ import pytest
 from crossdock_lib import Plan, Problem, Search, compare, generate_instance, grid, run, solve, time_plan
 from crossdock_lib.kernels.rng import stream
 from crossdock_lib.kernels.search import search
-from crossdock_lib.kernels.windows import wander
+from crossdock_lib.kernels.windows import anneal_windows
 from crossdock_lib.solvers.encoding import decode, encode, to_arrays
 
 from .helpers import OPTIMA, brute_force, random_problem, real
@@ -53,7 +53,7 @@ def test_a_search_in_windows_reports_true_costs(seed):
     data, stop = to_arrays(problem), np.zeros(1, np.int64)
     best = encode(problem, Plan(problem.instance.inbound, problem.instance.outbound))
     before = time_plan(problem, decode(problem, best)).td
-    cost = wander(stream(seed), data, best.copy(), best, 3 + seed % 4, 10, 1e-3 * (seed % 2), 0.0, stop)
+    cost = anneal_windows(stream(seed), data, best.copy(), best, 3 + seed % 4, 10, 1e-3 * (seed % 2), 0.0, stop)
     assert cost == pytest.approx(time_plan(problem, decode(problem, best)).td, rel=1e-12)
     assert cost < before
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import inner, part
+from .jit import inlined, inlined_entry_point
 
 # Tables of records, with unsigned links between them: numba reads these faster than matrices.
 BATCH = np.dtype([("product", "u8"), ("units", "i8"), ("time", "f8")])
@@ -17,7 +17,9 @@ PARCEL = np.dtype([("visit", "u8"), ("next", "i8"), ("wait", "f8")])
 VISIT = np.dtype([("end", "f8"), ("first_docking", "f8"), ("unloading", "f8")])
 TAIL = np.dtype([(name, "f8") for name in ("ready", "supplied", "load", "per_enter", "per_leave", "per_shift")])
 
-STANDARD, PER_UNIT, FIRST_DOCKING, WHOLE_VISIT, PRINTED, PRINTED_FIRST_DOCKING = range(6)  # as in READINGS
+# The two halves of a reading. `solvers/encoding.py` says which function of `model/readings.py` each stands for.
+STANDARD_STAY, WHOLE_VISIT_STAY, PRINTED_STAY, PRINTED_FIRST_DOCKING_STAY = range(4)
+WAIT_FROM_VISIT, WAIT_FROM_FIRST_DOCKING, WAIT_PER_UNIT = range(3)
 
 
 class Arrays(NamedTuple):
@@ -42,12 +44,13 @@ class Arrays(NamedTuple):
     changeover: float
     transfer: float
     unit_time: float
-    reading: int
+    stay_rule: int  # when an outbound truck docks and leaves
+    wait_rule: int  # how long a unit is on the dock
     outbound_returns: bool
     makespan: bool  # the objective, in place of TD
 
 
-@inner
+@inlined_entry_point
 def loss(x: float) -> float:
     """1 - exp(-x). For small x the series is exact to the last bits, and several times faster."""
     if abs(x) > 0.03:
@@ -57,13 +60,13 @@ def loss(x: float) -> float:
     return x * ((1 - x * 0.5) + y * (1 / 6 - x * (1 / 24)) + y * y * high)
 
 
-@part
+@inlined
 def larger(a: float, b: float) -> float:
     """`max`, without its care for NaN: one machine instruction."""
     return a if a > b else b
 
 
-@part
+@inlined
 def copy(source: np.ndarray, target: np.ndarray) -> None:
     """`target[:] = source`, without the temporary array that numba would want for it."""
     for position in range(len(source)):

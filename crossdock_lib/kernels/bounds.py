@@ -8,12 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import kernel, part
+from .jit import entry_point, inlined
 from .timing import Arrays, larger, loss
 
 # A label is a row of numbers: when the next visit starts, when the truck being served docks, the freshness that
 # has left, its lower bound, and from HELD on the freshness on the dock, by outbound place and decay class.
 CLOCK, READY, GONE, LEAST, HELD = range(5)
+PRODUCT_OF, UNITS, COPIES, FIRST_BATCH = range(4)  # the columns of Model.kinds
+TRUCK_RATE, DELTA, LEAST_KEPT = range(3)  # the columns of Model.classes
+ROW_BEFORE, ROW_AFTER, KIND, UNLOADED = range(4)  # the columns of Residues.steps
 
 
 class Model(NamedTuple):
@@ -55,13 +58,13 @@ class Residues(NamedTuple):
     sums: np.ndarray  # scratch by inbound truck
 
 
-@part
+@inlined
 def kept(exponent: float) -> float:
     """The share of freshness left: exp(-exponent)."""
     return 1 - loss(exponent) if abs(exponent) <= 0.03 else np.exp(-exponent)
 
 
-@part
+@inlined
 def current_place(order: Order, unloaded: np.ndarray, place: int) -> int:
     """The first place, from `place` on, whose truck still lacks units."""
     while place < len(order.load):
@@ -72,7 +75,7 @@ def current_place(order: Order, unloaded: np.ndarray, place: int) -> int:
     return place
 
 
-@part
+@inlined
 def add_visit(
     data: Arrays, model: Model, order: Order, label: np.ndarray, place: int, before: np.ndarray,
     after: np.ndarray,
@@ -88,11 +91,12 @@ def add_visit(
             continue
         units += after[k] - before[k]
         c = model.decay_class[k]
-        delta = model.classes[c, 1]
+        delta = model.classes[c, DELTA]
         for p in range(place, len(order.load)):
             share = min(after[k], order.due[p + 1, k]) - max(before[k], order.due[p, k])
             if share > 0:
-                taken += share * (p == place)
+                if p == place:
+                    taken += share
                 wait = larger(label[READY] - start, data.transfer) if p == place else -start
                 label[HELD + p * classes + c] += share * data.products[k].freshness * kept(delta * wait)
     label[CLOCK] = start + units * data.unit_time + data.changeover
@@ -105,10 +109,10 @@ def add_visit(
         label[READY] = leave + data.changeover
         for c in range(classes):
             cell = HELD + p * classes + c
-            label[GONE] += label[cell] * kept(model.classes[c, 0] * leave)
+            label[GONE] += label[cell] * kept(model.classes[c, TRUCK_RATE] * leave)
             label[cell] = 0.0
             if p + 1 < len(order.load):
-                label[cell + classes] *= kept(model.classes[c, 1] * label[READY])
+                label[cell + classes] *= kept(model.classes[c, DELTA] * label[READY])
     if lacking < len(order.load):  # docking sooner than this changes nothing, so such labels become equal
         need = 0
         for k in range(len(after)):
@@ -118,7 +122,7 @@ def add_visit(
     return lacking
 
 
-@kernel
+@entry_point
 def replay(data: Arrays, model: Model, order: Order, visits: np.ndarray) -> float:
     """The cost of a whole plan by this solver's own arithmetic. Row v of `visits` is all that came off before v."""
     label, place = np.zeros(HELD + len(order.load) * len(model.classes)), np.int64(0)
@@ -128,7 +132,7 @@ def replay(data: Arrays, model: Model, order: Order, visits: np.ndarray) -> floa
     return label[READY] - data.changeover if data.makespan else model.freshness - label[GONE]
 
 
-@part
+@inlined
 def fewest_visits(order: Order, place: int, stock: np.ndarray) -> int:
     """A least number of inbound trucks that must still dock before the truck at `place` can leave."""
     trucks, products = stock.shape[0] - 2, stock.shape[1]
@@ -156,7 +160,7 @@ def fewest_visits(order: Order, place: int, stock: np.ndarray) -> int:
     return needed + more
 
 
-@part
+@inlined
 def least_surplus(table: Residues, served: int) -> int:
     """The fewest unneeded units that come off before the last visit that these trucks wait for."""
     for i in range(len(table.sums)):
@@ -170,7 +174,7 @@ def least_surplus(table: Residues, served: int) -> int:
     return least
 
 
-@part
+@inlined
 def bound(
     data: Arrays, model: Model, order: Order, label: np.ndarray, place: int, unloaded: np.ndarray,
     stock: np.ndarray, coming: np.ndarray, table: Residues,
@@ -192,26 +196,27 @@ def bound(
         supplied = clock + data.transfer + need * data.unit_time + swaps * data.changeover
         leave = larger(enter + order.load[p], supplied)
         for c in range(0 if data.makespan else classes):
-            rate, delta = model.classes[c, 0], model.classes[c, 1]
+            rate, delta = model.classes[c, TRUCK_RATE], model.classes[c, DELTA]
             docks = enter if delta >= 0 else leave - order.load[p]
             wait = data.transfer if delta >= 0 else larger(docks - clock, data.transfer)
-            most += label[HELD + p * classes + c] * kept(rate * leave + (p > place) * delta * docks)
+            on_dock = delta * docks if p > place else 0.0  # the label has it already for the truck being served
+            most += label[HELD + p * classes + c] * kept(rate * leave + on_dock)
             most += coming[c] * kept(rate * leave + delta * wait)
         enter = leave + data.changeover
     return most, leave
 
 
-@part
+@inlined
 def urgency(data: Arrays, model: Model, unloaded: np.ndarray) -> float:
     """The least freshness that the units still on inbound trucks gain when all happens one unit sooner."""
     gain = 0.0
     for k in range(len(unloaded)):
-        rate, least = model.classes[model.decay_class[k], 0], model.classes[model.decay_class[k], 2]
+        rate, least = model.classes[model.decay_class[k], TRUCK_RATE], model.classes[model.decay_class[k], LEAST_KEPT]
         gain += (model.total[k] - unloaded[k]) * data.products[k].freshness * rate * least
     return gain
 
 
-@part
+@inlined
 def dominates(
     data: Arrays, model: Model, one: np.ndarray, other: np.ndarray, place: int, gain: float, slack: float
 ) -> bool:
@@ -224,17 +229,18 @@ def dominates(
         return False
     lead, classes = one[GONE] - other[GONE] + ahead * gain, len(model.classes)
     for c in range(classes):
-        rate, delta, least = model.classes[c, 0], model.classes[c, 1], model.classes[c, 2]
+        rate, delta, least = model.classes[c, TRUCK_RATE], model.classes[c, DELTA], model.classes[c, LEAST_KEPT]
         if delta < 0 and backlog < 0:
             return False
         for p in range(place, len(data.load)):
             cell = HELD + p * classes + c
-            more = one[cell] * (1 + ahead * (rate + delta * (p > place))) - other[cell]
+            rate_there = rate + delta if p > place else rate
+            more = one[cell] * (1 + ahead * rate_there) - other[cell]
             lead += more * (least if more > 0 else 1.0)
     return lead >= -slack
 
 
-@kernel
+@entry_point
 def bound_rest(data: Arrays, model: Model, rest: np.ndarray, free: float) -> float:
     """The most freshness that the outbound trucks `rest` can keep, in any order, from when the door is free.
 
@@ -246,7 +252,7 @@ def bound_rest(data: Arrays, model: Model, rest: np.ndarray, free: float) -> flo
     for n, j in enumerate(rest):
         own = data.load[j] + data.changeover
         for k in range(len(model.total)):
-            rate, delta = model.classes[model.decay_class[k], 0], model.classes[model.decay_class[k], 1]
+            rate, delta = model.classes[model.decay_class[k], TRUCK_RATE], model.classes[model.decay_class[k], DELTA]
             slowest = rate + min(delta, 0.0)
             first = slowest * (free + data.load[j]) + max(delta, 0.0) * data.transfer
             worth = model.demand[j, k] * data.products[k].freshness * kept(first)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .jit import kernel, part
+from .jit import entry_point, inlined
 from .timing import Arrays, copy, evaluate
 
 
-@part
+@inlined
 def _next_order(order: np.ndarray) -> bool:
     """Step to the next permutation in dictionary order. After the last, go back to the first and return False."""
     pivot = len(order) - 2
@@ -24,7 +24,7 @@ def _next_order(order: np.ndarray) -> bool:
     return pivot >= 0
 
 
-@kernel
+@entry_point
 def try_all(data: Arrays, best: np.ndarray, stop: np.ndarray) -> bool:
     """Make `best` the cheapest chromosome. Returns False if it was stopped before it had seen them all."""
     genes, trial, record = len(data.truck), best.copy(), evaluate(data, best)

@@ -5,12 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .bounds import LEAST, READY, Model, Order, Residues, add_visit, bound, bound_rest, dominates, urgency
-from .jit import helper, kernel, part
+from .bounds import (
+    COPIES,
+    FIRST_BATCH,
+    LEAST,
+    PRODUCT_OF,
+    READY,
+    UNITS,
+    Model,
+    Order,
+    Residues,
+    add_visit,
+    bound,
+    bound_rest,
+    dominates,
+    urgency,
+)
+from .jit import entry_point, inlined, subroutine
 from .residues import look_up, tabulate_waiting
 from .timing import Arrays, copy, evaluate
 
-PARENT, TRUCK, PLACE, FOLLOWER, NEXT_IN_LAYER, NEXT_IN_BUCKET, BUCKET = range(7)  # the columns of Pool.links
+LINK_COLUMNS = 7
+PARENT, TRUCK, PLACE, FOLLOWER, NEXT_IN_LAYER, NEXT_IN_BUCKET, BUCKET = range(LINK_COLUMNS)  # the columns of Pool.links
+LABELS_USED, NODES_TRIED, NODES_ALLOWED = range(3)  # the cells of Pool.tally
 ANY, NONE = -1, -2  # in the FOLLOWER column, which else names the one truck still worth trying next
 MAX_OPEN_ORDERS = 1_000_000
 
@@ -32,13 +49,13 @@ class Pool(NamedTuple):
     lowest: np.ndarray  # one cell: the lower bound so far, for a progress line
 
 
-@part
+@inlined
 def _tolerance(data: Arrays, model: Model, cost: float) -> float:
     """Differences this small are rounding."""
     return 1e-13 * (cost if data.makespan else model.freshness)
 
 
-@part
+@inlined
 def _take_stock(model: Model, pool: Pool, order: Order, left: np.ndarray) -> None:
     """Set what is on each truck, and what is unloaded, from the batches left."""
     copy(order.total, pool.unloaded[0])
@@ -46,20 +63,20 @@ def _take_stock(model: Model, pool: Pool, order: Order, left: np.ndarray) -> Non
         for k in range(len(order.total)):
             pool.stock[i, k] = 0
         for kind in range(model.first_kind[i], model.first_kind[i + 1]):
-            k, units = model.kinds[kind, 0], model.kinds[kind, 1] * left[kind]
+            k, units = model.kinds[kind, PRODUCT_OF], model.kinds[kind, UNITS] * left[kind]
             pool.stock[i, k] += units
             pool.unloaded[0, k] -= units
     copy(pool.unloaded[0], pool.unloaded[1])
 
 
-@helper
+@subroutine
 def _start(data: Arrays, model: Model, pool: Pool, order: Order) -> None:
     """Make label 1, in which nothing has happened yet (label 0 means none), and the order's tables."""
     for cell in range(pool.labels.shape[1]):
         pool.labels[1, cell] = 0.0
     pool.labels[1, READY] = data.transfer
     for kind in range(len(model.kinds)):
-        pool.left[1, kind] = model.kinds[kind, 2]
+        pool.left[1, kind] = model.kinds[kind, COPIES]
     pool.links[1, TRUCK], pool.links[1, FOLLOWER], pool.links[1, PLACE] = -1, ANY, 0
     pool.links[1, NEXT_IN_LAYER] = 0
     _take_stock(model, pool, order, pool.left[1])
@@ -67,7 +84,7 @@ def _start(data: Arrays, model: Model, pool: Pool, order: Order) -> None:
         tabulate_waiting(data, model, order, pool.table)
 
 
-@part
+@inlined
 def _next_subset(model: Model, pool: Pool, truck: int, had: np.ndarray, left: np.ndarray) -> int:
     """Step, like an odometer, to the truck's next set of batches. Returns its size: 0 after the last set."""
     size, carry = np.int64(0), True
@@ -75,16 +92,16 @@ def _next_subset(model: Model, pool: Pool, truck: int, had: np.ndarray, left: np
         if carry:
             carry = left[kind] == 0 or not model.interrupt
             now = had[kind] if left[kind] == 0 else left[kind] - 1
-            units = model.kinds[kind, 1] * (np.int64(left[kind]) - np.int64(now))
-            pool.unloaded[1, model.kinds[kind, 0]] += units
-            pool.stock[truck, model.kinds[kind, 0]] -= units
+            units = model.kinds[kind, UNITS] * (np.int64(left[kind]) - np.int64(now))
+            pool.unloaded[1, model.kinds[kind, PRODUCT_OF]] += units
+            pool.stock[truck, model.kinds[kind, PRODUCT_OF]] -= units
             left[kind] = now
         size += np.int64(had[kind]) - np.int64(left[kind])
     return int(size)
 
 
-@part
-def _yield(model: Model, pool: Pool, loser: int, winner: int) -> None:
+@inlined
+def _restrict_dominated(model: Model, pool: Pool, loser: int, winner: int) -> None:
     """Leave a dominated label only the next truck that the winner cannot try: the winner's own last one."""
     links, barred = pool.links, pool.links[winner, TRUCK]
     if links[winner, FOLLOWER] == ANY:
@@ -97,7 +114,7 @@ def _yield(model: Model, pool: Pool, loser: int, winner: int) -> None:
         links[loser, FOLLOWER] = NONE
 
 
-@part
+@inlined
 def _keep(data: Arrays, model: Model, pool: Pool, new: int, layer: int, slack: float) -> None:
     """Set label `new` against those with the same batches left, and add it to the pool if it survives."""
     labels, links, code = pool.labels, pool.links, np.int64(0)
@@ -110,18 +127,18 @@ def _keep(data: Arrays, model: Model, pool: Pool, new: int, layer: int, slack: f
         for kind in range(len(model.kinds) if same else 0):
             same &= pool.left[rival, kind] == pool.left[new, kind]
         if same and dominates(data, model, labels[rival], labels[new], place, gain, slack):
-            _yield(model, pool, new, rival)
+            _restrict_dominated(model, pool, new, rival)
             if links[new, FOLLOWER] == NONE:
                 return
         elif same and dominates(data, model, labels[new], labels[rival], place, gain, slack):
-            _yield(model, pool, rival, new)
+            _restrict_dominated(model, pool, rival, new)
         rival = links[rival, NEXT_IN_BUCKET]
     links[new, BUCKET], links[new, NEXT_IN_BUCKET], pool.buckets[bucket] = bucket, pool.buckets[bucket], new
     links[new, NEXT_IN_LAYER], pool.layers[layer] = pool.layers[layer], new
-    pool.tally[0] += 1
+    pool.tally[LABELS_USED] += 1
 
 
-@part
+@inlined
 def _trace(data: Arrays, model: Model, pool: Pool, label: int) -> None:
     """Write the visits that led to a complete label into the inbound part of `pool.trial`."""
     position = len(data.truck)
@@ -131,20 +148,24 @@ def _trace(data: Arrays, model: Model, pool: Pool, label: int) -> None:
             for kind in range(model.first_kind[truck], model.first_kind[truck + 1]):
                 for n in range(np.int64(pool.left[label, kind]), np.int64(pool.left[parent, kind])):
                     position -= 1
-                    pool.trial[position] = model.kinds[kind, 3] + n
+                    pool.trial[position] = model.kinds[kind, FIRST_BATCH] + n
         else:
             position -= 1
             pool.trial[position] = truck
         label = parent
 
 
-@part
+@inlined
 def _spent(pool: Pool, stop: np.ndarray) -> bool:
     """Whether the time, the budget or the room for labels has run out."""
-    return stop[0] > 0 or pool.tally[1] > pool.tally[2] or pool.tally[0] == len(pool.labels)
+    return (
+        stop[0] > 0
+        or pool.tally[NODES_TRIED] > pool.tally[NODES_ALLOWED]
+        or pool.tally[LABELS_USED] == len(pool.labels)
+    )
 
 
-@part
+@inlined
 def _least_cost(
     data: Arrays, model: Model, pool: Pool, order: Order, label: int, place: int, left: np.ndarray
 ) -> float:
@@ -157,7 +178,7 @@ def _least_cost(
     return end if data.makespan else model.freshness - most + waiting
 
 
-@part
+@inlined
 def _expand(
     data: Arrays, model: Model, pool: Pool, order: Order, parent: int, layer: int, best: np.ndarray,
     cost: float, stop: np.ndarray,
@@ -171,10 +192,10 @@ def _expand(
         if truck == links[parent, TRUCK] or (links[parent, FOLLOWER] != ANY and links[parent, FOLLOWER] != truck):
             continue
         while not _spent(pool, stop):
-            size, new = _next_subset(model, pool, truck, left[parent], left[0]), tally[0]
+            size, new = _next_subset(model, pool, truck, left[parent], left[0]), tally[LABELS_USED]
             if size == 0:
                 break
-            tally[1] += 1
+            tally[NODES_TRIED] += 1
             copy(labels[parent], labels[new])
             place = add_visit(data, model, order, labels[new], links[parent, PLACE], before, after)
             tolerance = _tolerance(data, model, cost)
@@ -195,7 +216,7 @@ def _expand(
     return cost
 
 
-@part
+@inlined
 def _cutoff(model: Model, pool: Pool, newest: int) -> float:
     """The bound above which a beam search passes over a layer's labels. A proof passes over none."""
     cutoff = -np.inf if model.beam else np.inf
@@ -209,15 +230,15 @@ def _cutoff(model: Model, pool: Pool, newest: int) -> float:
     return cutoff
 
 
-@part
+@inlined
 def _sweep(
     data: Arrays, model: Model, pool: Pool, order: Order, best: np.ndarray, cost: float, stop: np.ndarray
 ) -> float:
     """Go through the visit sequences of one outbound order, fewest batches first. Returns the best cost."""
-    for label in range(2, pool.tally[0]):
+    for label in range(2, pool.tally[LABELS_USED]):
         pool.buckets[pool.links[label, BUCKET]] = 0
     _start(data, model, pool, order)
-    pool.layers[0], pool.tally[0] = 1, 2
+    pool.layers[0], pool.tally[LABELS_USED] = 1, 2
     for layer in range(len(pool.layers)):
         label = pool.layers[layer]
         pool.layers[layer] = 0
@@ -229,7 +250,7 @@ def _sweep(
     return cost
 
 
-@helper
+@subroutine
 def _order(data: Arrays, model: Model, pool: Pool, trucks: np.ndarray) -> Order:
     due, load = np.zeros((len(trucks) + 1, len(model.total)), np.int64), np.empty(len(trucks))
     served, bits = np.zeros(len(trucks), np.int64), np.int64(0)
@@ -241,7 +262,7 @@ def _order(data: Arrays, model: Model, pool: Pool, trucks: np.ndarray) -> Order:
     return Order(due, load, model.total, served)
 
 
-@helper
+@subroutine
 def _bound_prefix(data: Arrays, model: Model, pool: Pool, trucks: np.ndarray, fixed: int) -> float:
     """A least cost of all outbound orders that begin with the first `fixed` of `trucks`."""
     order, table = _order(data, model, pool, trucks[:fixed]), pool.table
@@ -257,14 +278,14 @@ def _bound_prefix(data: Arrays, model: Model, pool: Pool, trucks: np.ndarray, fi
     return max(end, data.transfer + data.load.sum() + (len(model.first_kind) - 2) * data.changeover)
 
 
-@part
+@inlined
 def _advance(trucks: np.ndarray, place: int, pick: int) -> None:
     """Move the truck at `pick` forward to `place`."""
     for n in range(pick, place, -1):
         trucks[n], trucks[n - 1] = trucks[n - 1], trucks[n]
 
 
-@kernel
+@entry_point
 def branch_and_bound(
     data: Arrays, model: Model, pool: Pool, best: np.ndarray, stop: np.ndarray
 ) -> tuple[float, float, bool]:
@@ -288,7 +309,7 @@ def branch_and_bound(
             if _spent(pool, stop):
                 return min(lowest, cost), cost, False
         for pick in range(fixed, min(len(trucks), fixed + model.reach - distance + 1)):
-            pool.tally[1] += 1
+            pool.tally[NODES_TRIED] += 1
             if _spent(pool, stop) or len(steps) > MAX_OPEN_ORDERS:
                 return lowest, cost, False
             copy(trucks, prefix)

@@ -5,19 +5,19 @@ It is the thing under study, so it is not improved. docs/model.md lists our choi
 
 import numpy as np
 
-from .jit import inner, kernel, part
+from .jit import entry_point, inlined, inlined_entry_point
 from .memo import Memo, new_memo, recall
 from .rng import below, shuffle, uniform
 from .timing import BETTER, Arrays, copy, larger
 
 
-@inner
+@inlined_entry_point
 def fitness(memo: Memo, data: Arrays, chromosome: np.ndarray) -> float:
     """1 / TD (step 3), kept finite where nothing decays."""
     return 1 / max(recall(memo, data, chromosome), 1e-300)
 
 
-@inner
+@inlined_entry_point
 def roulette(rng: np.ndarray, scores: np.ndarray, f_max: float) -> int:
     """Pick an individual with probability proportional to its fitness (step 4), by rejection sampling."""
     while True:
@@ -26,7 +26,7 @@ def roulette(rng: np.ndarray, scores: np.ndarray, f_max: float) -> int:
             return pick
 
 
-@inner
+@inlined_entry_point
 def adaptive_rate(f: float, f_max: float, f_avg: float, above: float, under: float) -> float:
     """Eq. 27 (sigma 1 and 2) or eq. 28 (sigma 3 and 4). When f_max = f_avg, their 0/0 is read as 1."""
     if f_avg >= f_max * BETTER:
@@ -34,7 +34,7 @@ def adaptive_rate(f: float, f_max: float, f_avg: float, above: float, under: flo
     return above * (f_max - f) / (f_max - f_avg) if f >= f_avg else under
 
 
-@inner
+@inlined_entry_point
 def pmx(parent: np.ndarray, donor: np.ndarray, low: int, high: int, child: np.ndarray, where: np.ndarray) -> None:
     """Partially mapped crossover (Fig. 4): `child` is `parent` with the donor's genes from `low` to `high`.
 
@@ -50,7 +50,7 @@ def pmx(parent: np.ndarray, donor: np.ndarray, low: int, high: int, child: np.nd
         child[position], where[coming] = coming, position
 
 
-@inner
+@inlined_entry_point
 def crossover(rng: np.ndarray, genes: int, parents: np.ndarray, children: np.ndarray, where: np.ndarray) -> None:
     """Two children of two parents: PMX on the inbound part and on the outbound part, each with its own cuts."""
     for begin, end in ((0, genes), (genes, parents.shape[1])):
@@ -60,7 +60,7 @@ def crossover(rng: np.ndarray, genes: int, parents: np.ndarray, children: np.nda
             pmx(parents[n, begin:end], parents[1 - n, begin:end], low, high, children[n, begin:end], where)
 
 
-@inner
+@inlined_entry_point
 def swap_mutation(rng: np.ndarray, memo: Memo, data: Arrays, chromosome: np.ndarray, score: float) -> float:
     """Swap two genes of one part, and keep the swap only if it is better (step 5). Returns the fitness."""
     genes, one = len(data.truck), below(rng, len(chromosome))
@@ -74,7 +74,7 @@ def swap_mutation(rng: np.ndarray, memo: Memo, data: Arrays, chromosome: np.ndar
     return score
 
 
-@inner
+@inlined_entry_point
 def replace_worst(population: np.ndarray, scores: np.ndarray) -> int:
     """Copy the best individual over the worst (step 7). Returns the best one's index."""
     best, worst, highest, lowest = 0, 0, scores[0], scores[0]
@@ -88,7 +88,7 @@ def replace_worst(population: np.ndarray, scores: np.ndarray) -> int:
     return best
 
 
-@part
+@inlined
 def _max_and_mean(scores: np.ndarray) -> tuple[float, float]:
     top = total = 0.0
     for score in scores:
@@ -96,7 +96,7 @@ def _max_and_mean(scores: np.ndarray) -> tuple[float, float]:
     return top, total / len(scores)
 
 
-@part
+@inlined
 def _same(one: np.ndarray, other: np.ndarray) -> bool:
     difference = 0
     for position in range(len(one)):
@@ -104,7 +104,7 @@ def _same(one: np.ndarray, other: np.ndarray) -> bool:
     return difference == 0
 
 
-@part
+@inlined
 def _select(
     rng: np.ndarray, population: np.ndarray, scores: np.ndarray, pool: np.ndarray, pool_scores: np.ndarray
 ) -> None:
@@ -115,7 +115,7 @@ def _select(
         pool_scores[n] = scores[pick]
 
 
-@part
+@inlined
 def _cross_pairs(
     rng: np.ndarray, memo: Memo, data: Arrays, population: np.ndarray, scores: np.ndarray, sigma: np.ndarray,
     spare: np.ndarray, stop: np.ndarray,
@@ -132,7 +132,7 @@ def _cross_pairs(
                 scores[n + child] = fitness(memo, data, spare[child])
 
 
-@part
+@inlined
 def _mutate_all(
     rng: np.ndarray, memo: Memo, data: Arrays, population: np.ndarray, scores: np.ndarray, sigma: np.ndarray,
     stop: np.ndarray,
@@ -143,7 +143,7 @@ def _mutate_all(
             scores[n] = swap_mutation(rng, memo, data, population[n], scores[n])
 
 
-@kernel
+@entry_point
 def evolve(
     rng: np.ndarray, data: Arrays, size: int, generations: int, sigma: np.ndarray, given: np.ndarray,
     stop: np.ndarray,

@@ -75,26 +75,30 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
         numba.config.CACHE_DIR = usual
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that may create arrays."""
+# Five ways to compile a function. A function that Python never calls compiles sooner, and one that allocates no
+# array is spared numba's reference counting.
+
+
+def entry_point(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls. It may allocate arrays."""
     return _compile(function)
 
 
-def helper(function: Callable[..., Any]) -> Any:
-    """Like `kernel`, for a function that only kernels call: it needs no Python entry, so it compiles sooner."""
+def subroutine(function: Callable[..., Any]) -> Any:
+    """Compile a function that only compiled code calls. It may allocate arrays."""
     return _compile(function, no_cpython_wrapper=True)
 
 
-def inner(function: Callable[..., Any]) -> Any:
-    """Compile a function that creates no arrays, to be inlined and spared numba's reference counting."""
-    return _compile(function, _nrt=False, forceinline=True)
-
-
-def part(function: Callable[..., Any]) -> Any:
-    """Like `inner`, for a function that only kernels call: it needs no Python entry, so it compiles sooner."""
+def inlined(function: Callable[..., Any]) -> Any:
+    """Compile a function into each of its compiled callers. It may not allocate arrays."""
     return register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
 
 
-def shared(function: Callable[..., Any]) -> Any:
-    """Like `part`, for a function too long to be worth inlining."""
+def inlined_entry_point(function: Callable[..., Any]) -> Any:
+    """Like `inlined`, for a function that Python calls too."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def subroutine_without_allocation(function: Callable[..., Any]) -> Any:
+    """Like `inlined`, for a function too long to be worth a copy in each caller."""
     return register_jitable(_nrt=False, error_model="numpy")(function)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import inner, kernel
+from .jit import entry_point, inlined_entry_point
 from .rng import bits
 from .timing import Arrays, evaluate
 
@@ -19,7 +19,7 @@ class Memo(NamedTuple):
     costs: np.ndarray
 
 
-@kernel
+@entry_point
 def new_memo(data: Arrays) -> Memo:
     """An empty memo for one problem."""
     rng, weights = np.zeros(1, np.uint64), np.empty(len(data.truck) + len(data.load) + 2, np.uint64)
@@ -28,7 +28,7 @@ def new_memo(data: Arrays) -> Memo:
     return Memo(weights, np.zeros(SLOTS, np.uint64), np.empty(SLOTS))
 
 
-@inner
+@inlined_entry_point
 def recall(memo: Memo, data: Arrays, chromosome: np.ndarray) -> float:
     """`evaluate`, looked up where possible. The signature ignores the order within a visit, as the cost does."""
     genes, signature, visit, docked = len(data.truck), np.uint64(0), np.uint64(0), -1

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from .jit import helper, part
+from .jit import inlined, subroutine
 from .rng import below, uniform
 from .timing import Arrays, copy
 
 
-@part
+@inlined
 def _reverse(order: np.ndarray, low: int, high: int) -> None:
     for step in range((high - low) // 2):
         order[low + step], order[high - 1 - step] = order[high - 1 - step], order[low + step]
 
 
-@part
+@inlined
 def _exchange(order: np.ndarray, a: int, b: int, c: int, d: int) -> None:
     """Exchange the blocks [a, b) and [c, d), which do not overlap. With an empty block this is a move."""
     if c < a or d < b:
@@ -24,7 +24,7 @@ def _exchange(order: np.ndarray, a: int, b: int, c: int, d: int) -> None:
     _reverse(order, a, d)
 
 
-@part
+@inlined
 def _visit(trucks: np.ndarray, order: np.ndarray, position: int) -> tuple[int, int]:
     """The span of the visit that holds a position."""
     truck, low, high = trucks[order[position]], position, position + 1
@@ -35,7 +35,7 @@ def _visit(trucks: np.ndarray, order: np.ndarray, position: int) -> tuple[int, i
     return low, high
 
 
-@part
+@inlined
 def _near(rng: np.ndarray, position: int, count: int, reach: int) -> int:
     """A position below `count`: more often than not within `reach` of the given one."""
     reach = reach if uniform(rng) < 0.65 else count
@@ -43,20 +43,22 @@ def _near(rng: np.ndarray, position: int, count: int, reach: int) -> int:
     return low + below(rng, min(position + reach + 1, count) - low)
 
 
-@part
+@inlined
 def _move_truck(rng: np.ndarray, order: np.ndarray) -> None:
     """Swap two outbound trucks, or move one."""
     if len(order) > 1:
         one = below(rng, len(order))
         other = _near(rng, one, len(order) - 1, 1)
-        other += other >= one
+        if other >= one:
+            other += 1
         if uniform(rng) < 0.5:
             order[one], order[other] = order[other], order[one]
         else:
-            _exchange(order, one, one + 1, other + (other > one), other + (other > one))
+            edge = other + 1 if other > one else other
+            _exchange(order, one, one + 1, edge, edge)
 
 
-@part
+@inlined
 def _move_visit(rng: np.ndarray, trucks: np.ndarray, order: np.ndarray) -> None:
     """Move a visit or some of its batches to the edge of another visit, or swap the two."""
     genes, position, draw = len(order), below(rng, len(order)), uniform(rng)
@@ -70,7 +72,8 @@ def _move_visit(rng: np.ndarray, trucks: np.ndarray, order: np.ndarray) -> None:
         order[front], order[pick] = order[pick], order[front]
 
     target = _near(rng, low, genes - (high - low), 10)
-    target += (high - low) * (target >= low)
+    if target >= low:
+        target += high - low
     if size < high - low and uniform(rng) < 0.4:  # aim at another visit of this truck, if there is one
         other, step = target, 1 if uniform(rng) < 0.5 else genes - 1
         for _ in range(genes):
@@ -88,7 +91,7 @@ def _move_visit(rng: np.ndarray, trucks: np.ndarray, order: np.ndarray) -> None:
     _exchange(order, low, low + size, begin, end)
 
 
-@part
+@inlined
 def move(rng: np.ndarray, data: Arrays, chromosome: np.ndarray, outbound: bool) -> None:
     """Make one random change at one of the doors. The stays of trucks that may return move as visits do."""
     genes = len(data.truck)
@@ -99,18 +102,18 @@ def move(rng: np.ndarray, data: Arrays, chromosome: np.ndarray, outbound: bool) 
         _move_visit(rng, data.outbound_truck if outbound else data.truck, order)
 
 
-@part
-def random_patience(rng: np.ndarray, data: Arrays) -> float:
+@inlined
+def random_allowance(rng: np.ndarray, data: Arrays) -> float:
     """A random number of units worth unloading early to spare a changeover."""
     return 2.4 * uniform(rng) * data.changeover / data.unit_time
 
 
-@helper
-def pull(data: Arrays, chromosome: np.ndarray, patience: float) -> None:
+@subroutine
+def rebuild_inbound(data: Arrays, chromosome: np.ndarray, allowance: float) -> None:
     """Rebuild the inbound order to serve the outbound order, one visit at a time.
 
     The next truck is the one with most to give to the outbound truck at the door. Its visit also unloads
-    other batches, up to `patience` units of them, to spare a return.
+    other batches, up to `allowance` units of them, to spare a return.
     """
     genes = len(data.truck)
     waiting, short = np.empty(genes, np.uint16), np.zeros(len(data.products), np.int64)
@@ -137,12 +140,13 @@ def pull(data: Arrays, chromosome: np.ndarray, patience: float) -> None:
             docked = data.truck[chromosome[done - 1]] if done else -1
             if docked >= 0 and useful[docked] > 0:
                 truck = docked
-            stays, spare = 0, patience
+            stays, spare = 0, allowance
             for gene in waiting[:count]:
                 units, wanted = 0, False
-                for batch in range(data.first_batch[gene], data.first_batch[gene + (data.truck[gene] == truck)]):
-                    units += data.batches[batch].units
-                    wanted |= short[data.batches[batch].product] > 0
+                if data.truck[gene] == truck:
+                    for batch in range(data.first_batch[gene], data.first_batch[gene + 1]):
+                        units += data.batches[batch].units
+                        wanted |= short[data.batches[batch].product] > 0
                 if units == 0 or (not wanted and units > spare):
                     waiting[stays] = gene
                     stays += 1

@@ -1,15 +1,25 @@
-"""The compiled twin of `readings.py`: the outbound door under any reading, with trucks that may return.
+"""The compiled twin of `model/readings.py`: the outbound door under any reading, with trucks that may return.
 
 A parcel's flows are taken one by one, which gives the same times as taking them together.
 """
 
 import numpy as np
 
-from .arrays import FIRST_DOCKING, PER_UNIT, PRINTED, PRINTED_FIRST_DOCKING, WHOLE_VISIT, Arrays, larger, loss
-from .jit import part, shared
+from .arrays import (
+    PRINTED_FIRST_DOCKING_STAY,
+    PRINTED_STAY,
+    STANDARD_STAY,
+    WAIT_FROM_FIRST_DOCKING,
+    WAIT_PER_UNIT,
+    WHOLE_VISIT_STAY,
+    Arrays,
+    larger,
+    loss,
+)
+from .jit import inlined, subroutine_without_allocation
 
 
-@part
+@inlined
 def _find_visits(data: Arrays, inbound: np.ndarray, count: int) -> None:
     """Give each flow its visit, and each visit its end and its truck's first docking."""
     first_docking = data.by_truck
@@ -29,7 +39,7 @@ def _find_visits(data: Arrays, inbound: np.ndarray, count: int) -> None:
             n += 1
 
 
-@part
+@inlined
 def _link_flows(data: Arrays, count: int) -> None:
     """Chain the flows of each stay in visit order. -1 ends a chain."""
     for place in range(len(data.stays)):
@@ -39,51 +49,51 @@ def _link_flows(data: Arrays, count: int) -> None:
         data.parcels[n].next, stay.flow = stay.flow, n
 
 
-@part
+@inlined
 def _enter(data: Arrays, place: int, free: float) -> float:
     """E of the stay at a place."""
     stay = data.stays[place]
     ready = stay.first
-    if data.reading == WHOLE_VISIT:
+    if data.stay_rule == WHOLE_VISIT_STAY:
         ready = data.visits[data.parcels[stay.flow].visit].end
-    elif data.reading == PRINTED:
+    elif data.stay_rule == PRINTED_STAY:
         ready = stay.last
-    elif data.reading == PRINTED_FIRST_DOCKING:
+    elif data.stay_rule == PRINTED_FIRST_DOCKING_STAY:
         n, ready = stay.flow, 0.0
         while n >= 0:
             n, ready = data.parcels[n].next, larger(ready, data.visits[data.parcels[n].visit].first_docking)
     return larger(free, ready + data.transfer)
 
 
-@part
+@inlined
 def _leave(data: Arrays, place: int, enter: float) -> float:
     """L of the stay at a place. Also sets the w of its flows."""
-    stay, reading = data.stays[place], data.reading
+    stay, rule = data.stays[place], data.stay_rule
     n, leave, loading = stay.flow, enter, enter
     while n >= 0:
         flow, parcel = data.flows[n], data.parcels[n]
         visit, handling = data.visits[parcel.visit], flow.units * data.unit_time
-        if reading == WHOLE_VISIT:
+        if rule == WHOLE_VISIT_STAY:
             leave = larger(leave, visit.end + data.transfer) + handling
-        elif reading >= PRINTED:
+        elif rule == PRINTED_STAY or rule == PRINTED_FIRST_DOCKING_STAY:  # noqa: SIM109 (`in` compiles slowly)
             leave = larger(leave, visit.end + data.transfer)
         else:
             leave += handling
-        if reading == PER_UNIT:
+        if data.wait_rule == WAIT_PER_UNIT:
             loading = larger(loading, visit.unloading + data.transfer)
             parcel.wait = loading - visit.unloading
             loading, visit.unloading = loading + handling, visit.unloading + handling
-        elif reading == FIRST_DOCKING or reading == PRINTED_FIRST_DOCKING:  # noqa: SIM109 (`in` compiles slowly)
+        elif data.wait_rule == WAIT_FROM_FIRST_DOCKING:
             parcel.wait = larger(enter - visit.first_docking, data.transfer)
         else:
             parcel.wait = larger(enter - flow.start, data.transfer)
         n = parcel.next
-    if reading < WHOLE_VISIT:
+    if rule == STANDARD_STAY:
         return larger(leave, stay.last + data.transfer + stay.taken * data.unit_time)
     return leave
 
 
-@shared
+@subroutine_without_allocation
 def load_by_reading(data: Arrays, inbound: np.ndarray, outbound: np.ndarray, count: int) -> float:
     """The objective's value, once `evaluate` has made its `count` flows."""
     _find_visits(data, inbound, count)

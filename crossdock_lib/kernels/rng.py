@@ -4,7 +4,7 @@ import hashlib
 
 import numpy as np
 
-from .jit import inner
+from .jit import inlined_entry_point
 
 
 def stream(*ingredients: object) -> np.ndarray:
@@ -13,7 +13,7 @@ def stream(*ingredients: object) -> np.ndarray:
     return np.array([int.from_bytes(digest[:8], "little")], dtype=np.uint64)
 
 
-@inner
+@inlined_entry_point
 def bits(rng: np.ndarray) -> np.uint64:
     """64 random bits."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -23,19 +23,19 @@ def bits(rng: np.ndarray) -> np.uint64:
     return z ^ (z >> np.uint64(31))
 
 
-@inner
+@inlined_entry_point
 def uniform(rng: np.ndarray) -> float:
     """A number in [0, 1)."""
     return np.int64(bits(rng) >> np.uint64(11)) * 2.0**-53
 
 
-@inner
+@inlined_entry_point
 def below(rng: np.ndarray, count: int) -> int:
     """A whole number in [0, count)."""
     return int(uniform(rng) * count)
 
 
-@inner
+@inlined_entry_point
 def shuffle(rng: np.ndarray, order: np.ndarray) -> None:
     """Fill `order` with a random permutation of 0, 1, 2, ..."""
     for position in range(len(order)):

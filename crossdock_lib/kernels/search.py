@@ -5,9 +5,9 @@ The constants here and in `moves.py` were tuned on generated instances.
 
 import numpy as np
 
-from .jit import helper, kernel
+from .jit import entry_point, subroutine
 from .memo import Memo, new_memo, recall
-from .moves import move, pull, random_patience
+from .moves import move, random_allowance, rebuild_inbound
 from .rng import below, shuffle, uniform
 from .timing import BETTER, Arrays, copy, evaluate
 
@@ -15,12 +15,16 @@ STEPS_PER_GENE = 17  # the length of a round
 TINY = 8  # with this few genes, fresh starts find more than shakes do
 
 
-@helper
+@subroutine
 def anneal(
     rng: np.ndarray, memo: Memo, data: Arrays, best: np.ndarray, steps: int, heat: float, floor: float,
     stop: np.ndarray,
 ) -> float:  # fmt: skip
-    """Cool from `floor + heat` to `floor`. `best` becomes the best seen; or, if the floor is warm, the last."""
+    """Cool from a temperature of `floor + heat` to `floor`, and return the least cost seen.
+
+    With `floor` at 0, `best` receives the best plan seen. Otherwise it receives the last, so that the next call can
+    go on from it.
+    """
     current, trial = best.copy(), best.copy()
     cost = record = np.inf
     outbound_share = len(data.load) / len(best) if data.outbound_returns else 0.18
@@ -43,7 +47,7 @@ def anneal(
     return record
 
 
-@helper
+@subroutine
 def shake(rng: np.ndarray, data: Arrays, chromosome: np.ndarray, hard: bool) -> None:
     """Make a few random moves. A hard shake may also start afresh, and rebuild the inbound order."""
     tiny = len(data.truck) <= TINY and not data.outbound_returns
@@ -55,10 +59,10 @@ def shake(rng: np.ndarray, data: Arrays, chromosome: np.ndarray, hard: bool) -> 
     for _ in range(below(rng, 4)):
         move(rng, data, chromosome, np.bool_(False))
     if hard and not tiny and uniform(rng) < 0.55:
-        pull(data, chromosome, random_patience(rng, data))
+        rebuild_inbound(data, chromosome, random_allowance(rng, data))
 
 
-@kernel
+@entry_point
 def search(rng: np.ndarray, data: Arrays, best: np.ndarray, rounds: int, steps: int, stop: np.ndarray) -> float:
     """Improve `best` in place with this many rounds of this many moves, and return its cost."""
     memo, base, trial = new_memo(data), best.copy(), best.copy()
@@ -73,7 +77,7 @@ def search(rng: np.ndarray, data: Arrays, best: np.ndarray, rounds: int, steps: 
         if turn:
             shake(rng, data, trial, exploring)
         else:
-            pull(data, trial, 0.5 * data.changeover / data.unit_time)
+            rebuild_inbound(data, trial, 0.5 * data.changeover / data.unit_time)
         cost = evaluate(data, trial)
         if turn == 0 and cost > record:
             cost = record

@@ -1,4 +1,4 @@
-"""The compiled twin of `schedule.py`: a chromosome in, its TD or makespan out.
+"""The compiled twin of `model/schedule.py`: a chromosome in, its TD or makespan out.
 
 A chromosome is the order of the inbound genes followed by the order of the outbound genes. A gene is a batch where
 trucks may return, and else a whole truck.
@@ -6,8 +6,8 @@ trucks may return, and else a whole truck.
 
 import numpy as np
 
-from .arrays import STANDARD, Arrays, copy, larger, loss
-from .jit import inner
+from .arrays import STANDARD_STAY, WAIT_FROM_VISIT, Arrays, copy, larger, loss
+from .jit import inlined_entry_point
 from .readings import load_by_reading
 
 __all__ = ["BETTER", "Arrays", "copy", "evaluate", "larger", "loss"]
@@ -15,7 +15,7 @@ __all__ = ["BETTER", "Arrays", "copy", "evaluate", "larger", "loss"]
 BETTER = 1 - 1e-12  # a cost is better only below this share of another, so that rounding decides nothing
 
 
-@inner
+@inlined_entry_point
 def evaluate(data: Arrays, chromosome: np.ndarray) -> float:
     """The objective's value for a chromosome."""
     inbound, outbound = chromosome[: len(data.truck)], chromosome[len(data.truck) :]
@@ -36,7 +36,7 @@ def evaluate(data: Arrays, chromosome: np.ndarray) -> float:
     count, docked, start, clock = 0, -1, 0.0, -data.changeover
     for gene in inbound:
         swap = data.truck[gene] != docked
-        clock += data.changeover * swap
+        clock += data.changeover if swap else 0.0
         start = clock if swap else start
         docked = data.truck[gene]
         for index in range(data.first_batch[gene], data.first_batch[1:][gene]):
@@ -52,11 +52,12 @@ def evaluate(data: Arrays, chromosome: np.ndarray) -> float:
                 left -= taken
                 stay, flow = data.stays[line.place], data.flows[np.uint64(count)]
                 stay.first = start if start < stay.first else stay.first
-                stay.taken, stay.last = taken + stay.taken * (stay.last == start), start
+                stay.taken = stay.taken + taken if stay.last == start else taken
+                stay.last = start
                 flow.place, flow.product, flow.units, flow.start = line.place, batch.product, taken, start
                 count += 1
 
-    if data.reading != STANDARD or data.outbound_returns:
+    if data.stay_rule != STANDARD_STAY or data.wait_rule != WAIT_FROM_VISIT or data.outbound_returns:
         return load_by_reading(data, inbound, outbound, count)
 
     # Load. The standard reading with one stay a truck needs no more than the first and last supplier.

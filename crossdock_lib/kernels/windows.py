@@ -2,21 +2,21 @@
 
 A window is a run of outbound trucks with the visits that they wait for. It becomes a small problem of its own: its
 first inbound gene is the stock on the dock, its last outbound gene takes what is left over, and the later trucks
-enter through `Arrays.tail`. That is an approximation, so `wander` keeps a plan only by its true cost.
+enter through `Arrays.tail`. That is an approximation, so `anneal_windows` keeps a plan only by its true cost.
 """
 
 import numpy as np
 
 from .arrays import BATCH, LINE, TAIL, Arrays, copy
-from .jit import helper, kernel
+from .jit import entry_point, subroutine
 from .memo import new_memo
-from .moves import move, pull, random_patience
+from .moves import move, random_allowance, rebuild_inbound
 from .rng import below, uniform
 from .search import anneal
 from .timing import BETTER, evaluate
 
 
-@helper
+@subroutine
 def _visits_until(data: Arrays, chromosome: np.ndarray, place: int) -> tuple[int, float, float]:
     """The inbound genes that the trucks before `place` wait for: their number, and their last visit's start and end."""
     latest = -1.0
@@ -34,7 +34,7 @@ def _visits_until(data: Arrays, chromosome: np.ndarray, place: int) -> tuple[int
     return len(data.truck), start, clock
 
 
-@helper
+@subroutine
 def _on_dock(data: Arrays, inbound: np.ndarray, outbound: np.ndarray) -> np.ndarray:
     """The units by product that these inbound genes bring beyond what these outbound genes take."""
     stock = np.zeros(len(data.products), np.int64)
@@ -47,7 +47,7 @@ def _on_dock(data: Arrays, inbound: np.ndarray, outbound: np.ndarray) -> np.ndar
     return stock
 
 
-@helper
+@subroutine
 def _tail(data: Arrays, outbound: np.ndarray, high: int, last_start: float, end: float) -> np.ndarray:
     """The trucks from place `high` on, with their times counted from the `end` of the window's unloading."""
     tail = np.zeros(len(outbound) - high, TAIL)
@@ -61,14 +61,16 @@ def _tail(data: Arrays, outbound: np.ndarray, high: int, last_start: float, end:
         if flow.place >= high:
             stay, product, row = data.stays[flow.place], data.products[flow.product], tail[np.int64(flow.place) - high]
             worth = flow.units * product.freshness * np.exp(-product.truck * stay.leave)
-            waiting = worth * (product.dock - product.truck) * (stay.enter - flow.start > data.transfer)
             row.per_leave += worth * product.truck
-            row.per_enter += waiting
-            row.per_shift -= waiting * (flow.start > last_start)
+            if stay.enter - flow.start > data.transfer:  # it waits for its truck to dock
+                waiting = worth * (product.dock - product.truck)
+                row.per_enter += waiting
+                if flow.start > last_start:
+                    row.per_shift -= waiting
     return tail
 
 
-@helper
+@subroutine
 def _window(data: Arrays, chromosome: np.ndarray, low: int, high: int) -> tuple[Arrays, int]:
     """The problem of the outbound places from `low` to `high`, and where its inbound genes begin in the chromosome."""
     inbound, outbound = chromosome[: len(data.truck)], chromosome[len(data.truck) :]
@@ -80,7 +82,7 @@ def _window(data: Arrays, chromosome: np.ndarray, low: int, high: int) -> tuple[
     batches, count = np.empty(len(data.batches) + len(before), BATCH), 0
     for k in range(len(before) if begin else 0):
         batch = batches[count]
-        batch.product, batch.units, batch.time = k, before[k], (busy - origin) * (k == 0)
+        batch.product, batch.units, batch.time = k, before[k], busy - origin if k == 0 else 0.0
         count += 1
     truck[0], first_batch[1] = data.truck[inbound[begin - 1]] if begin else -1, count
     for n, gene in enumerate(inbound[begin:end]):
@@ -98,7 +100,8 @@ def _window(data: Arrays, chromosome: np.ndarray, low: int, high: int) -> tuple[
         load[n], first_line[n + 1] = data.load[gene], count
     for k in range(len(after)):
         lines[count].product, lines[count].units = k, after[k]
-        count += after[k] > 0
+        if after[k] > 0:
+            count += 1
     first_line[-1] = count
 
     products, stays = data.products.copy(), np.empty(len(load), data.stays.dtype)
@@ -110,12 +113,12 @@ def _window(data: Arrays, chromosome: np.ndarray, low: int, high: int) -> tuple[
     window = Arrays(
         truck, first_batch, batches, np.arange(len(load)), first_line, lines, load, products, stays, flows,
         data.parcels, data.visits, data.by_truck, tail, opens, 1, data.changeover, data.transfer, data.unit_time,
-        data.reading, data.outbound_returns, data.makespan,
+        data.stay_rule, data.wait_rule, data.outbound_returns, data.makespan,
     )  # fmt: skip
     return window, begin
 
 
-@helper
+@subroutine
 def _true_cost(data: Arrays, chromosome: np.ndarray) -> float:
     """`evaluate`, after which a flow of no units marks the end of the flows."""
     for flow in data.flows:
@@ -123,17 +126,17 @@ def _true_cost(data: Arrays, chromosome: np.ndarray) -> float:
     return evaluate(data, chromosome)
 
 
-@helper
+@subroutine
 def _reorder(rng: np.ndarray, window: Arrays, order: np.ndarray) -> None:
     """Change the outbound order, and more often than not rebuild the inbound order to follow it."""
-    for _ in range(1 + (uniform(rng) < 0.3)):
+    for _ in range(2 if uniform(rng) < 0.3 else 1):
         move(rng, window, order, np.bool_(True))
     if uniform(rng) < 0.7:
-        pull(window, order, random_patience(rng, window))
+        rebuild_inbound(window, order, random_allowance(rng, window))
 
 
-@kernel
-def wander(
+@entry_point
+def anneal_windows(
     rng: np.ndarray, data: Arrays, current: np.ndarray, best: np.ndarray, width: int, steps: int, heat: float,
     floor: float, stop: np.ndarray,
 ) -> float:  # fmt: skip

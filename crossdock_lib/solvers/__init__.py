@@ -18,11 +18,11 @@ from ..model.problem import Problem
 from ..model.result import Comparison, Result
 from ..model.schedule import Schedule, time_plan
 from ..model.settings import as_problem
-from .agreement import vouch
+from .agreement import cross_check
 from .exact import Exact, quick_bound
 from .genetic import Genetic
 from .mip import Mip
-from .runtime.clock import Clock
+from .runtime.clock import ctrl_c_deferred
 from .search import Search
 from .start import as_start, no_worse
 
@@ -59,7 +59,7 @@ def run_solver(solver: Solver, problem: Problem, seed: int, start: Any = None) -
     first = None if start is None else as_start(problem, start)
     options = {"start": Result(first).plan} if first and "start" in inspect.signature(solver).parameters else {}
     answer: Any = solver(problem, seed, **options)
-    with Clock(None) as clock:  # there is an answer now, which Ctrl-C must not lose
+    with ctrl_c_deferred() as clock:  # there is an answer now, which Ctrl-C must not lose
         result = _as_result(problem, answer)
         check(result.schedule)
         result = no_worse(result, first) if first else result
@@ -113,9 +113,9 @@ def solve(
     problem = as_problem(instance, **settings)
     result = run_solver(as_solver(method, time_limit, problem), problem, whole("seed", seed, 0), start)
     if result.lower_bound is None and not result.remarks:
-        with Clock(None):
+        with ctrl_c_deferred():
             bound = quick_bound(problem)
-            result = vouch(replace(result, lower_bound=bound and min(bound, result.cost)))
+            result = cross_check(replace(result, lower_bound=bound and min(bound, result.cost)))
     for remark in result.remarks:
         warnings.warn(remark, stacklevel=2)
     if method == "ga" and problem.own_model:

@@ -25,7 +25,7 @@ DISAGREEMENT = (
 )
 
 
-def vouch(result: Result) -> Result:
+def cross_check(result: Result) -> Result:
     """The result; or, if the copies of the timing disagree, its plan with no proof and no bound."""
     culprits = disagreement(result.problem, result.plan)
     return withdraw(result, culprits) if culprits else result
@@ -48,12 +48,12 @@ def disagreement(problem: Problem, best: Plan) -> str | None:
     plans, data = [best, *random_plans(problem, count)], to_arrays(problem)
     costs = [time_plan(problem, plan).cost for plan in plans]
     if not _same(problem, costs, [call(evaluate, data, encode(problem, plan)) for plan in plans]):
-        return "the plain timing (schedule.py) and the compiled one (kernels/timing.py)"
+        return "the plain timing (model/schedule.py) and the compiled one (kernels/timing.py)"
     if not can_branch(problem):  # the bounds build on the standard rules, so those are tried in its place
         problem = replace(problem, timing="standard", mode="iti" if problem.inbound_returns else "ni")
         plans = [listed_plan(problem), *random_plans(problem, count)]
     if not _labels_agree(problem, plans):
-        return "the plain timing (schedule.py) and the exact solver (kernels/bounds.py)"
+        return "the plain timing (model/schedule.py) and the exact solver (kernels/bounds.py)"
     return None
 
 

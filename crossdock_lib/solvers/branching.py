@@ -6,8 +6,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from ..kernels.bounds import HELD, Model, Residues
-from ..kernels.exact import Pool, branch_and_bound
+from ..kernels.bounds import COPIES, FIRST_BATCH, HELD, PRODUCT_OF, UNITS, Model, Residues
+from ..kernels.exact import LINK_COLUMNS, Pool, branch_and_bound
 from ..kernels.timing import Arrays
 from ..model.problem import Problem
 from .encoding import to_arrays
@@ -16,6 +16,8 @@ from .runtime.compiling import compile_ahead, is_cold
 
 POOL_BYTES = 400 * 2**20  # the room for labels; when it is full the solver stops with its bound
 TABLE_CELLS, TABLE_ROWS = 2_000_000, 256  # the room for the residue tables: in all, and for one product
+RESERVED_LABELS = 3  # "no label", the empty schedule, and the label being tried
+MOST_BUCKET_BITS = 21  # the hash table of labels has at most 2 to this power buckets
 LARGEST_EXPONENT = 600  # beyond it a label's exp(delta * time) would overflow
 
 
@@ -42,14 +44,11 @@ def to_model(problem: Problem, data: Arrays) -> Model:
     """A problem as the branch and bound takes it, set for a proof."""
     copies = Counter(problem.batches)
     first = np.array([0, *accumulate(copies.values())][:-1])
-    kinds = np.column_stack(
-        [
-            data.batches["product"][first].astype(int),
-            data.batches["units"][first],
-            list(copies.values()),
-            first,
-        ]
-    )
+    kinds = np.empty((len(copies), 4), np.int64)
+    kinds[:, PRODUCT_OF] = data.batches["product"][first]
+    kinds[:, UNITS] = data.batches["units"][first]
+    kinds[:, COPIES] = list(copies.values())
+    kinds[:, FIRST_BATCH] = first
     per_truck = Counter(batch.truck for batch in copies)
     pairs = [(rate.truck, rate.dock) for rate in problem.decay.values()]
     usable = [(min(p),) * 2 if abs(p[1] - p[0]) * problem.horizon > LARGEST_EXPONENT else p for p in pairs]
@@ -77,12 +76,14 @@ def new_pool(data: Arrays, model: Model, nodes: int) -> Pool:
     """Memory for a proof of at most this many nodes. The system provides it only as it is used."""
     (trucks, products), inbound = model.demand.shape, len(model.first_kind) - 1
     width, kinds = HELD + trucks * len(model.classes), len(model.kinds)
-    size = max(min(nodes, POOL_BYTES // (8 * width + 2 * kinds + 28)), 0) + 3
+    label_bytes = 8 * width + 2 * kinds + 4 * LINK_COLUMNS  # its rows of `labels`, `left` and `links`
+    size = max(min(nodes, POOL_BYTES // label_bytes), 0) + RESERVED_LABELS
+    bucket_bits = min(len(data.truck) + 3, size.bit_length(), MOST_BUCKET_BITS)  # eight buckets to a set of batches
     return Pool(
         labels=np.empty((size, width)),
         left=np.empty((size, kinds), np.uint16),
-        links=np.empty((size, 7), np.int32),
-        buckets=np.zeros(2 ** min(len(data.truck) + 3, size.bit_length(), 21), np.int32),
+        links=np.empty((size, LINK_COLUMNS), np.int32),
+        buckets=np.zeros(2**bucket_bits, np.int32),
         layers=np.zeros(len(data.batches) + 1, np.int32),
         stock=np.zeros((inbound + 2, products), np.int64),
         unloaded=np.zeros((2, products), np.int64),
@@ -104,8 +105,8 @@ def _residues(model: Model) -> Residues:
     steps: list[tuple[int, int, int, int]] = []
     surplus = [np.zeros((sets, inbound), np.int64)]
     for k in range(products if sets > 1 else 0):
-        kinds = np.flatnonzero(model.kinds[:, 0] == k).tolist()
-        units, counts = model.kinds[kinds, 1].tolist(), model.kinds[kinds, 2].tolist()
+        kinds = np.flatnonzero(model.kinds[:, PRODUCT_OF] == k).tolist()
+        units, counts = model.kinds[kinds, UNITS].tolist(), model.kinds[kinds, COPIES].tolist()
         *strides, rows = accumulate((count + 1 for count in counts), operator.mul, initial=1)
         if rows > min(TABLE_ROWS, TABLE_CELLS / (sets * inbound * products)):
             continue

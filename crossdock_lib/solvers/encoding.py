@@ -7,12 +7,25 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
+from ..kernels import arrays
 from ..kernels.arrays import BATCH, FLOW, LINE, PARCEL, PRODUCT, STAY, TAIL, VISIT, Arrays
+from ..model import readings
 from ..model.plan import Plan, plan_items, spell_out
 from ..model.problem import Batch, Problem
-from ..model.readings import READINGS
 
 Gene = tuple[Batch, ...]
+
+# The rules of `model/readings.py` that the kernels know, and the number by which they know each.
+COMPILED_RULES: dict[Any, int] = {
+    readings.standard_stay: arrays.STANDARD_STAY,
+    readings.whole_visit_stay: arrays.WHOLE_VISIT_STAY,
+    readings.printed_stay: arrays.PRINTED_STAY,
+    readings.printed_first_docking_stay: arrays.PRINTED_FIRST_DOCKING_STAY,
+    readings.wait_from_visit: arrays.WAIT_FROM_VISIT,
+    readings.wait_from_first_docking: arrays.WAIT_FROM_FIRST_DOCKING,
+    readings.wait_per_unit: arrays.WAIT_PER_UNIT,
+}
 
 
 def genes(problem: Problem) -> list[Gene]:
@@ -53,10 +66,20 @@ def to_arrays(problem: Problem) -> Arrays:
         changeover=problem.changeover,
         transfer=problem.transfer,
         unit_time=problem.unit_time,
-        reading=list(READINGS.values()).index(problem.reading),
+        stay_rule=_compiled(problem.reading.stay),
+        wait_rule=_compiled(problem.reading.waits),
         outbound_returns=problem.outbound_returns,
         makespan=problem.objective == "makespan",
     )
+
+
+def _compiled(rule: Any) -> int:
+    if rule not in COMPILED_RULES:
+        raise InputError(
+            f"the rule {rule.__name__} has no compiled twin; pass your reading as a function with timing= instead "
+            "(see docs/changing.md)"
+        )
+    return COMPILED_RULES[rule]
 
 
 def _trucks(side: Sequence[Gene], labels: Sequence[str]) -> np.ndarray:

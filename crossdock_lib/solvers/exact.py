@@ -7,18 +7,18 @@ import numpy as np
 
 from ..errors import InputError, seconds, whole
 from ..kernels.enumeration import try_all
-from ..kernels.exact import branch_and_bound
+from ..kernels.exact import NODES_TRIED, branch_and_bound
 from ..model.plan import Plan, listed_plan
 from ..model.problem import Problem
 from ..model.result import Result
 from ..model.schedule import time_plan
-from .agreement import vouch
+from .agreement import cross_check
 from .branching import can_branch, compile_early, new_pool, to_model
 from .brute import all_plans, plan_count
 from .encoding import decode, encode, to_arrays
 from .long_search import search_until
 from .quick_bound import least_makespan, quick_bound
-from .runtime.clock import Clock
+from .runtime.clock import Clock, ctrl_c_deferred
 from .search import Search
 
 __all__ = ["Exact", "WithinMakespan", "least_makespan", "quick_bound"]
@@ -74,7 +74,7 @@ class Exact:
                 proof = self._only_search(problem, seed, start, clock)
             schedule = time_plan(problem, proof.plan)
             bound = schedule.cost if proof.proven else proof.bound and min(proof.bound, schedule.cost)
-            result = vouch(Result(schedule, bound, proof.proven, details={"nodes": proof.nodes}))
+            result = cross_check(Result(schedule, bound, proof.proven, details={"nodes": proof.nodes}))
             return replace(result, interrupted=clock.interrupted)
 
     @property
@@ -124,7 +124,7 @@ class Exact:
             best = encode(problem, plan)
             proven = clock.run(try_all, to_arrays(problem), best)
             plan = decode(problem, best)
-        return Proof(plan, None, proven, plan_count(problem) * proven)
+        return Proof(plan, None, proven, nodes=plan_count(problem) if proven else 0)
 
     def _only_search(self, problem: Problem, seed: int, start: Plan | None, clock: Clock) -> Proof:
         """No proof is to be had. An own model, whose search cannot use more cores, keeps to a fixed effort."""
@@ -157,7 +157,7 @@ class _Branching:
         return self.proof.proven
 
     def _record(self, bound: float, _cost: float, proven: bool) -> None:
-        self.proof = Proof(decode(self.problem, self.best), max(bound, 0.0), proven, int(self.pool.tally[1]))
+        self.proof = Proof(decode(self.problem, self.best), max(bound, 0.0), proven, int(self.pool.tally[NODES_TRIED]))
 
 
 def _better(problem: Problem, *plans: Plan) -> Plan:
@@ -194,10 +194,10 @@ class WithinMakespan:
         shortest = Exact(self.budget)(replace(problem, objective="makespan"), seed)
         data, best = to_arrays(problem), encode(problem, shortest.plan)
         model = to_model(problem, data)._replace(deadline=shortest.makespan * (1 + self.slack + 1e-12))
-        with Clock(None) as clock:
+        with ctrl_c_deferred() as clock:
             clock.interrupted = shortest.interrupted
             for beam in (4, 0):  # a beam search first, to give the proof a good start
                 pool = new_pool(data, model, self.budget)
                 _, _, closed = clock.run(branch_and_bound, data, model._replace(beam=beam), pool, best)
             schedule, details = time_plan(problem, decode(problem, best)), {"closed": closed and shortest.proven}
-            return vouch(Result(schedule, details=details, interrupted=clock.interrupted))
+            return cross_check(Result(schedule, details=details, interrupted=clock.interrupted))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..kernels.rng import stream
 from ..kernels.search import STEPS_PER_GENE, search
-from ..kernels.windows import wander
+from ..kernels.windows import anneal_windows
 from ..model.plan import Plan, recut
 from ..model.problem import Problem
 from ..model.schedule import time_plan
@@ -87,7 +87,7 @@ class _Chain:
         best = np.zeros(1, np.uint16)
         self.clock.prepare(search, self.rng, self.data, best, 1, 1)
         if _in_windows(self.stage):
-            self.clock.prepare(wander, self.rng, self.data, best, best, 1, 1, 0.0, 0.0)
+            self.clock.prepare(anneal_windows, self.rng, self.data, best, best, 1, 1, 0.0, 0.0)
 
     def walk(
         self, best: np.ndarray, since: float, until: float, began: float, span: float, stop: np.ndarray
@@ -108,10 +108,12 @@ class _Chain:
         unit, began = cost / len(self.data.load) ** 2, time.monotonic()
         if share < 0.9:
             width = NARROW[int(self.rng[0] >> np.uint64(32)) % len(NARROW)]
-            wander(self.rng, self.data, current, best, width, STEPS_PER_GENE, REHEAT * unit, 0.0, stop)
+            anneal_windows(self.rng, self.data, current, best, width, STEPS_PER_GENE, REHEAT * unit, 0.0, stop)
         until = 2 * time.monotonic() - began
         while True:
-            cost = wander(self.rng, self.data, current, best, WIDE, 2, 0.0, unit * HOT * (COLD / HOT) ** share, stop)
+            cost = anneal_windows(
+                self.rng, self.data, current, best, WIDE, 2, 0.0, unit * HOT * (COLD / HOT) ** share, stop
+            )
             if stop[0] or time.monotonic() > until:
                 return cost
 

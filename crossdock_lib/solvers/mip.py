@@ -9,7 +9,7 @@ from ..model.plan import Plan, listed_plan, random_plans
 from ..model.problem import Problem
 from ..model.result import Result
 from ..model.schedule import Schedule, time_plan
-from .agreement import vouch, withdraw
+from .agreement import cross_check, withdraw
 from .mip_model import MipModel
 from .runtime.clock import Clock
 from .search import Search
@@ -60,7 +60,7 @@ class Mip:
                 model.hint(first)
             result = self._solve(model, first, seed, clock)
             if result.lower_bound is not None:
-                result = vouch(result) if agrees else withdraw(result, "the plain timing and CP-SAT's model")
+                result = cross_check(result) if agrees else withdraw(result, "the plain timing and CP-SAT's model")
         for schedule in given:
             result = no_worse(result, schedule)
         return result

@@ -107,3 +107,8 @@ class Clock:
                     cancel()
                     wait([job], timeout=0.1)
         return job.result()
+
+
+def ctrl_c_deferred() -> Clock:
+    """For `with`: the first Ctrl-C does not break into the block, and only sets `interrupted`. There is no limit."""
+    return Clock(None)
