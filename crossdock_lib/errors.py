@@ -1,7 +1,8 @@
 """The library's errors, and the checks on single values that raise them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Any
 
@@ -14,8 +15,21 @@ class ScheduleError(ValueError):
     """A plan or a schedule that breaks the rules of the cross-dock."""
 
 
+class NoAllowedPlan(ScheduleError):
+    """The user's objective forbade every plan that a solver tried."""
+
+
 class RunError(RuntimeError):
     """A worker or a cluster failed. The message is one line."""
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put a file's name, or a row's, before the message of any `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def whole(name: str, value: Any, least: int, most: int = 10**18) -> int:

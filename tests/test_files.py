@@ -194,7 +194,7 @@ BAD = [
         "side,truck,fruit,boxes\nin,A,figs,1\nout,X,nuts,1\n",
         "long table with products under 'fruit' and units under 'boxes'",
     ),
-    ("side,truck,bok choy,choy sum\nin,A,5,5\nout,X,5,5\n", "ambiguous header"),
+    ("side,truck,bok choy,choy sum\nin,A,5,5\nout,X,5,5\n", "it may be a load or a total"),
     ("side,truck,product,qty\nin,A,figs,5\nin,A,All,5\nout,X,figs,5\nout,X,All,5\n", "row 3: .*a load or a total"),
     ("side,truck,a,b\nin,A,1,2\nin,B,3,\nin,Alle,4,2\nout,X,4,2\nout,Alle,4,2\n", "truck 'Alle' is ambiguous"),
     (COURSE.replace("r 2 2 15", "r 2 2"), "row 6: 'r 2 2': expected .* r or s with three"),

@@ -26,6 +26,7 @@ PLAIN = [
 GROUPED = [*PLAIN[:2], [None, None, "nuts", 20], PLAIN[2], ["outbound", "X", "figs", 30]]
 GROUPED += [[None, None, "nuts", 20], ["outbound", "Y", "nuts", 20]]
 CODES = [["inbound", "A", 101, 30], ["inbound", "B", 102, 20], ["outbound", "X", 102, 20], ["outbound", "Y", 101, 30]]
+REPEATING = [*CODES[:3], ["outbound", "X", 101, 30]]
 SYMBOLS = workbook(
     inbound=[["i", "k", "val"], [1, 1, 30], [1, 2, 10], [2, 1, 5], [2, 2, 40]],
     outbound=[["j", "k", "val"], [1, 1, 20], [1, 2, 25], [2, 1, 15], [2, 2, 25]],
@@ -76,19 +77,25 @@ def test_known_answers(content, said, units, td, makespan):
     [
         SYMBOLS,
         PRODUCT_FIRST,
-        csv([["side", "truck", "Ware", "Menge"], *CODES]),
-        csv([["side", "truck", "code", "Sum of boxes"], *CODES]),
-        csv([["side", "truck", "Ware", "Menge", "kg"], *([*row, row[3] * 9] for row in CODES)]),
-        csv([["side", "truck", "Ware", "Menge", "kg"], ["in", "A", 101, 4, 100], ["out", "X", 101, 4, 100]]),
-        csv([["side", "truck", "towar", "ilość"], *CODES, ["Razem", None, None, 100]]),
+        csv([["side", "truck", "Ware", "Menge"], *REPEATING]),
+        csv([["side", "truck", "code", "Sum of boxes"], *REPEATING]),
+        csv([["side", "truck", "Ware", "Menge", "kg"], *([*row, row[3] * 9] for row in REPEATING)]),
+        csv([["side", "truck", "towar", "ilość"], *REPEATING, ["Razem", None, None, 100]]),
         csv([["side", "truck", "fruit", 2024], *PLAIN[1:]]),
         csv([["side", "truck", "品番", "個数"], ["in", "A", "Dim sum", 40], ["out", "X", "Dim sum", 40]]),
     ],
-    ids=["symbols", "product first", "German", "pivot", "weights", "one product", "total", "a year", "Dim sum"],
+    ids=["symbols", "product first", "German", "pivot", "weights", "total", "a year", "Dim sum"],
 )
 def test_a_long_table_with_unknown_headings_is_refused(content):
     with pytest.raises(InputError, match="looks like a long table.*side, truck, product and quantity"):
         read_instance(content)
+
+
+@pytest.mark.parametrize("headings", [["Ware", "Menge"], ["P1", "P2"]])
+def test_with_every_truck_on_one_row_it_is_a_matrix_and_a_note_names_the_other_reading(headings):
+    instance = read_instance(csv([["side", "truck", *headings], *CODES]))
+    assert instance.units == 253
+    assert "--columns product={},quantity={}".format(*headings) in notes(instance)
 
 
 def test_a_long_table_with_a_slip_in_it_does_not_pass_for_a_matrix_in_silence():
@@ -205,7 +212,6 @@ def test_labels_come_out_as_typed_and_the_guess_is_noted(encoding, labels):
     assert "not UTF-8" in notes(instance) and "not UTF-8" in notes(rates)
 
 
-STRICT = b"schemas.openxmlformats.org/spreadsheetml/2006/main", b"purl.oclc.org/ooxml/spreadsheetml/main"
 OTHER_FORMATS = [
     (b"param r default 0 := [1,1] 5 ;\n", r"AMPL.*cd.Instance\(supply, demand\)"),
     (b'{"supply": [[5]], "demand": [[5]]}', r"JSON.*cd.Instance\(supply, demand\)"),
@@ -213,7 +219,6 @@ OTHER_FORMATS = [
     (gzip.compress(csv(PLAIN), mtime=0), "a binary file"),
     (pickle.dumps(PLAIN), "a binary file"),
     (random.Random(1).randbytes(2000), "a binary file"),
-    (with_xml_replaced(workbook(loads=PLAIN), *STRICT), "save it as an ordinary workbook"),
 ]
 
 

@@ -25,3 +25,44 @@ def with_xml_replaced(content, old, new):
         for name in before.namelist():
             after.writestr(name, before.read(name).replace(old, new))
     return stream.getvalue()
+
+
+def old_excel(rows, merged=(), error_at=None):
+    """An .xls. `merged` lists (first row, last row, column), counted from 0."""
+    import xlwt
+
+    book, stream = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("loads", cell_overwrite_ok=True)
+    for number, row in enumerate(rows):
+        for column, value in enumerate(row):
+            if (number, column) == error_at:
+                sheet.row(number).set_cell_error(column, "#N/A!")
+            elif value is not None:
+                sheet.write(number, column, value)
+    for first, last, column in merged:
+        sheet.merge(first, last, column, column)
+    book.save(stream)
+    return stream.getvalue()
+
+
+def open_document(rows, after=""):
+    """An .ods. `after` is XML for further rows."""
+
+    def cell(value):
+        if value is None:
+            return "<table:table-cell/>"
+        kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
+        return f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows) + after
+    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+    sheet = f'<office:spreadsheet><table:table table:name="loads">{body}</table:table></office:spreadsheet>'
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body>{sheet}</office:body></office:document-content>",
+        )
+    return stream.getvalue()

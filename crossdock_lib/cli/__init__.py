@@ -15,7 +15,7 @@ from ..errors import InputError, RunError, ScheduleError
 from ..model.choices import METHOD_NAMES, MODES, OBJECTIVES
 from ..model.readings import READINGS
 
-FILE = {"type": Path, "metavar": "FILE", "help": "CSV, .xlsx or course text"}
+FILE = {"type": Path, "metavar": "FILE", "help": "CSV, a workbook or course text"}
 ORDER = "trucks in docking order, as A,B,C; where they may return, A:apples or A:apples:100 is a part of A's load"
 
 

@@ -8,10 +8,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import InputError
+from ..errors import InputError, naming
 from ..files import read_rates, write_result
 from ..files.instances import read_with_layout
-from ..files.source import naming
 from ..files.writing import RESULT_FILES, nearest_folder, staged
 from ..model.plan import Plan, recut
 from ..model.problem import Batch, Problem

@@ -1,4 +1,9 @@
-"""Reading and writing files. docs/data.md describes the formats and the limits."""
+"""Reading and writing files. docs/data.md describes the formats and the limits.
+
+A table is read in three steps: `cells` cleans each cell, `layouts` holds the ways to read a table, and `choice` picks
+one. The other modules open a file (`source`, `delimited`, `workbooks`), find its table (`blocks`, `headers`), or add up
+its quantities (`totals`, `entries`).
+"""
 
 from .instances import read_instance
 from .rates import read_rates

@@ -1,15 +1,13 @@
-"""What a table's text means: its headings, its rows, and each side, label or number."""
+"""Step 1 of reading: clean each cell once, for instances and rates alike, and say what its text means."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import lru_cache
-from itertools import zip_longest
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from ..errors import InputError
 from ..model.instance import MAX_QUANTITY
-from .source import UNCOMPUTED, Row, naming
 
 HEADINGS = {
     "side": "side direction 方向",
@@ -27,32 +25,109 @@ SIDES = {
 }
 FORMULA = re.compile(r"'*[=+\-@\t\r]")  # how a cell starts that a spreadsheet would run
 UNIT = re.compile(r"[(\[（][^()\[\]]*[)\]）]\s*$")  # in brackets, at the end of a heading
-Record: TypeAlias = tuple[Row, dict[str, str]]  # a row, and its texts by column; those under no heading are under ""
+UNCOMPUTED = "a formula with no saved value"
+# What spreadsheets show for an error, in any language: #N/A, #REF!, #¿NOMBRE?, Err:502, or #### for a narrow column.
+ERROR = re.compile(r"#[¡¿]?[A-ZА-ЯÀ-Ý][A-ZА-ЯÀ-Ý0-9/_. ]*[!?]|#(N/[A-Z]|NV|Н/Д|GETTING_DATA|#{2,})|Err:\d{3}")
+INVISIBLE = re.compile("[\xad\u061c\u180e\u200b\u200e\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff]")
+JOINERS = re.compile("[\u200c\u200d]+")
+# Arabic to the scripts of India and South-East Asia, and emoji: where a joiner changes what is written.
+JOINING = re.compile("[\u0600-\u1cff\u2600-\u27bf\ufb50-\ufdff\ufe0f\ufe70-\ufefc\U0001f000-\U0001faff]")
+# Where a table came from, which decides what 1,200 and 1.200 mean.
+COMMA_SEPARATED, SHEET, OTHER_TEXT = "comma-separated", "sheet", "other text"
+
+_HEADING_OF = {word: name for name, words in HEADINGS.items() for word in words.split()}
+_SIDE_OF = {word: name for name, words in SIDES.items() for word in words.split()}
 
 
-class Entry(NamedTuple):
-    """One quantity as the file has it."""
+class Row(NamedTuple):
+    """A table's row that is not empty, with its cells cleaned."""
 
-    where: str
-    side: str
-    truck: str
-    product: str
-    text: str
-    decimal_point: bool = False
-    in_matrix: bool = False
-
-    @property
-    def labels(self) -> tuple[str, str, str]:
-        return self.side, self.truck, self.product
-
-    @property
-    def units(self) -> int:
-        """The quantity as a number."""
-        with naming(f"{self.where}: truck {self.truck}, product {self.product}"):
-            return quantity(self.text, self.decimal_point)
+    where: str  # such as "row 7", for messages
+    cells: list[str]
+    origin: str = COMMA_SEPARATED
+    hides_errors: bool = False  # True if an empty cell may be one with an error
 
 
-@lru_cache(maxsize=4096)
+class Faulty(str):
+    """A cell that holds an error, or a formula with no saved value. It is refused only if it is used."""
+
+    cell: str
+
+
+def faulty(text: str, row: int, column: int) -> Faulty:
+    """Mark the cell at a row and a column, both counted from 1."""
+    letters = ""
+    while column:
+        column, digit = divmod(column - 1, 26)
+        letters = chr(ord("A") + digit) + letters
+    marked = Faulty(text)
+    marked.cell = f"{letters}{row}"
+    return marked
+
+
+def require_sound(name: str, text: str) -> None:
+    """Refuse a `Faulty` cell that is about to be used as the truck, the quantity or the like."""
+    if isinstance(text, Faulty):
+        cure = "open and save the workbook to compute it" if text == UNCOMPUTED else "mend that spreadsheet error"
+        raise InputError(f"the {name} in cell {text.cell} is {text}; {cure}")
+
+
+def clean(text: str) -> str:
+    """A cell as its author sees it: without invisible characters, and with one space or line end for each run."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", JOINERS.sub(_needed_joiner, INVISIBLE.sub("", text)))
+    lines = (" ".join(line.split()) for line in text.split("\n"))
+    return label("\n".join(filter(None, lines)))
+
+
+def _needed_joiner(found: re.Match[str]) -> str:
+    """A joiner stays inside a word of a script that uses it, or after a vowel sign at its end."""
+    before, after = found.string[: found.start()][-1:], found.string[found.end() :][:1]
+    inside = after.strip() or (before and unicodedata.combining(before))
+    return found[0][0] if JOINING.match(before) and inside else ""
+
+
+class Cleaner(dict[str, str]):
+    """Cleans the rows of one file. It remembers each text, as most cells repeat, and notes what it changed."""
+
+    def __init__(self, notes: list[str]) -> None:
+        self.notes = notes
+        self.errors: set[str] = set()
+        self.altered: list[str] = []
+
+    def __missing__(self, text: str) -> str:
+        self[text] = cleaned = text if text.isascii() and text.isalnum() else clean(text)
+        if cleaned != text and cleaned != label(text.replace("\xa0", " ").strip()):
+            self.altered.append(cleaned)
+        if ERROR.fullmatch(cleaned) or cleaned == UNCOMPUTED:
+            self.errors.add(cleaned)
+        return cleaned
+
+    def row(self, texts: Iterable[str], number: int) -> list[str]:
+        """The cells of a row."""
+        cells = list(map(self.__getitem__, texts))
+        if self.errors and not self.errors.isdisjoint(cells):
+            return [faulty(text, number, n) if text in self.errors else text for n, text in enumerate(cells, 1)]
+        return cells
+
+    def finish(self) -> None:
+        """Add the note, if there is anything to say."""
+        if visible := [text for text in self.altered if text]:
+            self.notes.append(f"invisible characters or extra spaces were removed, first from {visible[0][:40]!r}")
+
+
+def label(text: str) -> str:
+    """A label as it was meant: in one Unicode form, and without the quote that guards it in a spreadsheet."""
+    text = unicodedata.normalize("NFC", text)
+    return text[1:] if text.startswith("'") and FORMULA.match(text) else text
+
+
+def one_line(text: str) -> str:
+    """A heading or a label that was wrapped, on one line."""
+    return text.replace("\n", " ") if "\n" in text else text
+
+
+@lru_cache(maxsize=2**16)
 def fold(text: str) -> str:
     """A keyword without its case, spacing and bracketed unit."""
     text = unicodedata.normalize("NFKC", text).casefold()
@@ -61,83 +136,19 @@ def fold(text: str) -> str:
 
 def heading(text: str) -> str | None:
     """The column that a header cell names, if it names one."""
-    return next((name for name, words in HEADINGS.items() if (fold(text) or text) in words.split()), None)
+    return _HEADING_OF.get(fold(text) or text)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**16)
 def side(text: str) -> str | None:
     """The side that a cell or a sheet's name stands for, if any."""
-    word = re.sub("_trucks?$", "", fold(text))
-    return next((name for name, words in SIDES.items() if word in words.split()), None)
+    return _SIDE_OF.get(re.sub("_trucks?$", "", fold(text)))
 
 
-def column_names(header: Row, wanted: Iterable[str], notes: list[str]) -> list[str]:
-    """A header's labels, with our own name for each wanted column that it has."""
-    headed = [n for n, text in enumerate(header.cells) if text]
-    # A column with no heading may be a matrix's product, unless it stands first. In a long table it cannot be one.
-    edge = headed[-1] if "product" in map(heading, header.cells) else headed[0]
-    names = [label(text) or ("index" if n < edge else "") for n, text in enumerate(header.cells)]
-    for name in wanted:
-        places = [n for n, text in enumerate(header.cells) if heading(text) == name]
-        places = [n for n in places if fold(header.cells[n]) == name] or places  # its own name beats an alias
-        if len(places) > 1:
-            raise InputError(f"{header.where}: ambiguous header, {len(places)} columns could be the {name}")
-        for n in places:
-            if name.startswith("rate") and "%" in names[n]:
-                raise InputError(f"{header.where}: rates cannot be in %; write them as fractions per unit of time")
-            if name not in ("side", "truck", "product") and UNIT.search(names[n]):
-                notes.append(f"the unit in {names[n]!r} was ignored, and the numbers were not converted")
-            names[n] = name
-    return names
-
-
-def records(rows: list[Row], header: Row, names_of: Callable[[Row], list[str]], notes: list[str]) -> list[Record]:
-    """The rows under a header. A further header may follow, with the columns in another order."""
-    found, ignored = [], []
-    names: list[str] = []
-    for row in rows:
-        has_side = any(map(side, row.cells))
-        if row.cells == header.cells or (names and not has_side and {"side", "truck"} <= set(map(heading, row.cells))):
-            names = names_of(row)
-        elif names and not is_remark(row):
-            pairs = list(zip_longest(names, map(label, row.cells), fillvalue=""))
-            unheaded = "; ".join(text for name, text in pairs if text and not name)
-            found.append((row, dict(pairs) | {"": unheaded}))
-        elif not names and has_side and sum(map(bool, row.cells)) > 3 and row.cells[-1].isdigit():
-            raise InputError(f"{row.where}: this looks like data, but it stands above the header")
-        else:
-            ignored.append(row.where)
-    if ignored:
-        notes.append(f"titles or remarks were ignored: {'; '.join(ignored[:5])}{' and more' if ignored[5:] else ''}")
-    return found
-
-
-def note_ignored(found: list[Record], used: set[str], notes: list[str]) -> None:
-    """Name the columns that are not used. A number under no heading is most often the half after a comma."""
-    for row, values in found:
-        if "" not in used and is_number(text := values[""][:40]):
-            raise InputError(f"{row.where}: {text!r} stands under no heading; quote values that hold the separator")
-    names = {name for _, values in found for name, text in values.items() if text or name not in ("", "index")}
-    if ignored := sorted(name or "one with no heading" for name in names - used):
-        notes.append(f"these columns were ignored: {', '.join(ignored)}")
-
-
+@lru_cache(maxsize=2**16)
 def is_number(text: str) -> bool:
     """Whether a cell is meant as a number, rather than as a word, a date or a blank."""
     return text == UNCOMPUTED or not re.match(r"[^\W\d]|\d+:\d\d|\d+[/-]\d+[/-]\d+|[-–—]*$", text)
-
-
-def is_remark(row: Row) -> bool:
-    """Whether a row is a comment, or a line of prose such as a source under the table."""
-    filled = [text for text in row.cells if text]
-    prose = len(filled) == 1 and not re.search(r"[,;\t|]\s*[\d.]+\s*([,;\t|]|$)|^[\d.,\s]+$|\n", filled[0])
-    return bool(re.match(r"# (?!\d+$)", row.cells[0])) or (prose and not side(filled[0]))
-
-
-def label(text: str) -> str:
-    """A label as it was meant: in one Unicode form, and without the quote that guards it in a spreadsheet."""
-    text = unicodedata.normalize("NFC", text)
-    return text[1:] if text.startswith("'") and FORMULA.match(text) else text
 
 
 def tidy_numbering(labels: Iterable[str]) -> dict[str, str]:
@@ -149,8 +160,9 @@ def tidy_numbering(labels: Iterable[str]) -> dict[str, str]:
 
 def decimal(name: str, text: str) -> float:
     """A number with either decimal mark, and perhaps thousands separators that cannot be taken for one."""
-    if not text or text == UNCOMPUTED:
-        raise InputError(f"the {name} is {text or 'missing'}")
+    require_sound(name, text)
+    if not text:
+        raise InputError(f"the {name} is missing")
     digits = unicodedata.normalize("NFKC", text).replace("\u2212", "-").lstrip("'")
     grouped = re.fullmatch(r"([+-]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?", digits)
     if grouped and (grouped[3] or grouped[2] not in ".," or digits.count(grouped[2]) > 1):
@@ -164,13 +176,14 @@ def decimal(name: str, text: str) -> float:
 
 
 @lru_cache(maxsize=4096)
-def quantity(text: str, decimal_point: bool) -> int:
-    """A whole number of units."""
-    if match := re.fullmatch(r"([1-9]\d{0,2})([.,])(\d{3})", text):
-        if decimal_point and match[2] == "," and match[3] != "000":
-            return int(match[1] + match[3])
-        if not decimal_point or match[2] == ",":
-            raise InputError(f"the quantity {text} is ambiguous: {match[1]}{match[3]} or a decimal? Write digits only")
+def quantity(text: str, origin: str) -> int:
+    """A whole number of units, from a table of the given origin."""
+    if marked := re.fullmatch(r"([1-9]\d{0,2})([.,])(\d{3})", text):
+        thousands, mark, rest = marked.groups()
+        if mark == "," and (origin == COMMA_SEPARATED or (origin == SHEET and rest != "000")):
+            return int(thousands + rest)
+        if origin != COMMA_SEPARATED:
+            raise InputError(f"the quantity {text} is ambiguous: {thousands}{rest} or a decimal? Write digits only")
     value = decimal("quantity", text)
     if value > MAX_QUANTITY:
         raise InputError(f"the quantity {text[:40]} is more than the limit of {MAX_QUANTITY:,}")

@@ -2,10 +2,10 @@
 
 import re
 
-from ..errors import InputError
+from ..errors import InputError, naming
 from ..model.instance import check_size
-from .cells import Entry, quantity
-from .source import naming
+from .cells import OTHER_TEXT, quantity
+from .entries import Entry
 
 START = re.compile(r"""(?im)^[ \t"]*[ion]"?[ \t]*([,;|]?)[\s"]*[0-9][\d.,]*["\s,;|]*[ionrs](?![a-z])""")
 RECORD = re.compile(r"([^\W\d]+)((?:\d[eE][+-]?\d|[\W\d])*)")  # a letter and all up to the next, line ends or not
@@ -30,7 +30,7 @@ def entries(start: re.Match[str], notes: list[str]) -> list[Entry]:
         with naming(f"{where}: {' '.join([letter, *values])[:40]!r}"):
             if len(values) != SIZES.get(key):
                 raise InputError("expected i, o or n with one number, or r or s with three")
-            numbers = [quantity(value, False) for value in values[:2]]
+            numbers = [quantity(value, OTHER_TEXT) for value in values[:2]]
             if key in COUNTS:
                 if counts.setdefault(key, numbers[0]) != numbers[0]:
                     raise InputError(f"the number of {COUNTS[key]} is given twice, differently")

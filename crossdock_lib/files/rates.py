@@ -2,9 +2,9 @@
 
 from difflib import get_close_matches
 
-from ..errors import InputError
+from ..errors import InputError, naming
 from ..model.rates import Rate
-from . import cells, source
+from . import blocks, cells, source
 
 COLUMNS = ("product", "rate_truck", "rate_dock", "freshness")
 
@@ -13,27 +13,27 @@ class Rates(dict[str, Rate]):
     """Rates by product. `notes` lists whatever the reader ignored or guessed."""
 
     notes: tuple[str, ...] = ()
+    file: str | None = None  # the study's parameter `rates_file`, if they came from that
 
 
 def read_rates(path: source.Source, encoding: str | None = None) -> Rates:
     """Read a table with the columns product, rate_truck, rate_dock and, optionally, freshness."""
     notes: list[str] = []
     rates = Rates()
-    with source.naming(source.name_of(path)):
-        _, tables = source.load(path, encoding, _is_header, notes)
-        headers = {name: row for name, rows in tables.items() for row in reversed(rows) if _is_header(row.cells)}
-        if len(headers) != 1:
-            raise InputError("expected exactly one table with the columns product, rate_truck and rate_dock")
-        name, header = headers.popitem()
-        notes += [f"sheet {other!r} was not read" for other in tables if other != name]
-        records = cells.records(tables[name], header, lambda row: cells.column_names(row, COLUMNS, notes), notes)
-        cells.note_ignored(records, set(COLUMNS), notes)
-        product_of = cells.tidy_numbering(values["product"] for _, values in records)
+    with naming(source.name_of(path)):
+        found = _find_blocks(source.load(path, encoding, _is_header, notes)[1], notes)
+        records = [record for block in found for record in block.records()]
+        product_of = cells.tidy_numbering(values.get("product", "") for _, values in records)
         for row, values in records:
-            with source.naming(row.where):
-                product, rate = product_of[values["product"]], _rate(values)
+            with naming(row.where):
+                product, rate = product_of[values.get("product", "")], _rate(values)
                 if rates.setdefault(product, rate) != rate:
                     raise InputError(f"product {product} is ambiguous, an earlier row gives it other rates")
+    if high := [product for product, rate in rates.items() if rate.freshness > 1]:
+        notes.append(
+            f"the freshness of {high[0]} is {rates[high[0]].freshness:g}, which may be a percentage; "
+            "it was not converted, and wholly fresh is 1"
+        )
     rates.notes = tuple(dict.fromkeys(notes))
     return rates
 
@@ -42,10 +42,24 @@ def _is_header(texts: list[str]) -> bool:
     return set(COLUMNS[:3]) <= set(map(cells.heading, texts))
 
 
+def _find_blocks(tables: source.Tables, notes: list[str]) -> list[blocks.Block]:
+    headers = {name: row for name, rows in tables.items() for row in reversed(rows) if _is_header(row.cells)}
+    if len(headers) != 1:
+        raise InputError("expected exactly one table with the columns product, rate_truck and rate_dock")
+    name, header = headers.popitem()
+    notes += [f"sheet {other!r} was not read" for other in tables if other != name]
+    found = blocks.split_at_headers(tables[name], header, lambda row: blocks.column_names(row, COLUMNS, notes), notes)
+    names = found[0].names
+    if "freshness" not in names and (near := get_close_matches("freshness", map(cells.fold, names), 1)):
+        raise InputError(f"{header.where}: the column {near[0]!r} is ambiguous; did you mean freshness?")
+    blocks.note_ignored(found, COLUMNS, notes)
+    blocks.note_hidden_errors(found if "freshness" in names else [], notes)
+    return found
+
+
 def _rate(values: dict[str, str]) -> Rate:
-    if not values["product"]:
+    cells.require_sound("product", values.get("product", ""))
+    if "product" not in values:
         raise InputError("the product is missing")
-    if "freshness" not in values and (near := get_close_matches("freshness", map(cells.fold, values), 1)):
-        raise InputError(f"the column {near[0]!r} is ambiguous; did you mean freshness?")
-    texts = values | {"freshness": values.get("freshness") or "1"}
-    return Rate(*(cells.decimal(name, texts[name]) for name in COLUMNS[1:]))
+    texts = {"freshness": "1"} | values
+    return Rate(*(cells.decimal(name, texts.get(name, "")) for name in COLUMNS[1:]))

@@ -10,16 +10,15 @@ from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, ScheduleError
+from ..errors import InputError, ScheduleError, naming
 from ..model.checker import check
 from ..model.instance import Instance
-from ..model.problem import Problem, name_of
+from ..model.problem import FUNCTION_SETTINGS, Problem, name_of
 from ..model.rates import Mix, Rate
 from ..model.result import Result
 from ..model.schedule import Departure, Flow, Schedule, Visit, time_plan
 from ..model.settings import as_problem
-from .cells import label
-from .source import naming
+from .cells import clean
 from .writing import RESULT_FILES, guarded, staged, write_csv
 
 FORMAT = 2
@@ -41,6 +40,8 @@ def write_result(result: Result, folder: str | Path) -> None:
 
 def _to_json(result: Result) -> dict[str, Any]:
     settings, schedule = {f.name: getattr(result.problem, f.name) for f in fields(Problem)}, result.schedule
+    if settings["decay_law"] is None:
+        del settings["decay_law"]  # it is optional in format 2
     return {
         "format": FORMAT,
         "instance": asdict(settings.pop("instance")),
@@ -66,8 +67,8 @@ def read_result(folder: str | Path, instance: Instance | Problem | None = None, 
     Parameters
     ----------
     instance, **settings
-        As they were given to `solve`. Needed only for a folder without result.json, and for a timing or an objective
-        that is your own function, which no file can hold.
+        As they were given to `solve`. Needed only for a folder without result.json, and for an objective, a timing
+        or a law of decay that is your own function, which no file can hold.
     """
     folder = Path(folder)
     with naming(folder):
@@ -91,7 +92,7 @@ def _from_json(saved: dict[str, Any], instance: Instance | Problem | None, given
     if saved["format"] != FORMAT:
         raise InputError(f"result.json has format {saved['format']}, which needs a later version of the library")
     if isinstance(instance, Problem):
-        given = {"timing": instance.timing, "objective": instance.objective} | given
+        given = {name: getattr(instance, name) for name in FUNCTION_SETTINGS} | given
     problem, parts = _saved_problem(saved, given), saved["schedule"]
     meant = instance if isinstance(instance, Problem) else replace(problem, instance=instance or problem.instance)
     if as_problem(meant, **given).key != problem.key:
@@ -100,7 +101,7 @@ def _from_json(saved: dict[str, Any], instance: Instance | Problem | None, given
     schedule = Schedule(problem, *doors, [Flow(*row) for row in parts["flows"]], parts["waits"])
     check(schedule)
     if not all(map(math.isclose, saved["scores"], (schedule.td, schedule.cost))):
-        raise InputError("its schedule no longer scores as it did; the file, the objective or the library was changed")
+        raise InputError("its schedule no longer scores as it did; the file, your function or the library was changed")
     if callable(problem.timing) and not math.isclose(time_plan(problem, Result(schedule).plan).cost, schedule.cost):
         raise InputError("the timing that was given does not lead to the saved schedule")
     history = saved["history"]
@@ -114,8 +115,8 @@ def _from_json(saved: dict[str, Any], instance: Instance | Problem | None, given
 
 def _saved_problem(saved: dict[str, Any], given: dict[str, Any]) -> Problem:
     settings, mix = dict(saved["settings"]), saved["settings"]["mix"]
-    for name in ("timing", "objective"):
-        if isinstance(settings[name], dict):
+    for name in FUNCTION_SETTINGS:
+        if isinstance(settings.get(name), dict):
             if not callable(given.get(name)):
                 raise InputError(f"its {name} is a function of yours, so pass {name}={settings[name]['function']}")
             settings[name] = given[name]
@@ -127,10 +128,11 @@ def _saved_problem(saved: dict[str, Any], given: dict[str, Any]) -> Problem:
 def _from_tables(folder: Path, problem: Problem) -> Result:
     """The tables do not say whether the schedule was proven, so it comes back as feasible."""
     instance = problem.instance
-    names = {label(guarded(name)): name for name in (*instance.inbound, *instance.outbound, *instance.products)}
+    exact = {guarded(name): name for name in (*instance.inbound, *instance.outbound, *instance.products)}
+    names = {clean(text): name for text, name in exact.items()}  # the instance's file may have been cleaned on reading
 
     def name(text: str) -> str:
-        return names.get(label(text), text)
+        return exact.get(text) or names.get(clean(text), text)
 
     visit_rows, outbound_rows, flow_rows = (_rows(folder / file) for file in RESULT_FILES[:3])
     flows = [Flow(int(r["visit"]) - 1, name(r["outbound"]), name(r["product"]), int(r["units"])) for r in flow_rows]

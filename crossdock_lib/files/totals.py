@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 from itertools import product as combinations
 
 import numpy as np
@@ -11,18 +12,20 @@ import numpy as np
 from ..errors import InputError
 from ..model.instance import Instance
 from . import cells
-from .cells import Entry
-from .source import UNCOMPUTED
+from .entries import Entry
 
 WORDS = "(?:sub|grand)?total(?:s|es|e)?|sums?|suma|summe|somme|overall|gesamt|合计|总计|小计|总和|总数|总量|汇总|σ"
 QUALIFIER = "(?:_?(?:grand|sub|row|column|units|load|quantity|inbound|outbound|supply|demand|入库|出库)_?)?"
+Key = tuple[str | None, ...]  # a side, a truck and a product, with None for each that is summed over
 
 
+@lru_cache(maxsize=2**16)
 def says_total(label: str) -> bool:
     """A label that can hardly be anything else, such as "Total inbound"."""
     return bool(re.fullmatch(f"{QUALIFIER}(?:{WORDS}){QUALIFIER}", cells.fold(label))) or label == "∑"
 
 
+@lru_cache(maxsize=2**16)
 def hints_total(label: str) -> bool:
     """A label that may be a total, or a name such as "Total Fresh"."""
     return says_total(label) or bool(re.search(f"(?<![a-z])(?:{WORDS}|^all$)(?![a-z])", cells.fold(label)))
@@ -30,54 +33,80 @@ def hints_total(label: str) -> bool:
 
 def drop_totals(entries: list[Entry], notes: list[str]) -> list[Entry]:
     """The entries that are data. Any other must plainly be a total, or it is refused."""
-    words = set(filter(hints_total, {label for entry in entries for label in entry.labels}))
-    corners = {e.side for e in entries if e.side and not cells.side(e.side)}  # a pivot table's margins, in any language
-    words |= corners & {label for e in entries for label in (e.truck, e.product)}
-    suspects = [entry for entry in entries if None in _key(entry, words)]
-    terms = _terms(entries, words) if suspects else {}
-    for entry in suspects:  # a label such as "Total Fresh" is a name if its number is no sum
-        may_be_name = all(entry.labels) and not any(map(says_total, entry.labels))
-        if may_be_name and words & {entry.truck, entry.product} and not _is_total(entry, words, terms):
-            words -= {entry.truck, entry.product}
-            terms = _terms(entries, words)
-    found = defaultdict(list)
-    for entry in [entry for entry in suspects if None in _key(entry, words)]:
-        word = next((label for label in entry.labels if label in words), "")
-        if not _is_total(entry, words, terms):
+    table = _Totals(entries)
+    table.clear_names()
+    groups = defaultdict(list)
+    for entry in filter(table.is_suspect, table.suspects):
+        word = next((label for label in entry.labels if label in table.words), "")
+        if not table.is_total(entry):
             raise InputError(f"{entry.where}: {_fault(entry, word)}")
-        found[word].append(entry)
-    for word, group in found.items():
-        could_be_data = all(all(e.labels) if word else e.product and not e.in_matrix for e in group)
-        one_term_a_side = all(len(terms[_key(e, words)]) <= (1 if e.side else 2) for e in group)
-        if could_be_data and one_term_a_side and not says_total(word):
+        groups[word].append(entry)
+    for word, group in groups.items():
+        if not says_total(word) and all(table.could_be_load(entry, word) for entry in group):
             raise InputError(f"{group[0].where}: this is ambiguous, it may be a load or a total; label it plainly")
         notes.append(f"totals were left out: {repr(word) if word else 'unlabelled'}, first in {group[0].where}")
-    return [entry for entry in entries if None not in _key(entry, words)]
+    return [entry for entry in entries if not table.is_suspect(entry)] if groups else entries
 
 
-def _key(entry: Entry, words: set[str]) -> tuple[str | None, ...]:
-    """The side, truck and product, with None for each that the entry may be a sum over."""
-    return cells.side(entry.side), *(None if not label or label in words else label for label in entry.labels[1:])
+class _Totals:
+    """A table's entries that may be totals, and the sums of those that are data."""
 
+    def __init__(self, entries: list[Entry]) -> None:
+        names = {entry.truck for entry in entries} | {entry.product for entry in entries}
+        sides = {entry.side for entry in entries}
+        margins = {side for side in sides & names if side and not cells.side(side)}  # of a pivot table, in any language
+        self.words = set(filter(hints_total, names | sides)) | margins
+        self.suspects = list(filter(self.is_suspect, entries))
+        self.sums: Counter[Key] = Counter()
+        self.terms: Counter[Key] = Counter()
+        if self.suspects:
+            self._count(entries)
 
-def _terms(entries: list[Entry], words: set[str]) -> dict[object, list[int]]:
-    """By key, the quantities that a total would add up."""
-    terms: dict[object, list[int]] = defaultdict(list)
-    for entry in entries:
-        if None not in (key := _key(entry, words)):
-            for group in combinations(*((part, None) for part in key)):
-                terms[group].append(entry.units)
-    return terms
+    def _key(self, entry: Entry) -> Key:
+        truck = entry.truck if entry.truck and entry.truck not in self.words else None
+        product = entry.product if entry.product and entry.product not in self.words else None
+        return cells.side(entry.side), truck, product
 
+    def _count(self, entries: list[Entry]) -> None:
+        """Add those of the entries that are data to every sum that they are a term of."""
+        for entry in entries:
+            if not self.is_suspect(entry):
+                units = entry.units
+                for key in combinations(*((part, None) for part in self._key(entry))):
+                    self.sums[key] += units
+                    self.terms[key] += 1
 
-def _is_total(entry: Entry, words: set[str], terms: dict[object, list[int]]) -> bool:
-    side, truck, product = _key(entry, words)
-    if words.isdisjoint(entry.labels):  # then only a matrix's unlabelled line, or one with no side and no truck
-        unlabelled = not (truck and product) if entry.in_matrix else not (entry.side or truck)
-        return unlabelled and any(entry.units == sum(terms[s, truck, product]) for s in (side, *cells.SIDES))
-    if not side or not all(entry.labels) or entry.text == UNCOMPUTED:  # it says total, and cannot be data
-        return bool(side or not entry.side or entry.side in words)
-    return entry.units == sum(terms[side, truck, product])
+    def is_suspect(self, entry: Entry) -> bool:
+        """Whether an entry lacks a side, a truck or a product, or has a word for a total in its place."""
+        return None in self._key(entry)
+
+    def clear_names(self) -> None:
+        """Take a label such as "Total Fresh" for a name if its number is no sum."""
+        by_word = defaultdict(list)
+        for entry in self.suspects:
+            for word in self.words & {entry.truck, entry.product}:
+                by_word[word].append(entry)
+        for entry in self.suspects:
+            may_be_name = all(entry.labels) and not any(map(says_total, entry.labels))
+            if may_be_name and not self.is_total(entry):
+                for word in sorted(self.words & {entry.truck, entry.product}):
+                    self.words.remove(word)
+                    self._count(by_word[word])
+
+    def is_total(self, entry: Entry) -> bool:
+        """Whether a suspect is the sum of what it stands for, or says that it is a total and cannot be data."""
+        side, truck, product = self._key(entry)
+        if self.words.isdisjoint(entry.labels):
+            unlabelled = not (truck and product) if entry.in_matrix else not (entry.side or truck)
+            return unlabelled and any(entry.units == self.sums[s, truck, product] for s in (side, *cells.SIDES))
+        if side and all(entry.labels) and not isinstance(entry.text, cells.Faulty):
+            return entry.units == self.sums[side, truck, product]
+        return bool(side or not entry.side or entry.side in self.words)
+
+    def could_be_load(self, entry: Entry, word: str) -> bool:
+        """Whether a total might as well be a load: it is labelled as one, and adds up just one term on a side."""
+        labelled = all(entry.labels) if word else bool(entry.product) and not entry.in_matrix
+        return labelled and self.terms[self._key(entry)] <= (1 if entry.side else 2)
 
 
 def _fault(entry: Entry, word: str) -> str:

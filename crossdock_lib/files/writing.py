@@ -2,7 +2,7 @@
 
 import os
 import shutil
-import tempfile
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -22,9 +22,9 @@ RESULT_FILES = ("visits.csv", "outbound.csv", "flows.csv", "gantt.png", "result.
 def staged(folder: Path) -> Iterator[Path]:
     """A scratch folder whose files move into `folder` if the block succeeds, and vanish if it fails."""
     try:
-        with tempfile.TemporaryDirectory(prefix=".staging-", dir=nearest_folder(folder)) as scratch:
-            yield Path(scratch)
-            files = [file for file in Path(scratch).rglob("*") if file.is_file()]
+        with _scratch_folder(nearest_folder(folder)) as scratch:
+            yield scratch
+            files = [file for file in scratch.rglob("*") if file.is_file()]
             moves = {file: folder / file.relative_to(scratch) for file in files}
             for target in moves.values():
                 nearest_folder(target.parent)
@@ -33,6 +33,21 @@ def staged(folder: Path) -> Iterator[Path]:
             _move_all(moves)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror or error})") from error
+
+
+@contextmanager
+def _scratch_folder(parent: Path) -> Iterator[Path]:
+    """An ordinary folder that is removed afterwards.
+
+    On Windows, `tempfile` retries for hours where it may not write, and files made in its folders stay readable by
+    their owner alone (CPython issues 66305 and 118486).
+    """
+    scratch = parent / f".staging-{uuid.uuid4().hex[:12]}"
+    scratch.mkdir()
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _move_all(moves: dict[Path, Path]) -> None:
@@ -49,7 +64,10 @@ def _move_all(moves: dict[Path, Path]) -> None:
     except BaseException as error:
         for backup, changed in done:
             with suppress(OSError):
-                os.replace(backup, changed) if backup.exists() else changed.unlink()
+                if backup.exists():
+                    os.replace(backup, changed)
+                else:
+                    changed.unlink()
         if isinstance(error, OSError):
             cause = f"{error.strerror or error}; is it open in another program?"
             raise InputError(f"{target}: cannot be written ({cause}), so nothing was changed") from error
@@ -78,7 +96,7 @@ def write_csv(frame: "pd.DataFrame", path: Path) -> None:
 
 def write_instance(instance: Instance, path: str | Path) -> None:
     """Write an instance as a long CSV: side, truck, product, quantity."""
-    if Path(path).suffix.lower() in (".xls", ".xlsx"):
+    if Path(path).suffix.lower() in (".xls", ".xlsx", ".ods"):
         raise InputError(f"{path}: instances are written as CSV, so name the file .csv")
     lots = instance.to_frame().stack().rename("quantity")
     with staged(Path(path).parent) as scratch:

@@ -30,9 +30,20 @@ def natural_order(labels: Iterable[str]) -> list[str]:
     return sorted(labels, key=key)
 
 
+def loose_key(label: str) -> str:
+    """What two spellings of a product share if they differ only in case, or in the zeros before a code."""
+    return label.lstrip("0") if label.isdecimal() else label.casefold()
+
+
 def is_frame(value: Any) -> bool:
     """Whether a value is a DataFrame. pandas is slow to import, and until it has been, nothing can be one."""
     return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
+
+
+def split_stand_ins(table: "pd.DataFrame") -> tuple["pd.DataFrame", "pd.DataFrame"]:
+    """A table's rows of instances whose quantities are known, and its rows of stand-ins."""
+    marked = table["stand_in"].astype(bool)
+    return table[~marked], table[marked]
 
 
 def check_size(inbound: int, outbound: int, products: int) -> None:

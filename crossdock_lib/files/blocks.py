@@ -1,0 +1,123 @@
+"""Find a table's parts, for instances and rates alike: the names of its columns, and the rows under each header."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import zip_longest
+from typing import NamedTuple
+
+from ..errors import InputError
+from . import cells
+from .cells import Row
+
+UNHEADED, INDEX = "", "index"  # the names of a column with no heading, and of one that stands before the headed ones
+
+
+class Block(NamedTuple):
+    """The rows under one header."""
+
+    header: Row
+    names: list[str]  # by column: our own name for it, or else its heading
+    rows: list[Row]
+    side: str = ""  # on a sheet that holds one side
+
+    def records(self) -> Iterator[tuple[Row, dict[str, str]]]:
+        """Each row with its filled cells by column. All that stands under no heading is joined."""
+        for row in self.rows:
+            values: dict[str, str] = {}
+            for name, text in zip_longest(self.names[: len(row.cells)], row.cells, fillvalue=UNHEADED):
+                if text:
+                    values[name] = f"{values[name]}; {text}" if name == UNHEADED and name in values else text
+            yield row, values
+
+
+def column_names(header: Row, wanted: Iterable[str], notes: list[str]) -> list[str]:
+    """A header's labels, with our own name for each wanted column that it has."""
+    headings = list(map(cells.heading, header.cells))
+    headed = [n for n, text in enumerate(header.cells) if text]
+    # A column with no heading may be a matrix's product, unless it stands first. In a long table it cannot be one.
+    edge = headed[-1] if "product" in headings else headed[0]
+    names = [cells.one_line(text) or (INDEX if n < edge else UNHEADED) for n, text in enumerate(header.cells)]
+    for name in wanted:
+        places = [n for n, heading in enumerate(headings) if heading == name]
+        places = [n for n in places if cells.fold(names[n]) == name] or places  # its own name beats an alias
+        if len(places) > 1:
+            rivals = " and ".join(repr(names[n]) for n in places[:3])
+            cure = "rename one" if name.startswith(("rate", "fresh")) else "rename one, or choose with --columns"
+            raise InputError(f"{header.where}: ambiguous header, the columns {rivals} could be the {name}; {cure}")
+        for n in places:
+            _check_unit(header, name, names[n], notes)
+            names[n] = name
+    return names
+
+
+def _check_unit(header: Row, name: str, heading: str, notes: list[str]) -> None:
+    if name.startswith("rate") and "%" in heading:
+        raise InputError(f"{header.where}: rates cannot be in %; write them as fractions per unit of time")
+    if name not in ("side", "truck", "product") and cells.UNIT.search(heading):
+        notes.append(f"the unit in {heading!r} was ignored, and the numbers were not converted")
+
+
+def split_at_headers(
+    rows: list[Row], header: Row, names_of: Callable[[Row], list[str]], notes: list[str]
+) -> list[Block]:
+    """The rows under a header, without titles and remarks. A further header may follow, with other columns."""
+    blocks: list[Block] = []
+    ignored = []
+    for row in rows:
+        if row.cells == header.cells or (blocks and _is_further_header(row)):
+            blocks.append(Block(row, names_of(row), []))
+        elif blocks and not is_remark(row):
+            blocks[-1].rows.append(row)
+        elif not blocks and _looks_like_data(row):
+            raise InputError(f"{row.where}: this looks like data, but it stands above the header")
+        else:
+            ignored.append(row.where)
+    if ignored:
+        notes.append(f"titles or remarks were ignored: {'; '.join(ignored[:5])}{' and more' if ignored[5:] else ''}")
+    return blocks
+
+
+def _is_further_header(row: Row) -> bool:
+    return not any(map(cells.side, row.cells)) and {"side", "truck"} <= set(map(cells.heading, row.cells))
+
+
+def _looks_like_data(row: Row) -> bool:
+    return any(map(cells.side, row.cells)) and sum(map(bool, row.cells)) > 3 and row.cells[-1].isdigit()
+
+
+def is_remark(row: Row) -> bool:
+    """Whether a row is a comment, or a line of prose such as a source under the table."""
+    if row.cells[0].startswith("# ") and not row.cells[0][2:].isdecimal():
+        return True
+    if len(row.cells) - row.cells.count("") > 1:
+        return False
+    text = "".join(row.cells)
+    holds_numbers = re.search(r"[,;\t|]\s*[\d.]+\s*([,;\t|]|$)|^[\d.,\s]+$|\n", text)
+    return not holds_numbers and not cells.side(text)
+
+
+def note_ignored(blocks: list[Block], used: Collection[str], notes: list[str]) -> None:
+    """Name the columns that are not used. A number under no heading is most often the half after a comma."""
+    names = {name for block in blocks if block.rows for name in block.names} - {UNHEADED, INDEX}
+    for block in blocks:
+        for row, values in block.records():
+            names |= values.keys() & {UNHEADED, INDEX}
+            if UNHEADED not in used and cells.is_number(text := values.get(UNHEADED, "")[:40]):
+                raise InputError(f"{row.where}: {text!r} stands under no heading; quote values that hold the separator")
+    if ignored := sorted(name or "one with no heading" for name in names if name not in used):
+        notes.append(f"these columns were ignored: {', '.join(ignored)}")
+
+
+def note_hidden_errors(blocks: list[Block], notes: list[str]) -> None:
+    """For tables in which an empty cell has a meaning: say so if one of them might hold an error."""
+    for block in blocks:
+        for row in block.rows:
+            if row.hides_errors and any(h and not text for h, text in zip(block.header.cells, row.cells, strict=False)):
+                notes.append(f"{row.where} has an empty cell; in .ods and .xls, one with an error looks the same")
+                return
+
+
+def repeated(names: Iterable[str]) -> list[str]:
+    """The names that occur more than once."""
+    return [name for name, count in Counter(names).items() if count > 1]

@@ -1,0 +1,163 @@
+"""Find an instance's table: the sheets that hold it, its header, and which column is which."""
+
+import re
+from collections.abc import Mapping
+from functools import partial
+
+from ..errors import InputError
+from . import cells
+from .blocks import Block, column_names, is_remark, repeated, split_at_headers
+from .cells import Row
+from .delimited import HEADER_ROWS
+from .source import Tables
+
+LABELS = ("side", "truck", "product")
+COLUMNS = (*LABELS, "quantity")
+LIKELY = {"sku": "product", "item": "product", "pallets": "quantity", "amount": "quantity"}  # only as a pair
+NAME_THEM = "head the columns side, truck, product and quantity, or say which they are with --columns"
+# Words in a sheet's name or title. The looser ones may mean either side, as in "Advance Shipping Notice".
+FIRM_WORDS, LOOSE_WORDS = "inbound|outbound|入库|出库", "supply|demand|receiving|shipping"
+
+
+def is_header(texts: list[str]) -> bool:
+    """Whether a row heads a long table or a matrix."""
+    names = set(map(cells.heading, texts))
+    return ("side" in names and sum(map(bool, texts)) > 1) or {"truck", "product", "quantity"} <= names
+
+
+def _key(heading: str) -> str:
+    return cells.one_line(cells.clean(heading)).casefold()
+
+
+def renamed(texts: list[str], columns: Mapping[str, str]) -> list[str]:
+    """A header with our names in place of the user's headings, and with their rivals set aside."""
+    if not columns:
+        return texts
+    ours = {_key(theirs): name for name, theirs in columns.items()}
+    found = {ours.get(_key(text)) for text in texts} - {None}
+    return [ours.get(_key(t)) or (f"other {t}" if cells.heading(t) in found else t) for t in texts]
+
+
+def find_blocks(tables: Tables, layout: str | None, columns: Mapping[str, str], notes: list[str]) -> list[Block]:
+    """The rows of the instance under their headers, with our names for the columns."""
+    blocks = []
+    for rows, side in _pick_sheets(_with_our_headings(tables, columns), notes):
+        top = [row for row in rows[:HEADER_ROWS] if is_header(row.cells) or (side and not is_remark(row))]
+        header = ([row for row in top if names_trucks(row)] or top or rows)[0]
+        names_of = partial(_names, side=side, layout=layout, notes=notes)
+        blocks += [block._replace(side=side) for block in split_at_headers(rows, header, names_of, notes)]
+    return blocks
+
+
+def names_trucks(header: Row) -> bool:
+    """Whether a header says which column holds the trucks."""
+    return "truck" in map(cells.heading, header.cells)
+
+
+def _with_our_headings(tables: Tables, columns: Mapping[str, str]) -> Tables:
+    """In each table, rename the first row that has any of the user's headings, and its repeats."""
+    if not columns:
+        return tables
+    stated = set(map(_key, columns.values()))
+    unseen, result = set(stated), {}
+    for name, rows in tables.items():
+        top = [row.cells for row in rows[:HEADER_ROWS] if not is_remark(row)]
+        header = next((texts for texts in top if stated.intersection(map(_key, texts))), [])
+        unseen -= set(map(_key, header))
+        result[name] = [row._replace(cells=renamed(header, columns)) if row.cells == header else row for row in rows]
+    if unseen:
+        raise InputError(f"no column is headed {min(unseen)!r}")
+    return result
+
+
+# The sheets.
+
+
+def _pick_sheets(tables: Tables, notes: list[str]) -> list[tuple[list[Row], str]]:
+    """One table with a side column, or else a sheet for each side. Each has its side, unless a column gives that."""
+    sides, whole = _sheet_sides(tables), _sheets_with(tables, {"side"})
+    if sorted(sides.values()) == list(cells.SIDES):
+        used = {name: "" if name in whole else side for name, side in sides.items()}
+    else:
+        used = dict.fromkeys(_sheets_with(tables, {"side", "truck"}) or whole or tables, "")
+        if len(used) > 1:
+            raise InputError(
+                "ambiguous workbook; name one sheet inbound and one outbound, or give just one a side column"
+            )
+    notes += [f"sheet {n!r} was read as the {side} side" for n, side in used.items() if side and not cells.side(n)]
+    notes += [f"sheet {name!r} was not read" for name in tables if name not in used]
+    return [(tables[name], side) for name, side in used.items()]
+
+
+def _sheets_with(tables: Tables, headings: set[str]) -> list[str]:
+    def has_them(rows: list[Row]) -> bool:
+        return any(headings <= set(map(cells.heading, row.cells)) for row in rows[:HEADER_ROWS])
+
+    return [name for name, rows in tables.items() if has_them(rows)]
+
+
+def _sheet_sides(tables: Tables) -> dict[str, str]:
+    """The side of each sheet that tells one. Of two that tell the same, one with only a loose word is the other."""
+    sides, firm = {}, {}
+    for name, rows in tables.items():
+        if side := _told_side(name, rows[0], f"{FIRM_WORDS}|{LOOSE_WORDS}"):
+            sides[name] = side
+        if side := _told_side(name, rows[0], FIRM_WORDS):
+            firm[name] = side
+    if len(sides) == 2 and len(firm) == 1:
+        [other_side] = cells.SIDES.keys() - firm.values()
+        return {name: firm.get(name, other_side) for name in sides}
+    return sides
+
+
+def _told_side(name: str, first: Row, words: str) -> str | None:
+    """The side that a sheet's name gives, or else its title or corner cell."""
+    for text in (name, next(filter(None, first.cells))):
+        told = set(map(cells.side, [text, *re.findall(words, text.casefold())])) - {None}
+        if len(told) == 1:
+            return told.pop()
+    return None
+
+
+# The columns.
+
+
+def _names(header: Row, side: str, layout: str | None, notes: list[str]) -> list[str]:
+    """A name for each column. One that is taken for the truck, product or quantity under another name gets a note."""
+    for_matrix = ["truck"] if side else ["side", "truck"]
+    for_long = [*for_matrix, "product", "quantity"]
+    written = column_names(header, for_matrix if layout == "matrix" else for_long, notes)
+    names = list(written) if layout == "matrix" else _with_likely_pair(written)
+    long = layout == "long" or "product" in names or "quantity" in names
+    if long and layout == "matrix":
+        raise InputError(f"{header.where}: a matrix has no column named product or quantity")
+    spare = [n for n, text in enumerate(header.cells) if text and names[n] not in for_long]
+    if "truck" not in names and (place := _likely_truck(header, spare, long, bool(side))) is not None:
+        names[place] = "truck"
+    if missing := [name for name in (for_long if long else for_matrix) if name not in names]:
+        raise InputError(f"{header.where}: the header has no column named {' or '.join(missing)}; {NAME_THEM}")
+    if not long and (twice := repeated(name for name, text in zip(names, header.cells, strict=True) if text)):
+        raise InputError(f"{header.where}: ambiguous header, two columns are named {twice[0]}")
+    for n, name in enumerate(names):
+        if name != written[n]:
+            notes.append(f"{header.where}: column {header.cells[n] or n + 1!r} was read as the {name}")
+    return names
+
+
+def _with_likely_pair(names: list[str]) -> list[str]:
+    """Headings such as sku and pallets count only if they give the table one product and one quantity."""
+    likely = [LIKELY.get(cells.fold(name), name) for name in names]
+    return likely if likely.count("product") == likely.count("quantity") == 1 else list(names)
+
+
+def _likely_truck(header: Row, spare: list[int], long: bool, one_side: bool) -> int | None:
+    """The column of the trucks where none is headed so. `spare` lists the headed columns that have no use yet."""
+    if not spare:
+        return None
+    first = spare[0]
+    if not long and first > 0 and not header.cells[first - 1]:  # a matrix may leave its corner empty
+        return first - 1
+    could_be_product = re.fullmatch(r"[A-Za-z]?[\d.]+", header.cells[first])
+    if one_side and (not long or len(spare) == 1) and not could_be_product:  # or put any word there
+        return first
+    return None
