@@ -1,7 +1,7 @@
 """The public names: all that `import crossdock_lib as cd` offers."""
 
 from .errors import InputError, RunError, ScheduleError
-from .experiments import grid, run
+from .experiments import gains, grid, run
 from .files import read_instance, read_rates, read_result, write_instance, write_result
 from .model.checker import check
 from .model.generate import generate_instance
@@ -36,6 +36,7 @@ __all__ = [
     "allocate",
     "check",
     "compare",
+    "gains",
     "generate_instance",
     "grid",
     "load",

@@ -1,12 +1,10 @@
-"""The experiment runner: a grid of cases in, a tidy table out."""
+"""Run the cases of a grid, and gather their results in a table."""
 
 import hashlib
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from functools import partial
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,80 +12,26 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from ..errors import InputError, RunError, ScheduleError, whole
+from ..errors import InputError, NoAllowedPlan, RunError, ScheduleError
 from ..kernels.exact import branch_and_bound
 from ..model.instance import Instance
-from ..model.problem import Problem, name_of
-from ..model.result import Result, plain
+from ..model.problem import Problem
+from ..model.result import Result, percent_above
 from ..model.schedule import Schedule
-from ..solvers import Exact, Mip, Solver, as_problem, as_solver, run_solver
+from ..solvers import Exact, Genetic, Mip, Search, run_solver
+from ..solvers.exact import WithinMakespan
 from ..solvers.runtime.clock import ALONE
 from ..solvers.runtime.compiling import is_cold, terminal
 from . import store as stored
-from .workers import share
+from .cases import Case, describe
+from .own_modules import own_modules, require_same
+from .workers import renew_workers, share
 
 REFERENCE = Exact(budget=20_000_000)
-
-
-@dataclass(frozen=True)
-class Case:
-    """One run: a problem, a solver, what the table calls that solver, a seed, and perhaps a start."""
-
-    problem: Problem
-    solver: Solver
-    name: str
-    seed: int = 0
-    start: Any = None
-
-
-def grid(
-    instances: Any, solver: Any, seed: int | Iterable[int] = 0, *, start: Any = None, **settings: Any
-) -> list[Case]:
-    """Every combination of the arguments, each of which is one value or a list of them.
-
-    Parameters
-    ----------
-    instances
-        Instances or problems.
-    solver
-        Solvers or names of methods; or a dict that gives each solver a name for the table.
-    seed
-        Such as `range(10)`.
-    start
-        One plan or result, from which every run begins.
-    **settings
-        As for `Problem`, such as `mode=["ni", "iti"], changeover=[0, 75]`. Several objectives or timings of your own
-        may come as a dict that gives each a name for the table.
-    """
-    named = list(solver.items()) if isinstance(solver, Mapping) else [(name_of(s), s) for s in _axis(solver)]
-    if len(dict(named)) < len(named):
-        raise InputError("two solvers have the same name; pass them as a dict of name: solver")
-    settings |= {name: _named(name, settings[name]) for name in ("objective", "timing") if name in settings}
-    seeds = [whole("seed", value, 0) for value in _axis(seed)]
-    problems = [
-        as_problem(instance, **dict(zip(settings, values, strict=True)))
-        for instance, *values in product(_axis(instances), *map(_axis, settings.values()))
-    ]
-    return [Case(p, as_solver(how, problem=p), name, s, start) for p in problems for name, how in named for s in seeds]
-
-
-def _named(setting: str, choices: Any) -> list[Any]:
-    """Objectives or timings that a table can tell apart."""
-    if not isinstance(choices, Mapping):
-        if len(set(map(name_of, listed := _axis(choices)))) < len(set(listed)):
-            raise InputError(f"two functions for {setting} have the same name; pass them as a dict of name: function")
-        return listed
-    if not all(map(callable, choices.values())):
-        raise InputError(f"a dict for {setting} must give a function for each name")
-    functions: list[Any] = [partial(function) for function in choices.values()]
-    for name, function in zip(choices, functions, strict=True):
-        function.__name__ = str(name)
-    return functions
-
-
-def _axis(value: Any) -> list[Any]:
-    single = isinstance(value, str | Mapping | Instance | Problem) or not isinstance(value, Iterable)
-    return [value] if single else list(value)
+NO_PLAN = "no allowed plan found"  # the status of a case in which the user's objective forbade all that was tried
+FIGURES = ("td", "makespan", "cost", "visits", "returns", "lower_bound")
+ROUNDING = 1e-6  # a gap, in percent, by which a run may seem to beat the optimum
+Outcome = dict[str, Any]
 
 
 def run(
@@ -100,6 +44,8 @@ def run(
     keep: bool = False,
 ) -> pd.DataFrame:
     """Run and check every case. The table has a row for each, in order, however the work was shared.
+
+    A case in which your objective forbids every plan that was tried has the status "no allowed plan found".
 
     Parameters
     ----------
@@ -127,7 +73,8 @@ def run(
         for done in _compute(todo, keep, jobs, scheduler):
             rows |= done
             shelf.put({key: row for key, row in done.items() if not key.startswith("unstored")})
-    table = pd.DataFrame([_row(case, rows[key]) for key, case in zip(keys, cases, strict=True)])
+    outcomes = [_cells(case, rows[key]) for key, case in zip(keys, cases, strict=True)]
+    table = pd.DataFrame([what | outcome for what, outcome in zip(describe(cases), outcomes, strict=True)])
     for remark in dict.fromkeys(remark for row in rows.values() for remark in row["remarks"]):
         warnings.warn(remark, stacklevel=2)
     if gap:
@@ -143,8 +90,8 @@ def _gap(case: Case, cost: float, optimum: float) -> float:
     """How far a cost is above the optimum, in percent."""
     if cost == optimum:
         return 0.0
-    gap = 100 * (cost - optimum) / abs(optimum) if optimum else np.inf * (cost - optimum)
-    if gap < -1e-6:
+    gap = percent_above(cost, optimum) if optimum else np.inf * (cost - optimum)
+    if gap < -ROUNDING:
         where = f"{case.name} reaches {cost:.9g} on {case.problem.instance.name}, below the optimum of {optimum:.9g}"
         if not isinstance(case.solver, Mip):
             raise ScheduleError(f"{where}; it sets its own times or solves another model, so no gap can be given")
@@ -153,86 +100,98 @@ def _gap(case: Case, cost: float, optimum: float) -> float:
     return gap if np.isnan(gap) else max(0.0, round(gap, 9))
 
 
+def _has_users_code(case: Case) -> bool:
+    """Whether the model, the solver or one of its operators is the user's. A subclass of our solvers is theirs too."""
+    ours = type(case.solver) in (Exact, Search, Genetic, Mip, WithinMakespan)
+    return case.problem.own_model or not ours or bool(getattr(case.solver, "own_operators", None))
+
+
 def _key(case: Case, keep: bool) -> str | None:
     """All that decides a run's result; None if that is not known."""
     solver, instance = case.solver, case.problem.instance
-    ours = type(solver).__module__.startswith("crossdock_lib.solvers.") and not getattr(solver, "own_operators", None)
-    fresh = case.start is None and isinstance(getattr(solver, "warm", True), bool)
-    if not ours or not fresh or case.problem.own_model or getattr(solver, "time_limit", None):
+    has_start = case.start is not None or not isinstance(getattr(solver, "warm", True), bool)
+    if _has_users_code(case) or has_start or getattr(solver, "time_limit", None):
         return None
     labels = keep and (instance.inbound, instance.outbound, instance.products)
     return hashlib.sha256(repr((stored.CODE, case.problem.key, labels, solver, case.seed)).encode()).hexdigest()
 
 
-def _row(case: Case, outcome: dict[str, Any]) -> dict[str, Any]:
-    problem = case.problem
-    row = {
-        "instance": problem.instance.name,
-        "stand_in": problem.instance.stand_in,
-        "scenario": problem.scenario,
-        "D": plain(problem.changeover),
-        "V": plain(problem.transfer),
-        "U": problem.batch,
-        "unit_time": plain(problem.unit_time),
-        "mode": problem.mode,
-        "objective": name_of(problem.objective),
-        "timing": name_of(problem.timing),
-        "solver": case.name,
-        "seed": case.seed,
-    } | outcome
-    del row["remarks"]
-    if "result" in row:
+def _cells(case: Case, outcome: Outcome) -> Outcome:
+    """An outcome as the table shows it."""
+    cells = {name: value for name, value in outcome.items() if name != "remarks"}
+    if cells.get("result"):
         parts, fields = outcome["result"]
-        row["result"] = Result(Schedule(problem, *parts), **fields)
-    return row
+        cells["result"] = Result(Schedule(case.problem, *parts), **fields)
+    return cells
 
 
-def _work(chunk: list[tuple[str, Case]], keep: bool, code: tuple[str, ...]) -> dict[str, dict[str, Any]]:
+def _outcome(case: Case, keep: bool) -> Outcome:
+    """Run one case on one core."""
+    token = ALONE.set(True)
+    try:
+        result = run_solver(case.solver, case.problem, case.seed, case.start)
+    except NoAllowedPlan:
+        empty: Outcome = dict.fromkeys(FIGURES, np.nan) | {"status": NO_PLAN, "remarks": ()}
+        return empty | {"result": None} if keep else empty
+    except Exception as error:
+        error.add_note(f"in solver {case.name} on {case.problem.instance.name}, {case.problem.mode}")
+        raise
+    finally:
+        ALONE.reset(token)
+    if result.interrupted:
+        raise KeyboardInterrupt  # a run cut short must not pass for a finished one
+    schedule = result.schedule
+    outcome = {
+        "td": result.td,
+        "makespan": result.makespan,
+        "cost": result.cost,
+        "visits": len(schedule.visits),
+        "returns": schedule.returns,
+        "lower_bound": np.nan if result.lower_bound is None else result.lower_bound,
+        "status": result.status,
+        "remarks": result.remarks,
+        **result.details,
+    }
+    if keep:  # without its problem, whose name and mark are the caller's
+        fields = {name: value for name, value in vars(result).items() if name != "schedule"}
+        outcome["result"] = (schedule.visits, schedule.outbound, schedule.flows, schedule.waits), fields
+    return outcome
+
+
+def _work(
+    chunk: list[tuple[str, Case]], keep: bool, code: tuple[str, ...], modules: dict[str, str]
+) -> dict[str, Outcome]:
+    """What a worker does. `code` and `modules` describe the library and the user's modules as the caller has them."""
     if code != stored.CODE:
         raise RunError("a worker has other library code than this process; restart the kernel or cluster")
-    rows = {}
-    for key, case in chunk:
-        token = ALONE.set(True)
-        try:
-            result = run_solver(case.solver, case.problem, case.seed, case.start)
-        except Exception as error:
-            error.add_note(f"in solver {case.name} on {case.problem.instance.name}, {case.problem.mode}")
-            raise
-        finally:
-            ALONE.reset(token)
-        if result.interrupted:
-            raise KeyboardInterrupt  # a run cut short must not pass for a finished one
-        schedule = result.schedule
-        rows[key] = {
-            "td": result.td,
-            "makespan": result.makespan,
-            "cost": result.cost,
-            "visits": len(schedule.visits),
-            "returns": schedule.returns,
-            "lower_bound": np.nan if result.lower_bound is None else result.lower_bound,
-            "status": result.status,
-            "remarks": result.remarks,
-            **result.details,
-        }
-        if keep:  # without its problem, whose name and mark are the caller's
-            fields = {name: value for name, value in vars(result).items() if name != "schedule"}
-            rows[key]["result"] = (schedule.visits, schedule.outbound, schedule.flows, schedule.waits), fields
-    return rows
+    require_same(modules)
+    outcomes = {key: _outcome(case, keep) for key, case in chunk}
+    require_same(modules)  # a function may import a module only when it is called
+    return outcomes
 
 
 def _compute(
     todo: list[tuple[str, Case]], keep: bool, jobs: int, scheduler: str | None
-) -> Iterator[dict[str, dict[str, Any]]]:
+) -> Iterator[dict[str, Outcome]]:
     """Yield finished runs, a few at a time."""
     if not todo:
         return
-    proves = any(isinstance(case.solver, Exact) and not case.problem.own_model for _, case in todo)
-    if proves and not scheduler and is_cold(branch_and_bound):  # or else every worker would compile it
-        Exact()(Problem(Instance(np.ones((1, 1)), np.ones((1, 1)))))
-    count = max(min(len(todo), 200), len(todo) // 10)
+    modules = own_modules() if any(_has_users_code(case) for _, case in todo) else {}
+    if not scheduler:
+        _prepare_this_machine([case for _, case in todo], modules)
+    work = partial(_work, keep=keep, code=stored.CODE, modules=modules if scheduler else {})
+    count = max(min(len(todo), 200), len(todo) // 10)  # at least 200 chunks, of at most 10 cases
     chunks = [todo[n::count] for n in range(count)]  # slow cases are neighbours, so deal them out
-    pause = 0.2 if terminal().isatty() else 15
+    pause = 0.2 if terminal().isatty() else 15  # seconds between two updates of the progress bar
     with tqdm(total=len(todo), unit="run", file=terminal(), delay=max(pause, 2), mininterval=pause, leave=False) as bar:
-        for done in share(partial(_work, keep=keep, code=stored.CODE), chunks, jobs, scheduler):
+        for done in share(work, chunks, jobs, scheduler):
             bar.update(len(done))
             yield done
+
+
+def _prepare_this_machine(cases: list[Case], modules: dict[str, str]) -> None:
+    if modules:
+        renew_workers(modules)
+    proves = any(isinstance(case.solver, Exact) and not case.problem.own_model for case in cases)
+    if proves and is_cold(branch_and_bound):  # compile it once, or else every worker would
+        Exact()(Problem(Instance(np.ones((1, 1)), np.ones((1, 1)))))

@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..kernels.jit import fingerprint
+from ..kernels.sources import fingerprint, modules_in
 
-_HERE = Path(__file__).parents[1]
-_NO_SAY_IN_RESULTS = {"plots", "study", "pipeline", "files", "compendium", "cli"}
+_LIBRARY = Path(__file__).parents[1]
+_DECIDE_RESULTS = ("model", "solvers", "kernels", "experiments")
 
 # Taken at import, so that it describes the code that is running even if the files are edited later.
 CODE = (
-    fingerprint(f for f in _HERE.rglob("*.py") if f.relative_to(_HERE).parts[0] not in _NO_SAY_IN_RESULTS),
+    fingerprint(file for package in _DECIDE_RESULTS for file in modules_in(_LIBRARY / package)),
     *map(version, ("numba", "ortools", "pandas")),
 )
 

@@ -61,9 +61,12 @@ def crossover(rng: np.ndarray, genes: int, parents: np.ndarray, children: np.nda
 
 
 @inlined_entry_point
-def swap_mutation(rng: np.ndarray, memo: Memo, data: Arrays, chromosome: np.ndarray, score: float) -> float:
+def swap_mutation(
+    rng: np.ndarray, memo: Memo, data: Arrays, chromosome: np.ndarray, score: float, outbound_too: bool = True
+) -> float:
     """Swap two genes of one part, and keep the swap only if it is better (step 5). Returns the fitness."""
-    genes, one = len(data.truck), below(rng, len(chromosome))
+    genes = len(data.truck)
+    one = below(rng, len(chromosome) if outbound_too else genes)
     begin, size = (0, genes) if one < genes else (genes, len(chromosome) - genes)
     other = begin + (one - begin + 1 + below(rng, size - 1)) % size
     chromosome[one], chromosome[other] = chromosome[other], chromosome[one]
@@ -135,18 +138,18 @@ def _cross_pairs(
 @inlined
 def _mutate_all(
     rng: np.ndarray, memo: Memo, data: Arrays, population: np.ndarray, scores: np.ndarray, sigma: np.ndarray,
-    stop: np.ndarray,
+    outbound_too: bool, stop: np.ndarray,
 ) -> None:  # fmt: skip
     f_max, f_avg = _max_and_mean(scores)
     for n in range(len(scores)):
         if uniform(rng) < adaptive_rate(scores[n], f_max, f_avg, sigma[2], sigma[3]) and not stop[0]:
-            scores[n] = swap_mutation(rng, memo, data, population[n], scores[n])
+            scores[n] = swap_mutation(rng, memo, data, population[n], scores[n], outbound_too)
 
 
 @entry_point
 def evolve(
     rng: np.ndarray, data: Arrays, size: int, generations: int, sigma: np.ndarray, given: np.ndarray,
-    stop: np.ndarray,
+    mutate_outbound: bool, stop: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:  # fmt: skip
     """Steps 2-8. Returns the best chromosome seen, and each generation's f_max and f_avg.
 
@@ -173,7 +176,7 @@ def evolve(
         _select(rng, population, scores, pool, pool_scores)
         population, scores, pool, pool_scores = pool, pool_scores, population, scores
         _cross_pairs(rng, memo, data, population, scores, sigma, spare, stop)
-        _mutate_all(rng, memo, data, population, scores, sigma, stop)
+        _mutate_all(rng, memo, data, population, scores, sigma, mutate_outbound, stop)
         best = replace_worst(population, scores)
         if scores[best] > record:
             record = scores[best]

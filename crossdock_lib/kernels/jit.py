@@ -1,24 +1,22 @@
 """Compile kernels with numba, and keep the machine code safely."""
 
-import hashlib
 import os
 import re
-import tempfile
-from collections.abc import Callable, Iterable
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
+
+from .sources import fingerprint, modules_in
 
 HERE = Path(__file__).parent
 WINDOWS_HOME = 80  # numba adds up to 175 characters to the cache's path, and Windows allows 260 in all
-
-
-def fingerprint(files: Iterable[Path]) -> str:
-    """A hash of source files."""
-    return hashlib.sha256(b"\0".join(file.read_bytes() for file in sorted(files))).hexdigest()[:16]
 
 
 def _cache_home(longest: int) -> str | None:
@@ -29,7 +27,9 @@ def _cache_home(longest: int) -> str | None:
             continue
         try:
             Path(home).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=home).close()
+            probe = Path(home, uuid.uuid4().hex)  # where it may not write, `tempfile` retries for hours on Windows
+            probe.touch()
+            probe.unlink()
         except OSError:
             continue
         return str(home)
@@ -44,7 +44,7 @@ def _imported(file: Path) -> set[Path]:
     """The files of this folder that a file names in an import."""
     imports = re.findall(r"(?m)^\s*(?:from\s+\S+\s+)?import\s+(?:\([^)]*\)|.*)", file.read_text("utf-8"))
     words = set(re.findall(r"\w+", " ".join(imports)))
-    return {other for other in HERE.glob("*.py") if other.stem in words}
+    return {other for other in modules_in(HERE) if other.stem in words}
 
 
 def _sources(file: Path) -> set[Path]:
@@ -65,14 +65,36 @@ def cache_folder(file: str) -> Path:
     return Path(CACHE or "", f"{Path(file).stem}-{fingerprint(_sources(Path(file)))}")
 
 
+class _ForgivingCache(FunctionCache):
+    """numba's cache of one function. Where its files are damaged or cannot be written, we compile again."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a cut or garbled pickle fails in many ways
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):  # it reads the index first, which may be both damaged and read-only
+            super().save_overload(signature, compiled)
+
+
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder(function.__code__.co_filename))
+    compiled = numba.njit(function, nogil=True, no_cfunc_wrapper=True, error_model="numpy", **options)
+    if CACHE is None:
+        return compiled
+    folder = str(cache_folder(function.__code__.co_filename))
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
-        return numba.njit(
-            function, cache=CACHE is not None, nogil=True, no_cfunc_wrapper=True, error_model="numpy", **options
-        )
+        with suppress(RuntimeError):  # numba found no folder that it may write to
+            stored = _ForgivingCache(function)
+            if stored.cache_path.startswith(folder):  # any other folder would keep code that an edit has outdated
+                compiled._cache = stored
     finally:
         numba.config.CACHE_DIR = usual
+    return compiled
 
 
 # Five ways to compile a function. A function that Python never calls compiles sooner, and one that allocates no

@@ -9,11 +9,13 @@ import numpy as np
 
 from ..errors import InputError, number, one_of, whole
 from .choices import MODES, OBJECTIVES
-from .instance import Instance, natural_order
+from .instance import Instance, loose_key, natural_order
 from .rates import Mix, Rate
 from .readings import READINGS, Reading
 
 MAX_BATCHES = 50_000  # on each side
+FUNCTION_SETTINGS = ("objective", "timing", "decay_law")  # those that may be a function of the user's
+MOST_NAMED = 8  # products in a sentence
 
 
 class Batch(NamedTuple):
@@ -37,10 +39,10 @@ def cut(truck: str, load: Mapping[str, int], size: int) -> list[Batch]:
 
 def batch_count(instance: Instance, batch: int) -> int:
     """The number of inbound batches in an instance, |G| (eq. 10), found without making them."""
-    return _count(instance.supply, batch)
+    return _batches_in(instance.supply, batch)
 
 
-def _count(lots: np.ndarray, batch: int) -> int:
+def _batches_in(lots: np.ndarray, batch: int) -> int:
     return int(np.maximum(lots[lots > 0] // batch, 1).sum())
 
 
@@ -78,6 +80,8 @@ class Problem:
         The scenario's rates, and which products are the fast ones.
     rates
         A `Rate` for each product's label, in place of a scenario.
+    decay_law
+        A function `(rate, on_dock, in_truck) -> share of freshness lost`, in place of the paper's exponential law.
     """
 
     instance: Instance
@@ -92,6 +96,7 @@ class Problem:
     scenario: int | None = None
     mix: Mix = Mix()
     rates: Mapping[str, Rate] | None = None
+    decay_law: Callable[[Rate, float, float], float] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.instance, Instance):
@@ -100,13 +105,15 @@ class Problem:
         for name, choices in (("objective", OBJECTIVES), ("timing", tuple(READINGS))):
             if not callable(getattr(self, name)):
                 one_of(f"{name}, unless it is a function,", getattr(self, name), choices)
+        if self.decay_law is not None and not callable(self.decay_law):
+            raise InputError(f"decay_law must be a function (rate, on_dock, in_truck), not {self.decay_law!r}")
         for name, least in (("changeover", 0), ("transfer", 0), ("unit_time", 1e-6)):
             object.__setattr__(self, name, number(name, getattr(self, name), least))
         object.__setattr__(self, "batch", whole("batch", self.batch, 1))
         self._check_rates()
-        counts = [_count(self.instance.supply, self._cut)]
+        counts = [_batches_in(self.instance.supply, self._inbound_batch_size)]
         if self.outbound_returns:
-            counts.append(_count(self.instance.demand, self.batch))
+            counts.append(_batches_in(self.instance.demand, self.batch))
         if max(counts) > MAX_BATCHES:
             advice = "" if self.mode == "ni" else "; choose a larger batch size"
             raise InputError(f"{max(counts):,} batches are more than the limit of {MAX_BATCHES:,}{advice}")
@@ -115,16 +122,17 @@ class Problem:
         if not isinstance(self.mix, Mix):
             raise InputError(f"mix must be a Mix(fast, slow, fast_products), not {self.mix!r}")
         if self.rates is None:
-            object.__setattr__(self, "scenario", 1 if self.scenario is None else self.scenario)
-            self.fast_products  # noqa: B018 (it checks the scenario and the names)
+            scenario = 1 if self.scenario is None else self.scenario
+            self.mix.pick(self.instance.products, scenario)  # which checks the scenario and the names
+            object.__setattr__(self, "scenario", int(scenario))
         elif self.scenario is not None or self.mix != Mix():
             raise InputError("give a scenario (with its mix) or rates, not both")
         elif not isinstance(self.rates, Mapping) or not all(isinstance(r, Rate) for r in self.rates.values()):
             raise InputError("rates must map each product to a Rate(truck, dock), as read_rates(path) does")
         else:
             given = {str(product): rate for product, rate in self.rates.items()}
-            spare = {p.casefold(): rate for p, rate in given.items() if p not in self.instance.products}
-            rates = {p: given.get(p) or spare.get(p.casefold()) for p in self.instance.products}  # APPLES for apples
+            spare = {loose_key(p): rate for p, rate in given.items() if p not in self.instance.products}
+            rates = {p: given.get(p) or spare.get(loose_key(p)) for p in self.instance.products}  # APPLES for apples
             object.__setattr__(self, "rates", rates)
             if missing := [p for p, rate in rates.items() if rate is None]:
                 raise InputError(f"no rates for product {', '.join(missing)}")
@@ -141,8 +149,8 @@ class Problem:
 
     @property
     def own_model(self) -> bool:
-        """Whether the timing or the objective is a function of the user's, which only plain Python can run."""
-        return callable(self.timing) or callable(self.objective)
+        """Whether any part of the model is a function of the user's, which only plain Python can run."""
+        return any(callable(getattr(self, name)) for name in FUNCTION_SETTINGS)
 
     @property
     def reading(self) -> Reading:
@@ -150,14 +158,18 @@ class Problem:
         return READINGS["standard" if callable(self.timing) else self.timing]
 
     @property
-    def _cut(self) -> int:
+    def _inbound_batch_size(self) -> int:
         return self.batch if self.inbound_returns else self.instance.units
 
     @cached_property
     def batches(self) -> tuple[Batch, ...]:
         """All inbound batches, truck by truck. Where inbound trucks dock once, each lot is one batch."""
         instance = self.instance
-        return tuple(batch for truck in instance.inbound for batch in cut(truck, instance.carries(truck), self._cut))
+        return tuple(
+            batch
+            for truck in instance.inbound
+            for batch in cut(truck, instance.carries(truck), self._inbound_batch_size)
+        )
 
     @cached_property
     def outbound_batches(self) -> tuple[Batch, ...]:
@@ -193,9 +205,13 @@ class Problem:
         """
         rates = [(rate.truck, rate.dock, rate.freshness) for rate in self.decay.values()]
         times = (self.changeover, self.transfer, self.unit_time)
-        size = self._cut if self.mode == "ni" else self.batch
-        timing = () if self.timing == "standard" else (name_of(self.timing),)
-        return repr((self.instance.digest, self.mode, name_of(self.objective), size, times, rates, *timing))
+        size = self._inbound_batch_size if self.mode == "ni" else self.batch
+        parts = [self.instance.digest, self.mode, name_of(self.objective), size, times, rates]
+        if self.timing != "standard":
+            parts.append(name_of(self.timing))
+        if self.decay_law:
+            parts.append(f"law {name_of(self.decay_law)}")
+        return repr(tuple(parts))
 
     @property
     def horizon(self) -> float:
@@ -212,6 +228,9 @@ class Problem:
         slow = natural_order(set(self.instance.products) - set(self.fast_products))
         parts = []
         for kind, rate, names in (("fast", self.mix.fast, self.fast_products), ("slow", self.mix.slow, slow)):
-            listed = ", ".join(names[:8]) + f" and {len(names) - 8} more" * (len(names) > 8)
-            parts += [f"{kind} ({rate.truck:g} in a truck, {rate.dock:g} on the dock) for {listed}"] * bool(names)
+            listed = ", ".join(names[:MOST_NAMED])
+            if len(names) > MOST_NAMED:
+                listed += f" and {len(names) - MOST_NAMED} more"
+            if names:
+                parts.append(f"{kind} ({rate.truck:g} in a truck, {rate.dock:g} on the dock) for {listed}")
         return f"scenario {self.scenario} assumed: " + "; ".join(parts)

@@ -1,5 +1,6 @@
 """How fast each product loses its freshness."""
 
+import math
 import random
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -29,6 +30,11 @@ class Rate:
     def __post_init__(self) -> None:
         for field, name in (("truck", "rate_truck"), ("dock", "rate_dock"), ("freshness", "freshness")):
             object.__setattr__(self, field, number(name, getattr(self, field)))
+
+
+def exponential_decay(rate: Rate, on_dock: float, in_truck: float) -> float:
+    """The paper's law (eq. 3): the share of its freshness that a unit loses in these times."""
+    return -math.expm1(-rate.dock * on_dock - rate.truck * in_truck)
 
 
 FAST = Rate(truck=5e-6, dock=1e-5)
@@ -79,7 +85,8 @@ class Mix:
         elif self.fast_products == "random":
             draw = random.Random(f"{self.seed} {salt}")
             ranked.sort(key=lambda _: draw.random())  # of Python's random functions, only this one never changes
-        return natural_order(ranked[: max((len(products) * scenario + 2) // 4, 1)])
+        count = math.floor(len(products) * scenario / 4 + 0.5)
+        return natural_order(ranked[: max(count, 1)])
 
 
 def scenario_rates(products: Sequence[str], scenario: int) -> dict[str, Rate]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from .instance import is_frame
 from .plan import Load, Plan
 from .problem import Problem, cut, name_of
 from .schedule import Schedule
@@ -19,7 +20,13 @@ if TYPE_CHECKING:
 
 def percent_deviation(ni: Any, iti: Any) -> Any:
     """PD, the gain of ITI in percent (eq. 29), of numbers or of columns. 0 where NI loses nothing."""
-    return 100 * (ni - iti) / (abs(ni) + (ni == 0))
+    base = abs(ni) + (ni == 0)  # 1 in place of 0, for a column as for a number
+    return 100 * (ni - iti) / base
+
+
+def percent_above(cost: Any, least: Any) -> Any:
+    """The gap: how far a cost is above the least one, in percent, of numbers or of columns."""
+    return 100 * (cost - least) / abs(least)
 
 
 def plain(value: float) -> float:
@@ -50,7 +57,8 @@ class Result:
     proven
         True only if the solver proved the schedule optimal.
     history
-        The genetic algorithm's progress, a row a generation.
+        The solver's progress: a table with a row for each step, and the best cost so far in the column `best`.
+        A list of those costs, or a dict of columns, is made into such a table.
     details
         Further figures of the solver; they become columns in an experiment's table.
     interrupted
@@ -66,6 +74,11 @@ class Result:
     details: Mapping[str, Any] = field(default_factory=dict)
     interrupted: bool = False
     remarks: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.history is not None and not is_frame(self.history):
+            columns = self.history if isinstance(self.history, Mapping) else {"best": list(self.history)}
+            object.__setattr__(self, "history", _frame(columns).rename_axis("step"))
 
     @property
     def problem(self) -> Problem:
@@ -204,6 +217,8 @@ class Result:
             "makespan": f"{self.makespan:.10g}",
             "visits": f"{len(self.schedule.visits)} by {len(instance.inbound)} inbound trucks",
         }
+        if problem.decay_law:
+            lines["decay law"] = name_of(problem.decay_law)
         if problem.outbound_returns:
             lines["stays"] = f"{len(self.schedule.outbound)} by {len(instance.outbound)} outbound trucks"
         if callable(problem.objective):

@@ -17,7 +17,8 @@ from typing import Any, NamedTuple
 from ..errors import InputError, ScheduleError, number, one_of
 from .plan import Load, Plan, spell_out, stay_loads, visit_loads
 from .problem import Problem
-from .readings import READINGS, Parcel, first_dockings, standard_stay
+from .rates import exponential_decay
+from .readings import READINGS, Parcel, first_dockings, handling_times, standard_stay, whole_visit_stay
 
 __all__ = ["Departure", "Flow", "Plan", "Schedule", "Visit", "allocate", "load", "spell_out", "time_plan", "unload"]
 
@@ -103,12 +104,40 @@ class Schedule:
 
     @property
     def losses(self) -> list[float]:
-        """The freshness that each flow loses (eq. 3)."""
-        rates = [self.problem.decay[flow.product] for flow in self.flows]
-        return [
-            flow.units * rate.freshness * -math.expm1(-rate.dock * on_dock - rate.truck * in_truck)
-            for flow, rate, (on_dock, in_truck) in zip(self.flows, rates, self.exposure, strict=True)
-        ]
+        """The freshness that each flow loses, by the problem's law of decay."""
+        law, losses = self.problem.decay_law, []
+        for flow, (on_dock, in_truck) in zip(self.flows, self.exposure, strict=True):
+            rate = self.problem.decay[flow.product]
+            share = _checked_share(law(rate, on_dock, in_truck)) if law else exponential_decay(rate, on_dock, in_truck)
+            losses.append(flow.units * rate.freshness * share)
+        return losses
+
+    @property
+    def handling(self) -> list[tuple[float, float]]:
+        """For each flow, when it starts to be unloaded and when it starts to be loaded."""
+        crosses_at_end = self.problem.reading.stay is whole_visit_stay
+        return handling_times(self, [visit.end if crosses_at_end else visit.start for visit in self.visits])
+
+    @property
+    def stock(self) -> list[tuple[float, float]]:
+        """The units on the dock over time, crossing ones included, as points (time, units) joined by straight lines."""
+        unit_time = self.problem.unit_time
+        turns: defaultdict[float, int] = defaultdict(int)  # by time: the change in the slope, in units per `unit_time`
+        for flow, (off, on) in zip(self.flows, self.handling, strict=True):
+            span = flow.units * unit_time
+            for time, change in ((off, 1), (off + span, -1), (on, -1), (on + span, 1)):
+                turns[time] += change
+        points, units, slope, before = [], 0.0, 0, 0.0
+        for time in sorted(turns):
+            units += slope * (time - before) / unit_time
+            points.append((time, max(round(units, 6), 0.0)))
+            slope, before = slope + turns[time], time
+        return points
+
+    @property
+    def peak_stock(self) -> float:
+        """The most units that are ever on the dock."""
+        return max(units for _, units in self.stock)
 
     @cached_property
     def td(self) -> float:
@@ -130,6 +159,12 @@ class Schedule:
         if not isinstance(value, Real) or not float(value) > -math.inf:
             raise InputError(f"an objective must return a number (math.inf forbids a schedule), not {value!r}")
         return float(value)
+
+
+def _checked_share(share: Any) -> float:
+    if not isinstance(share, float | Real) or not 0 <= float(share) <= 1:
+        raise InputError(f"a decay_law must return the share of freshness lost, from 0 to 1, not {share!r}")
+    return float(share)
 
 
 def time_plan(problem: Problem, plan: Plan) -> Schedule:
@@ -223,7 +258,8 @@ def _earliest(problem: Problem, not_before: Any) -> dict[str, float]:
     if not hasattr(not_before, "items"):
         raise InputError(f"not_before must be a dict of outbound truck: time, not {not_before!r}")
     earliest = {str(truck): number("a time in not_before", time) for truck, time in not_before.items()}
-    for truck in earliest.keys() - problem.instance.outbound:
+    if unknown := earliest.keys() - problem.instance.outbound:
+        truck = min(unknown)
         raise InputError(f"not_before names {truck!r}, which is none of the outbound {problem.instance.outbound}")
     return earliest
 

@@ -1,8 +1,10 @@
 """Turn what a user passes by name into a `Problem`, and say what an unknown name probably meant."""
 
+import inspect
+from collections.abc import Callable, Collection
 from dataclasses import fields, replace
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, TypeVar
 
 from ..errors import InputError
 from .instance import Instance
@@ -12,12 +14,30 @@ from .rates import Mix
 SETTINGS = [field.name for field in fields(Problem)][1:]
 SYMBOLS = {"d": "changeover", "v": "transfer", "u": "batch"}
 ELSEWHERE = {
-    "method=Genetic": "population generations sigma selection crossover mutation",
+    "method=Genetic": "population generations sigma selection crossover mutation mutate_outbound",
     "method=Search": "effort",
     "method=Exact": "budget",
     "method=Mip": "idle warm",
     "mix=Mix": "fast slow fast_products",
 }
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def takes_keywords_of(source: Callable[..., Any], without: Collection[str] = ()) -> Callable[[Function], Function]:
+    """For a function that passes its `**keywords` on to `source`: show them in `help()` and in tab completion."""
+
+    def decorate(function: Function) -> Function:
+        signature = inspect.signature(function)
+        *own, passed_on = signature.parameters.values()
+        keywords = [
+            parameter.replace(annotation=parameter.empty)
+            for parameter in inspect.signature(source).parameters.values()
+            if parameter.kind is parameter.KEYWORD_ONLY and parameter.name not in without
+        ]
+        vars(function)["__signature__"] = signature.replace(parameters=[*own, *keywords, passed_on])
+        return function
+
+    return decorate
 
 
 def as_problem(instance: Instance | Problem, **settings: Any) -> Problem:

@@ -18,6 +18,21 @@ from .bundle import LIBRARY
 KERNEL = "crossdock-build"
 
 
+def read_notebook(path: Path) -> Any:
+    """A notebook without the parameters of its last run, which papermill would keep unless it is given new ones."""
+    try:
+        notebook = nbformat.read(path, as_version=4)
+    except (ValueError, nbformat.ValidationError):
+        raise InputError("this is not a readable notebook") from None
+    notebook.cells = [cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.get("tags", [])]
+    return notebook
+
+
+def python_path() -> list[Path]:
+    """The folders on the user's PYTHONPATH. They are made absolute, because a notebook runs in another folder."""
+    return [Path(folder).absolute() for folder in os.environ.get("PYTHONPATH", "").split(os.pathsep) if folder]
+
+
 def execute(name: str, notebook: Any, changes: dict[str, Any], space: Workspace) -> None:
     """Run a notebook in this very Python, whatever kernels and IPython settings the user has."""
     source = space.root / "notebooks" / f"{name}.ipynb"
@@ -32,7 +47,7 @@ def execute(name: str, notebook: Any, changes: dict[str, Any], space: Workspace)
         nbformat.write(notebook, copy)
         environment = {"JUPYTER_PATH": home, "IPYTHONDIR": home, "CROSSDOCK_BUILD": space.to_json()}
         environment |= {
-            "PYTHONPATH": str(LIBRARY.parent),
+            "PYTHONPATH": os.pathsep.join(map(str, [LIBRARY.parent, *python_path()])),
             "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         }
         environment["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or older kernels warn about their debugger
@@ -43,7 +58,7 @@ def execute(name: str, notebook: Any, changes: dict[str, Any], space: Workspace)
             )
     if any(cell.cell_type == "code" and cell.metadata.papermill.status != "completed" for cell in done.cells):
         raise KeyboardInterrupt  # papermill takes Ctrl-C for the end of the notebook
-    now = nbformat.read(source, as_version=4)
+    now = read_notebook(source)
     if space.read == space.root and [c.source for c in now.cells] != [c.source for c in notebook.cells]:
         raise InputError(f"{source.name} was edited while it ran; the edit is kept, so run it again")
     target = space.write / "notebooks" / source.name

@@ -9,17 +9,15 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-import nbformat
 from nbclient.exceptions import DeadKernelError
 from papermill import PapermillExecutionError
 
-from ..errors import InputError
-from ..files.source import naming
+from ..errors import InputError, naming
 from ..files.writing import nearest_folder, staged
 from ..study.outputs import RESULTS
 from ..study.workspace import Workspace
 from . import parameters, provenance, stamps
-from .execute import execute
+from .execute import execute, read_notebook
 
 HEADLINE = re.compile(r"(?<=<!-- headline: written by `make all` -->\n).*?(?=<!-- end of headline -->)", re.S)
 
@@ -85,10 +83,7 @@ def read_study(root: Path, params: Path | None) -> tuple[dict[str, Any], dict[st
     notebooks, defaults = {}, {}
     for path in sorted((root / "notebooks").glob("[0-9][0-9]_*.ipynb")):
         with naming(path.name):
-            try:
-                notebooks[path.stem] = nbformat.read(path, as_version=4)
-            except (ValueError, nbformat.ValidationError):
-                raise InputError("this is not a readable notebook") from None
+            notebooks[path.stem] = read_notebook(path)
             defaults[path.stem] = parameters.defaults(notebooks[path.stem])
     if not notebooks:
         raise InputError(f"{root} has no numbered notebooks in notebooks/")
@@ -97,6 +92,7 @@ def read_study(root: Path, params: Path | None) -> tuple[dict[str, Any], dict[st
     for name, values in defaults.items():
         with naming(name):
             parameters.check_instances(values | own[name], root)
+    parameters.check_products_are_used(changes, [values | own[name] for name, values in defaults.items()], root)
     return notebooks, own
 
 

@@ -10,13 +10,15 @@ from typing import Any
 
 import yaml
 
-from ..errors import InputError, number, one_of, whole
+from ..errors import InputError, naming, number, one_of, whole
 from ..files import read_instance, read_rates, source
+from ..model.instance import Instance
 from ..model.problem import Problem
 from ..model.rates import Mix
 from ..model.readings import READINGS
 from ..solvers import Genetic
-from ..study.workspace import instances
+from ..study.cases import problem
+from ..study.workspace import instances, shares_products
 
 Rule = Callable[[str, Any], object]
 
@@ -97,7 +99,9 @@ RULES: dict[str, Rule] = {
 }
 
 
-ABOUT_INSTANCES = ("instances", "example", "enumerated", "batch", "batches", "instance_file", "rates_file")
+NAME_INSTANCES = ("instances", "example", "enumerated")
+LABELS = (*NAME_INSTANCES, "fast_products")
+ABOUT_INSTANCES = (*NAME_INSTANCES, "batch", "batches", "instance_file", "rates_file")
 
 
 def defaults(notebook: Any) -> dict[str, Any]:
@@ -136,21 +140,32 @@ DECIMAL = re.compile(r"[-+]?([0-9][0-9_]*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
 _Loader.add_implicit_resolver("tag:yaml.org,2002:float", DECIMAL, list("+-.0123456789"))
 for _kind in ("int", "float"):
     _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", _Loader.construct_number)
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)  # no parameter is a date
+
+
+def _as_labels(node: Any) -> Any:
+    """Names of instances or products as they are written, though YAML may see a number in 1_2 or 1.10."""
+    if isinstance(node, yaml.SequenceNode):
+        return [_as_labels(item) for item in node.value]
+    if not isinstance(node, yaml.ScalarNode):
+        raise InputError("the name of an instance or a product must be a word or a number")
+    return int(node.value) if node.style is None and node.value.isdecimal() else node.value
 
 
 def read_changes(path: Path | None, known: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters in a YAML file, all of which must be known."""
     if path is None:
         return {}
-    with source.naming(path):
+    with naming(path):
         text = source.decode(source.read_bytes(path), None, [])
         try:
             changes, tree = yaml.load(text, _Loader) or {}, yaml.compose(text)
-        except yaml.YAMLError as error:
+        except (yaml.YAMLError, ValueError) as error:
             raise InputError("not valid YAML: " + " ".join(str(error).split())) from None
         if not isinstance(changes, dict):
             raise InputError("expected lines like `changeover: 50`")
-        names = [key.value for key, _ in tree.value] if tree and changes else []
+        entries = tree.value if tree and changes else []
+        names = [key.value for key, _ in entries]
         for name in names:
             if name not in known:
                 near = get_close_matches(name.lower(), known, 1)
@@ -158,6 +173,9 @@ def read_changes(path: Path | None, known: Mapping[str, Any]) -> dict[str, Any]:
                 raise InputError(f"unknown parameter {name}; {hint}")
             if names.count(name) > 1:
                 raise InputError(f"parameter {name} is given twice")
+        for key, value in entries:
+            if key.value in LABELS:
+                changes[key.value] = _as_labels(value)
         check_values(changes)
     return changes
 
@@ -169,20 +187,42 @@ def check_values(values: Mapping[str, Any]) -> None:
 
 
 def check_instances(values: Mapping[str, Any], root: Path) -> None:
-    """Raise unless the instances can be read, and cut into batches of the smallest size asked for."""
+    """Raise unless the instances can be read, given their rates, and cut into batches of the smallest size."""
     check_values({name: value for name, value in values.items() if name in ABOUT_INSTANCES})
-    for name, reader in (("instance_file", read_instance), ("rates_file", read_rates)):
-        if values.get(name):
-            with source.naming(name):
-                reader(root / "notebooks" / values[name])
+    rates = _rates(values, root)
     sizes = {"batch": values.get("batch", 10**9), "batches": min(values.get("batches", [10**9]))}
-    for name in filter(values.__contains__, ("instances", "example", "enumerated")):
-        with source.naming(name):
-            found = instances(values[name] if name == "instances" else [values[name]], root)
-        for instance in found:
-            if isinstance(values.get("fast_products"), list):
-                with source.naming(f"on instance {instance.name}"):
-                    Problem(instance, mode="ni", mix=Mix(fast_products=values["fast_products"]))
-            for parameter, size in sizes.items():
-                with source.naming(f"{parameter}, on instance {instance.name}"):
-                    Problem(instance, batch=size)
+    for instance in _instances(values, root):
+        with naming(f"on instance {instance.name}"):
+            problem(instance, mode="ni", mix=Mix(fast_products=values.get("fast_products", "first")), rates=rates)
+        for parameter, size in sizes.items():
+            with naming(f"{parameter}, on instance {instance.name}"):
+                Problem(instance, batch=size)
+
+
+def check_products_are_used(changes: Mapping[str, Any], notebooks: list[Mapping[str, Any]], root: Path) -> None:
+    """Raise if no instance has a product that `fast_products` or `rates_file` names, as after a misspelling."""
+    products = {"rates_file": _rates(changes, root), "fast_products": changes.get("fast_products")}
+    for parameter, names in products.items():
+        if not names or isinstance(names, str):
+            continue
+        found = [instance for values in notebooks if parameter in values for instance in _instances(values, root)]
+        if not any(shares_products(instance, names) for instance in found):
+            raise InputError(f"{parameter} names {', '.join(map(str, names))}, which no instance of the study has")
+
+
+def _rates(values: Mapping[str, Any], root: Path) -> Any:
+    with naming("rates_file"):
+        return read_rates(root / "notebooks" / values["rates_file"]) if values.get("rates_file") else None
+
+
+def _instances(values: Mapping[str, Any], root: Path) -> list[Instance]:
+    """All that a notebook's parameters name."""
+    found = []
+    for name in NAME_INSTANCES:
+        if name in values:
+            with naming(name):
+                found += instances(values[name] if name == "instances" else [values[name]], root)
+    if values.get("instance_file"):
+        with naming("instance_file"):
+            found.append(read_instance(root / "notebooks" / values["instance_file"]))
+    return found

@@ -3,12 +3,15 @@
 import hashlib
 import json
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from ..kernels.sources import modules_in
 from ..study.outputs import RESULTS
 from . import parameters, provenance
 from .bundle import LIBRARY
+from .execute import python_path
 
 
 def _digest(path: Path) -> str | None:
@@ -18,22 +21,39 @@ def _digest(path: Path) -> str | None:
 def inputs(root: Path, notebook: Any, changes: dict[str, Any], needs: list[str]) -> str:
     """A hash of all that a notebook's outputs depend on."""
     sources, values = [cell.source for cell in notebook.cells], parameters.defaults(notebook) | changes
-    data = [path for path in (root / "data").rglob("*") if path.is_file() and root / RESULTS not in path.parents]
+    data = [path for path in _files_under(root / "data") if root / RESULTS not in path.parents]
     named = [
         root / "notebooks" / value for name, value in values.items() if name.endswith("_file") and type(value) is str
     ]
-    paths = [*data, *LIBRARY.rglob("*.py"), *named, *_modules_beside(root / "notebooks", "\n".join(sources))]
-    files = [(path.name, _digest(path)) for path in sorted(paths) if path.suffix != ".md"]
+    modules = _modules_named([root / "notebooks", *python_path()], "\n".join(sources))
+    paths = sorted({*data, *named, *modules_in(LIBRARY), *modules})
+    files = [(path.name, _digest(path)) for path in paths if path.suffix != ".md"]
     return hashlib.sha256(repr((sources, changes, needs, files, provenance.describe())).encode()).hexdigest()
 
 
-def _modules_beside(folder: Path, code: str) -> set[Path]:
-    """The modules and packages in a folder that the code names, directly or through each other."""
+def _files_under(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """The files under a folder and under the folders that it links to, but for editors' checkpoints and locks."""
+    if not folder.is_dir() or folder.resolve() in above:  # a link may lead in a circle
+        return
+    for path in folder.iterdir():
+        if path.name.startswith((".", "#", "~$")) or path.name.endswith("~"):
+            continue
+        if path.is_file():
+            yield path
+        else:
+            yield from _files_under(path, (*above, folder.resolve()))
+
+
+def _modules_named(folders: list[Path], code: str) -> set[Path]:
+    """The modules and packages in these folders that the code names, directly or through each other."""
+    unseen = {path for folder in folders for path in folder.glob("[!.]*") if path.resolve() != LIBRARY.resolve()}
     found: set[Path] = set()
-    waiting = {path: path.relative_to(folder).parts[0].removesuffix(".py") for path in folder.rglob("*.py")}
-    while named := {path for path in waiting.keys() - found if re.search(rf"\b{re.escape(waiting[path])}\b", code)}:
-        found |= named
-        code = "\n".join(path.read_text("utf-8", "replace") for path in named)
+    while code:
+        words = set(re.findall(r"\w+", code))
+        named = {path for path in unseen if path.name.removesuffix(".py") in words}
+        files = {file for path in named for file in (path, *_files_under(path)) if file.suffix == ".py"}
+        unseen, found = unseen - named, found | files
+        code = "\n".join(file.read_text("utf-8", "replace") for file in files if file.is_file())
     return found
 
 

@@ -10,14 +10,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ..errors import InputError, ScheduleError, one_of, whole
+from ..errors import InputError, NoAllowedPlan, ScheduleError, one_of, whole
 from ..model.checker import check
 from ..model.instance import Instance
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.result import Comparison, Result
 from ..model.schedule import Schedule, time_plan
-from ..model.settings import as_problem
+from ..model.settings import as_problem, takes_keywords_of
 from .agreement import cross_check
 from .exact import Exact, quick_bound
 from .genetic import Genetic
@@ -64,7 +64,7 @@ def run_solver(solver: Solver, problem: Problem, seed: int, start: Any = None) -
         check(result.schedule)
         result = no_worse(result, first) if first else result
     if result.cost == math.inf:
-        raise ScheduleError("the objective is infinite for every plan that was tried; give a start that it allows")
+        raise NoAllowedPlan("the objective is infinite for every plan that was tried; give a start that it allows")
     return replace(result, interrupted=True) if clock.interrupted else result
 
 
@@ -84,6 +84,7 @@ def _as_result(problem: Problem, answer: Any) -> Result:
     return Result(schedule, interrupted=answer.interrupted)
 
 
+@takes_keywords_of(Problem)
 def solve(
     instance: Instance | Problem,
     method: str | Solver = "auto",
@@ -108,7 +109,7 @@ def solve(
     start
         A plan or a result to begin from. The answer is never worse.
     **settings
-        As for `Problem`: mode, objective, timing, changeover, transfer, batch, unit_time, scenario, mix, rates.
+        The rest are the settings of `Problem`, which `help(cd.Problem)` explains.
     """
     problem = as_problem(instance, **settings)
     result = run_solver(as_solver(method, time_limit, problem), problem, whole("seed", seed, 0), start)
@@ -124,6 +125,7 @@ def solve(
     return result
 
 
+@takes_keywords_of(Problem, without=["mode"])
 def compare(
     instance: Instance | Problem,
     method: str | Solver = "auto",

@@ -36,6 +36,9 @@ class Genetic:
     selection, crossover, mutation
         Your own operators, written like `roulette`, `pmx_pair` and `swap` in `plain_genetic.py`. With one of these,
         or with your own model, the algorithm runs in plain Python, which is some hundred times slower.
+    mutate_outbound
+        The paper's mutation swaps two unloading positions. By default ours may swap two outbound trucks instead;
+        False follows the paper to the letter.
     """
 
     population: int = 1000
@@ -46,6 +49,7 @@ class Genetic:
     selection: plain_genetic.Selection | None = None
     crossover: plain_genetic.Crossover | None = None
     mutation: plain_genetic.Mutation | None = None
+    mutate_outbound: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "population", whole("population", self.population, 2, 10**6))
@@ -54,6 +58,8 @@ class Genetic:
         if np.shape(self.sigma) != (4,):
             raise InputError(f"sigma must be four numbers, not {self.sigma!r}")
         object.__setattr__(self, "sigma", tuple(number("sigma", value, 0, 1) for value in self.sigma))
+        if not isinstance(self.mutate_outbound, bool):
+            raise InputError(f"mutate_outbound must be True or False, not {self.mutate_outbound!r}")
         for name, operator in self.own_operators.items():
             if not callable(operator):
                 raise InputError(f"{name} must be a function, not {operator!r}")
@@ -75,11 +81,12 @@ class Genetic:
         with Clock(self.time_limit) as clock:
             if problem.own_model or self.own_operators:
                 generator = np.random.default_rng(rng)
-                algorithm = plain_genetic.Algorithm(problem, generator, self.sigma, clock, **self.own_operators)
+                options: dict[str, Any] = self.own_operators | {"mutate_outbound": self.mutate_outbound}
+                algorithm = plain_genetic.Algorithm(problem, generator, self.sigma, clock, **options)
                 best, costs = algorithm.evolve(self.population, self.generations, given.tolist())
             else:
                 arguments = to_arrays(problem), self.population, self.generations, np.array(self.sigma), given
-                best, fitness = clock.run(genetic.evolve, rng, *arguments)
+                best, fitness = clock.run(genetic.evolve, rng, *arguments, self.mutate_outbound)
                 costs = 1 / fitness  # so "typical" is the population's harmonic mean
             history = pd.DataFrame({"best": np.minimum.accumulate(costs[:, 0]), "typical": costs[:, 1]})
             schedule = time_plan(problem, decode(problem, best))

@@ -24,8 +24,8 @@ class MipModel:
         self.cp, self.problem, instance = cp, problem, problem.instance
         if problem.own_model or problem.timing != "standard" or problem.outbound_returns:
             raise InputError(
-                "the mixed-integer model states only NI and ITI under the standard timing, with TD or the makespan "
-                'as the objective; use the method "auto"'
+                "the mixed-integer model states only NI and ITI under the standard timing and exponential decay, "
+                'with TD or the makespan as the objective; use the method "auto"'
             )
         times = [Fraction(str(t)) for t in (problem.changeover, problem.transfer, problem.unit_time)]
         self.ticks = math.lcm(*(time.denominator for time in times))

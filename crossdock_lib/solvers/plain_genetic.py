@@ -77,6 +77,7 @@ class Algorithm:
     crossover: Crossover = pmx_pair
     mutation: Mutation = swap
     known: dict[Chromosome, float] = field(default_factory=dict)
+    mutate_outbound: bool = True  # False is the paper to the letter
 
     def evolve(self, size: int, generations: int, given: list[Order]) -> tuple[Order, np.ndarray]:
         """Steps 2-8. Returns the best chromosome seen, and each generation's best and typical cost."""
@@ -122,7 +123,7 @@ class Algorithm:
         f_max, f_avg = f.max(), f.mean()
         for n, (inbound, outbound) in enumerate(population):
             if self.rng.random() < adaptive_rate(f[n], f_max, f_avg, *self.sigma[2:]) and not self.clock.over:
-                if self.rng.integers(len(inbound) + len(outbound)) < len(inbound):
+                if not self.mutate_outbound or self.rng.integers(len(inbound) + len(outbound)) < len(inbound):
                     trial = self.mutate_part(inbound), outbound
                 else:
                     trial = inbound, self.mutate_part(outbound)

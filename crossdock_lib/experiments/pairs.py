@@ -1,0 +1,63 @@
+"""Pair the NI and ITI runs of a table, and work out the gains."""
+
+import warnings
+
+import pandas as pd
+
+from ..model.result import percent_deviation
+from .cases import COLUMNS
+
+OUTCOMES = ("td", "makespan", "lower_bound", "status", "cost")
+
+
+def gains(runs: pd.DataFrame, *extra: str) -> pd.DataFrame:
+    """Set each NI run beside the ITI run of the same case, with the gains of ITI in percent.
+
+    Parameters
+    ----------
+    runs
+        A table from `run`. A run without its partner keeps its row, with empty gains.
+    *extra
+        Columns of your own that tell cases apart.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each pair, with its settings and each outcome twice, as in `td_ni` and `td_iti`. The gains are
+        `td_pd`, `makespan_pd` and, in the objective, `cost_pd`. `proven` says whether both runs are optimal.
+        Where TD is the objective and both runs have a lower bound, `td_pd_low` and `td_pd_high` bound the gain of
+        the true optima.
+    """
+    if others := sorted(set(runs["mode"]) - {"ni", "iti"}):
+        warnings.warn(f"gains compares ni with iti, so it leaves out the rows of {' and '.join(others)}", stacklevel=2)
+    known = [column for column in COLUMNS if column in runs and column != "mode"]
+    pairs = _paired(runs, list(dict.fromkeys([*known, *extra])))
+    bounds_td = pairs.objective == "td" if "objective" in pairs else pd.Series(True, pairs.index)
+    pairs = pairs.assign(
+        td_pd=percent_deviation(pairs.td_ni, pairs.td_iti),
+        makespan_pd=percent_deviation(pairs.makespan_ni, pairs.makespan_iti),
+        td_pd_low=percent_deviation(pairs.lower_bound_ni, pairs.td_iti).where(bounds_td),
+        td_pd_high=percent_deviation(pairs.td_ni, pairs.lower_bound_iti).where(bounds_td),
+        proven=(pairs.status_ni == "optimal") & (pairs.status_iti == "optimal"),
+    )
+    if "cost" in runs:
+        pairs["cost_pd"] = percent_deviation(pairs.cost_ni, pairs.cost_iti)
+    return pairs
+
+
+def _paired(runs: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The outcomes of both modes side by side. Runs that the keys cannot tell apart are paired in their order."""
+    table = runs[[*keys, "mode", *(column for column in OUTCOMES if column in runs)]].reset_index(drop=True)
+    table["turn"] = table.groupby([*keys, "mode"], dropna=False, sort=False).cumcount()
+    ni, iti = (table[table["mode"] == mode].drop(columns="mode") for mode in ("ni", "iti"))
+    on = [*keys, "turn"]
+    cases = pd.concat([ni[on], iti[on]]).drop_duplicates()
+    pairs = cases.merge(ni, "left", on).merge(iti, "left", on, suffixes=("_ni", "_iti"))
+    pairs = pairs.drop(columns="turn").drop_duplicates(ignore_index=True)
+    if pairs.duplicated(keys).any():
+        warnings.warn(
+            "some runs differ though their settings look the same, and were paired in their order; "
+            "name the column that tells them apart, as in gains(runs, 'site')",
+            stacklevel=3,
+        )
+    return pairs
