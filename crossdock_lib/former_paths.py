@@ -31,8 +31,12 @@ FORMER = {
     "solvers.compiling": "solvers.runtime.compiling",
     "store": "experiments.store",
     "workers": "experiments.workers",
+    "files.source:naming": "errors:naming",
     "files.writing:write_result": "files.results:write_result",
     "solvers.agreement:vouch": "solvers.agreement:cross_check",
+    "study.claims.evidence:main": "study.claims.evidence:saved_evidence",
+    "study.tables:LATEX": "study.latex:LATEX",
+    "study.workspace:run": "study.cases:run",
 }
 PREFIX = f"{__package__}."
 

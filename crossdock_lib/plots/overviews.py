@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .results import MARKERS, PUBLISHED, legend, line, literal, name_instances
+from ..model.instance import split_stand_ins
+from .results import MARKERS, PD, PUBLISHED, curves, legend, line, literal, name_instances
 from .style import GAIN, GENERATED, MODE_COLOURS, PAPER, pale
 
 
@@ -27,16 +28,52 @@ def headline_bars(gains: pd.DataFrame) -> Figure:
     return figure
 
 
+def paired_bars(panels: Mapping[str, pd.DataFrame]) -> Figure:
+    """A panel for each table. Each of its rows gets a bar for `ours`, under one for the `paper` if that has a value."""
+    sources = list(next(iter(panels.values())).index)
+    figure, axes = plt.subplots(1, len(panels), figsize=(9, 1.5 + 0.75 * len(sources)), sharex=True, sharey=True)
+    for ax, (title, table) in zip(axes, panels.items(), strict=True):
+        for place, (source, ours, paper) in enumerate(table.itertuples()):
+            colour, label = (GENERATED, "ours, on stand-ins") if "stand-in" in source else (GAIN, "ours")
+            bars = [(float(place), ours, colour, label)]
+            if pd.notna(paper):
+                bars = [(place - 0.2, paper, PAPER, "the paper"), (place + 0.2, ours, colour, label)]
+            for y, value, fill, name in bars:
+                ax.bar_label(ax.barh(y, value, 0.38, color=fill, label=name), fmt="%.1f%%", padding=3)
+        ax.axvline(0, color="0.3", linewidth=0.8)
+        ax.set_title(title, fontweight="bold", fontsize=12)
+        ax.set_xlabel("Gain when inbound trucks may return (%)")
+        ax.grid(False, axis="y")
+        ax.margins(x=0.28)
+    names = [
+        f"{source}\n(the paper: its ten instances)" if "stand-in" in source and pd.notna(paper) else source
+        for source, paper in table.paper.items()
+    ]
+    axes[0].set_yticks(range(len(sources)), [literal(name[0].upper() + name[1:]) for name in names])
+    axes[0].set_ylim(len(sources) - 0.45, -0.55)
+    legend(axes[0])
+    return figure
+
+
 def _dots(ax: Axes, rows: pd.DataFrame, column: str, order: list[str]) -> None:
-    """A line of dots for each reading: one for each real instance, and the stand-ins' mean."""
+    """A line of dots for each reading: one for each known instance, and the stand-ins' mean."""
     place = {name: n for n, name in enumerate(order)}
-    real, stand_ins = rows[~rows.stand_in], rows[rows.stand_in]
-    for n, (name, own) in enumerate(real.groupby("instance", sort=False)):
+    known, stand_ins = split_stand_ins(rows)
+    for n, (name, own) in enumerate(known.groupby("instance", sort=False)):
         y = own.timing.map(place) - 0.2 + 0.2 * (n % 2)
-        line(ax, own[column], y, own.proven, GAIN, MARKERS[n % 6], linestyle="", label=literal(f"instance {name}"))
+        line(
+            ax,
+            own[column],
+            y,
+            own.proven,
+            GAIN,
+            MARKERS[n % len(MARKERS)],
+            linestyle="",
+            label=literal(f"instance {name}"),
+        )
     if len(stand_ins):
         means = stand_ins.groupby("timing").agg({column: "mean", "proven": "all"})
-        label = f"mean of {stand_ins.instance.nunique()} random stand-ins"
+        label = "mean of stand-ins"
         line(
             ax, means[column], means.index.map(place) + 0.2, means.proven, GENERATED, "^", 7, linestyle="", label=label
         )
@@ -53,6 +90,7 @@ def readings(fit: pd.DataFrame, pairs: pd.DataFrame, drops: pd.DataFrame, paper:
         "D": (drops, "Drop in the gain\nas D grows (points)"),
         "V": (drops, "Drop in the gain\nas V grows (points)"),
     }
+    panels = {column: panel for column, panel in panels.items() if len(panel[0])}
     figure, axes = plt.subplots(1, len(panels), figsize=(11.5, 4.4), sharey=True)
     for ax, (column, (rows, title)) in zip(axes, panels.items(), strict=True):
         _dots(ax, rows, column, order)
@@ -60,7 +98,7 @@ def readings(fit: pd.DataFrame, pairs: pd.DataFrame, drops: pd.DataFrame, paper:
         ax.grid(False, axis="y")
         for row in range(1, len(order)):
             ax.axhline(row - 0.5, color="0.8", linewidth=0.8, zorder=0)
-        if column in paper:
+        if pd.notna(paper.get(column)):
             ax.axvline(paper[column], label="the paper's average", **PUBLISHED | {"marker": ""})
     axes[0].set_yticks(range(len(order)), order)
     axes[0].set_ylim(len(order) - 0.5, -0.5)
@@ -85,17 +123,42 @@ def modes(gains: pd.DataFrame) -> Figure:
     return figure
 
 
+def modes_against_changeover(groups: Mapping[str, pd.DataFrame]) -> Figure:
+    """A panel for each named table, with the mean gain of each wider mode over NI against D."""
+    figure, [axes] = plt.subplots(1, len(groups), figsize=(9, 3.8), sharey=True, squeeze=False)
+    for ax, (title, rows) in zip(axes, groups.items(), strict=True):
+        for mode, size in (("full", 9), ("iti", 5), ("oti", 5)):
+            curve = rows[rows["mode"] == mode].groupby("D").agg({"gain": "mean", "proven": "all"})
+            line(ax, curve.index, curve.gain, curve.proven, MODE_COLOURS[mode.upper()], size=size, label=mode.upper())
+        ax.set(title=literal(title[0].upper() + title[1:]), xlabel="Changeover time D")
+    axes[0].set_ylabel("Mean gain over NI (%)")
+    legend(axes[0])
+    return figure
+
+
+def long_changeover(pairs: pd.DataFrame) -> Figure:
+    """The gain against D, beside the share of freshness that is `lost` under NI."""
+    figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.9))
+    axis = {"xscale": "log", "xlabel": "Changeover time D"}
+    in_ni = pairs.assign(proven=pairs.status_ni == "optimal")
+    curves(in_ni, "D", "lost", right, MODE_COLOURS["NI"], ylabel="Freshness lost under NI (%)", **axis)
+    for drawn in right.lines:
+        drawn.set_label("_")  # the markers mean the same as on the left
+    curves(pairs, "D", "td_pd", left, GAIN, ylabel=PD, **axis)
+    return figure
+
+
 def trade_off(front: pd.DataFrame, slack: float) -> Figure:
-    """TD against makespan, both in percent of the freshest NI schedule: each real instance, and the stand-ins' mean."""
-    real, stand_ins = front[~front.stand_in], front[front.stand_in]
-    panels = {literal(f"Instance {name}"): rows for name, rows in real.groupby("instance", sort=False)}
+    """TD against makespan, in percent of the freshest NI schedule: each known instance, and the stand-ins' mean."""
+    known, stand_ins = split_stand_ins(front)
+    panels = {literal(f"Instance {name}"): rows for name, rows in known.groupby("instance", sort=False)}
     panels |= {f"Mean of {stand_ins.instance.nunique()} stand-ins": stand_ins} if len(stand_ins) else {}
     figure, [axes] = plt.subplots(1, len(panels), figsize=(10, 3.9), sharex=True, sharey=True, squeeze=False)
     for ax, (title, rows) in zip(axes, panels.items(), strict=True):
         for mode, own in rows.groupby(rows["mode"].str.upper()):
             points = own.groupby("solver", sort=False).agg({"makespan": "mean", "td": "mean", "proven": "all"})
             colour: Any = pale(MODE_COLOURS[mode]) if rows is stand_ins else MODE_COLOURS[mode]
-            label = None if rows is stand_ins and len(real) else f"{mode}, from its shortest to its freshest"
+            label = None if rows is stand_ins and len(known) else f"{mode}, from its shortest to its freshest"
             line(ax, points.makespan, points.td, points.proven, colour, label=label)
             if mode == "ITI":
                 chosen, ring = points.loc[f"{slack:g}"], {"markersize": 13, "fillstyle": "none", "color": colour}

@@ -1,5 +1,6 @@
 """Charts of experiments. Stand-ins are pale, a point that is not proven is hollow, and the paper is black."""
 
+from itertools import cycle
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -8,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..model.instance import split_stand_ins
 from .style import GAIN, GENERATED, PAPER, as_text, pale
 
 PD = "Gain of ITI, PD (%)"
@@ -26,7 +28,7 @@ def line(ax: Axes, x: Any, y: Any, proven: Any, colour: Any, marker: str = "o", 
     """A line whose points are filled where they are proven, and hollow elsewhere."""
     x, y, unproven = np.asarray(x), np.asarray(y), ~np.broadcast_to(np.asarray(proven, bool), len(x))
     points: dict[str, Any] = {"color": colour, "marker": marker, "markersize": size}
-    ax.plot(x, y, **points, **look)
+    ax.plot(x, y, **points, **look, markerfacecolor="white" if unproven.all() else colour)
     ax.plot(x[unproven], y[unproven], linestyle="", markerfacecolor="white", zorder=look.get("zorder", 2), **points)
     if unproven.any():
         ax.plot([], [], "o", color="0.4", markerfacecolor="white", markersize=5, label="hollow: not proven")
@@ -34,7 +36,7 @@ def line(ax: Axes, x: Any, y: Any, proven: Any, colour: Any, marker: str = "o", 
 
 def curves(table: pd.DataFrame, x: str, y: str, ax: Axes, colour: str = GAIN, **labels: Any) -> Axes:
     """A line for each instance: the mean of `y` at each `x`."""
-    real = 0
+    markers = cycle(MARKERS)
     for (stand_in, name), rows in table.groupby(["stand_in", "instance"], sort=False):
         curve = rows.groupby(x)[y].mean()
         proven = rows.groupby(x).proven.all() if "proven" in rows else True
@@ -42,8 +44,7 @@ def curves(table: pd.DataFrame, x: str, y: str, ax: Axes, colour: str = GAIN, **
             line(ax, curve.index, curve, proven, pale(colour), size=3, linewidth=0.9, label="each stand-in")
         else:
             label = literal(f"instance {name}")
-            line(ax, curve.index, curve, proven, colour, MARKERS[real % len(MARKERS)], label=label, zorder=3)
-            real += 1
+            line(ax, curve.index, curve, proven, colour, next(markers), label=label, zorder=3)
     ax.set(**labels)
     return legend(ax)
 
@@ -60,16 +61,17 @@ def legend(ax: Axes) -> Axes:
     if figure.get_layout_engine() is None:  # which makes room for the legend
         figure.set_layout_engine("constrained")
     look = {"loc": "outside lower center", "ncols": len(names) if fits else 2, "frameon": False, "fontsize": 9}
-    figure.legend([once[name] for name in names], names, **look)
+    if names:
+        figure.legend([once[name] for name in names], names, **look)
     return ax
 
 
 def name_instances(ax: Axes, table: pd.DataFrame) -> None:
     """Label an axis that has one place for each instance, in the table's order."""
     rows = table[["instance", "stand_in"]].drop_duplicates()
-    names = [name + "*" * stand_in for name, stand_in in rows.itertuples(index=False)]
+    names = [f"{name}*" if stand_in else name for name, stand_in in rows.itertuples(index=False)]
     ax.set_xticks(range(len(names)), names, **as_text())
-    ax.set_xlabel("Instance" + " (* stand-in)" * bool(rows.stand_in.any()))
+    ax.set_xlabel("Instance (* stand-in)" if rows.stand_in.any() else "Instance")
 
 
 def _three_sources(ax: Axes, pairs: pd.DataFrame, x: str, paper: pd.Series, shift: Any = np.asarray) -> None:
@@ -79,31 +81,35 @@ def _three_sources(ax: Axes, pairs: pd.DataFrame, x: str, paper: pd.Series, shif
     seeds = pairs[pairs.solver == "ga"].groupby([x, "seed"]).td_pd.mean().groupby(x).agg(["mean", "std"])
     line(ax, shift(exact.index), exact.td_pd, exact.proven, colour)
     ax.errorbar(shift(seeds.index), seeds["mean"], seeds["std"], color=colour, elinewidth=0.8, **GENETIC)
-    ax.plot(shift(paper.index), paper, **PUBLISHED)
+    shared = paper[paper.index.isin(pairs[x])].dropna()
+    if len(shared):
+        ax.plot(shift(shared.index), shared, label="the paper", **PUBLISHED)
 
 
-def _name_sources(ax: Axes) -> None:
-    ax.plot([], [], "o-", color=GAIN, markersize=5, label=BEST)
-    ax.errorbar([], [], [], color=GAIN, label=ALGORITHM, **GENETIC)
-    ax.plot([], [], label="the paper", **PUBLISHED)
+def _name_sources(ax: Axes, pairs: pd.DataFrame) -> None:
+    colour = GENERATED if pairs.stand_in.all() else GAIN
+    ax.plot([], [], "o-", color=colour, markersize=5, label=BEST)
+    ax.errorbar([], [], [], color=colour, label=ALGORITHM, **GENETIC)
     legend(ax)
 
 
 def sensitivity(pairs: pd.DataFrame, x: str, paper: pd.DataFrame | pd.Series, label: str) -> Figure:
-    """PD against one setting, for each real instance and for the stand-ins, beside a table of the paper's."""
+    """PD against one setting, for each known instance and for the stand-ins, beside a table of the paper's."""
     rows = paper.to_frame("average").T if isinstance(paper, pd.Series) else paper
     rows = rows.rename(columns=lambda column: int(column[4:]))
-    real, stand_ins = pairs[~pairs.stand_in], pairs[pairs.stand_in]
-    panels = {f"Instance {name}": (own, [name]) for name, own in real.groupby("instance", sort=False)}
+    known, stand_ins = split_stand_ins(pairs)
+    panels = {f"Instance {name}": (own, [name]) for name, own in known.groupby("instance", sort=False)}
     if names := list(stand_ins.instance.unique()):
-        title = f"Mean of {len(names)} stand-ins\n(the paper's line is for other data)"
-        panels[title] = stand_ins, names if len(rows) > 1 else ["average"]
+        title = f"Mean of {len(names)} stand-ins" if len(names) > 1 else f"Instance {names[0]} (stand-in)"
+        if len(rows):
+            title += "\n(the paper's line is for other data)"
+        panels[title] = stand_ins, ["average"] if isinstance(paper, pd.Series) else names
     figure, [axes] = plt.subplots(1, len(panels), figsize=(10, 3.8), sharey=True, squeeze=False)
     for ax, (title, (own, names)) in zip(axes, panels.items(), strict=True):
-        _three_sources(ax, own, x, rows.reindex(names).mean())
+        _three_sources(ax, own, x, rows.reindex(names).mean(skipna=False))
         ax.set(title=literal(title), xlabel=label)
     axes[0].set_ylabel(PD)
-    _name_sources(axes[0])
+    _name_sources(axes[0], pairs)
     return figure
 
 
@@ -118,15 +124,16 @@ def scenarios(pairs: pd.DataFrame, paper: pd.DataFrame) -> Figure:
     name_instances(ax, ordered)
     ax.grid(False, axis="x")
     ax.set(ylabel=PD, xlim=(-0.5, place + 0.5), title="For each instance, scenarios 1, 2 and 3 from left to right")
-    _name_sources(ax)
+    _name_sources(ax, pairs)
     return figure
 
 
 def where_it_falls(ax: Axes, averages: np.ndarray, paper: float, real: pd.Series, label: str) -> None:
-    """The spread of ten-instance averages, with the paper's average and any single real instances marked."""
+    """The spread of ten-instance averages, with the paper's average and any single known instances marked."""
     ax.hist(averages, 40, density=True, color=GENERATED, linewidth=0, label="averages of ten random stand-ins")
-    ax.axvline(paper, color=PAPER, linestyle="--", label="the paper's average")
+    if pd.notna(paper):
+        ax.axvline(paper, color=PAPER, linestyle="--", label="the paper's average")
     for n, (name, value) in enumerate(real.items()):
-        ax.plot(value, 0, MARKERS[n % 6], color=GAIN, clip_on=False, label=literal(f"instance {name}"))
+        ax.plot(value, 0, MARKERS[n % len(MARKERS)], color=GAIN, clip_on=False, label=literal(f"instance {name}"))
     ax.set(xlabel=label, ylabel="How often", yticks=[])
     legend(ax)

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from matplotlib import font_manager
+from matplotlib import font_manager, rc_context
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
@@ -26,8 +26,12 @@ MODE_COLOURS = {"NI": COLOURS[1], "ITI": COLOURS[0], "OTI": COLOURS[3], "FULL": 
 GAIN = MODE_COLOURS["ITI"]
 GENERATED = pale(GAIN)  # the same gain, on stand-ins
 PAPER = "black"
-FAST_COLOURS = ["#B2182B", "#EF6548", "#7F0000", "#FC9272", "#D7301F", "#FDBB9E", "#9E3A26", "#F47A5C"]
-SLOW_COLOURS = ["#54278F", "#9E8FD0", "#7456B0", "#C3B5EA", "#2E1065", "#8A74C2", "#DDD2F7", "#633EA0"]
+# Products, from Paul Tol's colour-blind-safe schemes. Fast ones take colours from the warm end and slow ones from the
+# cool end, so that up to ten products all differ.
+FAST_COLOURS = [
+    "#CC3311", "#EE7733", "#882255", "#AA4499", "#999933", "#44AA99", "#DDCC77", "#117733", "#88CCEE", "#332288",
+]  # fmt: skip
+SLOW_COLOURS = FAST_COLOURS[::-1]
 WAITING = "#E0E0E0"
 NEUTRAL = "#8C6D46"  # what is none of these, such as a count of batches
 CJK_FONTS = (
@@ -73,5 +77,5 @@ def one_font_warning() -> Iterator[None]:
 def save(figure: Figure, path: Path, dpi: int = 110) -> None:
     """Write a PNG or PDF that holds no date or version, so that the same chart gives the same bytes."""
     metadata = {"Software": None} if path.suffix == ".png" else dict.fromkeys(["CreationDate", "Creator", "Producer"])
-    with one_font_warning():
+    with one_font_warning(), rc_context({"pdf.fonttype": 42}):  # TrueType, as publishers refuse Type 3 fonts
         figure.savefig(path, dpi=dpi, metadata=metadata)

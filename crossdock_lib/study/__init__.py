@@ -1,9 +1,20 @@
-"""What the notebooks share: their data, their outputs, and the statistics of the replication."""
+"""What the notebooks share: their data, their outputs, and what makes a study comparable with the paper.
 
-from .assumptions import describe, for_generated, model
+The modules `audit`, `optimality`, `report`, `statistics`, `tables`, `taguchi` and `words` serve single topics.
+"""
+
+from ..model.plan import listed_plan
+from ..model.problem import batch_count
+from ..model.result import percent_above, percent_deviation
+from ..solvers.brute import all_plans, plan_count
+from ..solvers.exact import WithinMakespan
+from ..solvers.genetic import pmx
+from .assumptions import describe, for_generated, model, model_of
+from .cases import grid, problem, run
+from .changes import beside
 from .outputs import (
+    CELL,
     answer_here,
-    escape,
     load_table,
     save_best,
     save_figure,
@@ -15,26 +26,12 @@ from .outputs import (
     show,
     spread_of,
 )
-from .workspace import instances, origin, published, run
+from .words import escape
+from .workspace import instances, origin, published, shares_products, sizes_of
 
 __all__ = [
-    "answer_here",
-    "describe",
-    "escape",
-    "for_generated",
-    "instances",
-    "load_table",
-    "model",
-    "origin",
-    "published",
-    "run",
-    "save_best",
-    "save_figure",
-    "save_runs",
-    "save_table",
-    "save_text",
-    "say",
-    "setup",
-    "show",
-    "spread_of",
-]
+    "CELL", "WithinMakespan", "all_plans", "answer_here", "batch_count", "beside", "describe", "escape",
+    "for_generated", "grid", "instances", "listed_plan", "load_table", "model", "model_of", "origin", "percent_above",
+    "percent_deviation", "plan_count", "pmx", "problem", "published", "run", "save_best", "save_figure", "save_runs",
+    "save_table", "save_text", "say", "setup", "shares_products", "show", "sizes_of", "spread_of",
+]  # fmt: skip

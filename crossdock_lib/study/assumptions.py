@@ -1,12 +1,19 @@
 """The notebooks' parameters for the timing and the rates: as settings, and in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..errors import InputError
+from ..files import read_rates
+from ..model.instance import Instance
+from ..model.problem import Problem
 from ..model.rates import Mix, Rate
-from .outputs import escape, say
-from .words import named
+from . import changes
+from .cases import problem
+from .outputs import say
+from .words import escape, listed, named
+from .workspace import here
 
 CHOICES = {
     "first": "the first ones by label",
@@ -16,28 +23,76 @@ CHOICES = {
 
 
 def model(
-    timing: str, fast_rates: Sequence[float], slow_rates: Sequence[float], fast_products: str | Sequence[str]
+    timing: str,
+    fast_rates: Sequence[float],
+    slow_rates: Sequence[float],
+    fast_products: str | Sequence[str],
+    rates_file: str | None = None,
 ) -> dict[str, Any]:
-    """The settings `timing` and `mix`, for `grid` or `solve`. Each pair of rates is (in a truck, on the dock)."""
-    return {"timing": timing, "mix": Mix(Rate(*fast_rates), Rate(*slow_rates), fast_products)}
+    """The settings `timing` and `mix`, and `rates` if there is a file of them, for `study.grid` and `study.problem`.
+
+    Each pair of rates is (in a truck, on the dock). The file's path is relative to the notebooks.
+    """
+    settings = {"timing": timing, "mix": Mix(Rate(*fast_rates), Rate(*slow_rates), fast_products)}
+    if rates_file:
+        settings["rates"] = rates = read_rates(here().root / "notebooks" / rates_file)
+        rates.file = rates_file
+        for note in rates.notes:
+            say(f"A note on {escape(rates_file)}: {escape(note)}.")
+    return settings
+
+
+def model_of(*tables: str) -> dict[str, Any]:
+    """The `model` with which earlier notebooks computed these tables. They must agree on it."""
+    names = ("timing", "fast_rates", "slow_rates", "fast_products", "rates_file")
+    first, *others = (changes.DEFAULTS | changes.settings_of(table) for table in tables)
+    for table, settings in zip(tables[1:], others, strict=True):
+        for name in names:
+            if settings[name] != first[name]:
+                raise InputError(f"{tables[0]} and {table} differ in {name}; run both their notebooks with one value")
+    for name in ("unit_time", "decay_law"):
+        if first[name] != changes.STATED[name]:
+            raise InputError(f"{tables[0]} has another {name}, which this notebook cannot take over")
+    return model(*(first[name] for name in names))
 
 
 def for_generated(settings: dict[str, Any]) -> dict[str, Any]:
     """The same settings for generated instances, which need not have the products that a user named."""
-    if isinstance(settings["mix"].fast_products, str):
-        return settings
-    say("Generated instances need not have the products that `fast_products` names, so their first ones decay fast.")
-    return settings | {"mix": replace(settings["mix"], fast_products="first")}
+    names_products = not isinstance(settings["mix"].fast_products, str)
+    generic = {name: value for name, value in settings.items() if name != "rates"}
+    if names_products:
+        generic["mix"] = replace(settings["mix"], fast_products="first")
+    if names_products or "rates" in settings:
+        say("Generated instances do not have your products, so they keep to the scenarios.")
+    return generic
 
 
-def describe(settings: dict[str, Any]) -> str:
-    """Sentences on the rates and the scenarios."""
-    fast, slow, choice = settings["mix"].fast, settings["mix"].slow, settings["mix"].fast_products
-    rates = (
-        f"Fast products decay at a rate of {fast.truck:g} per unit of time in a truck and {fast.dock:g} on the dock, "
-        f"and slow ones at {slow.truck:g} and {slow.dock:g}."
-    )
-    if not isinstance(choice, str):
-        return f"{rates} The fast ones are {escape(named(choice, 'product'))}, so the three scenarios are the same."
-    shares = "In scenarios 1, 2 and 3, a quarter, half and three quarters of the products are fast"
-    return f"{rates} {shares}: {CHOICES[choice]}."
+def describe(settings: dict[str, Any], instances: Iterable[Instance] = ()) -> str:
+    """Sentences on the rates and the scenarios, and on the fast products of those `instances` that are no stand-ins."""
+    mix = settings["mix"]
+    choice = mix.fast_products if isinstance(mix.fast_products, str) else "first"
+    sentences = [
+        f"Fast products decay at a rate of {mix.fast.truck:g} per unit of time in a truck and {mix.fast.dock:g} on the "
+        f"dock, and slow ones at {mix.slow.truck:g} and {mix.slow.dock:g}.",
+        f"In scenarios 1, 2 and 3, a quarter, half and three quarters of the products are fast: {CHOICES[choice]}.",
+    ]
+    if not isinstance(mix.fast_products, str):
+        products = escape(named(mix.fast_products, "product"))
+        sentences.append(f"But an instance that has {products} takes just that as fast, in all three scenarios.")
+    if "rates" in settings:
+        sentences.append("But an instance whose products are in your rates file takes those rates in all three.")
+    shown = [instance for instance in instances if not instance.stand_in]
+    own = {name: value for name, value in settings.items() if name in ("mix", "rates")}
+    cases = [problem(instance, mode="ni", scenario=settings.get("scenario", 1), **own) for instance in shown]
+    if cases and all(case.rates for case in cases):
+        sentences = ["The rates are those of your rates file, so the three scenarios are the same."]
+    return " ".join([*sentences, *map(_fast_products, cases)])
+
+
+def _fast_products(case: Problem) -> str:
+    name, fast = escape(case.instance.name), case.fast_products
+    products = f"{escape(listed(fast))} {'is' if len(fast) < 2 else 'are'}"
+    if case.rates:
+        return f"On instance {name}, the products that decay faster than its average are: {escape(listed(fast))}."
+    where = f" in scenario {case.scenario}" if isinstance(case.mix.fast_products, str) else ""
+    return f"Of the products of instance {name}, {products} fast{where}."

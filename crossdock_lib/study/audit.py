@@ -6,16 +6,18 @@ import numpy as np
 import pandas as pd
 from scipy.stats import friedmanchisquare
 
+from ..model.instance import split_stand_ins
 from ..model.plan import listed_plan
 from ..model.problem import Problem
 from ..model.rates import SLOW
-from ..model.result import percent_deviation
+from ..model.result import percent_above, percent_deviation
 from ..model.schedule import time_plan
 from ..solvers.brute import all_plans
 from ..solvers.exact import least_makespan
+from .changes import STATED, beside
 from .workspace import instances, published
 
-PAPER_D, PAPER_V = 75, 100
+PAPER_D, PAPER_V = STATED["changeover"], STATED["transfer"]
 PRINTED_VARIANCES = {"td_pd": 27.2, "makespan_pd": 77.9}  # in the text of the paper's section 3.2
 ROUNDING = 0.005  # of a number printed to two decimals
 
@@ -45,23 +47,46 @@ def variances() -> pd.DataFrame:
     return pd.DataFrame({"printed": PRINTED_VARIANCES, "computed": computed})
 
 
-def published_tds() -> pd.DataFrame:
-    """The TDs of Tables 5 and 6, a row for each instance and scenario."""
-    tables = {
-        1: published(5),
-        **{n: published(6).rename(columns=lambda c, n=n: c.removeprefix(f"s{n}_")) for n in (2, 3)},
-    }
+def published_tds(names: Iterable[str] | None = None) -> pd.DataFrame:
+    """The TDs of Tables 5 and 6, a row for each instance and scenario. With `names`, those that may stand `beside`."""
+    first, others = (published(n) if names is None else beside(n, names) for n in (5, 6))
+    tables = {1: first, **{n: others.rename(columns=lambda c, n=n: c.removeprefix(f"s{n}_")) for n in (2, 3)}}
     return pd.concat(tables, names=["scenario"])[["td_ni", "td_iti"]].dropna().reset_index()
 
 
-def fit(pairs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each published TD of a real instance, and how far it is `off` ours in the `gains`, in percent."""
-    both = pairs.query("not stand_in").merge(published_tds(), on=["instance", "scenario"], suffixes=("", "_paper"))
+def fit(pairs: pd.DataFrame, paper: pd.DataFrame | None = None) -> pd.DataFrame:
+    """A row for each published TD of a known instance, and how far it is `off` ours in the `gains`, in percent.
+
+    `paper` holds the `published_tds`. By default it has those that may stand beside this notebook's results.
+    """
+    known, _ = split_stand_ins(pairs)
+    paper = published_tds(known.instance.unique()) if paper is None else paper
+    both = known.merge(paper, on=["instance", "scenario"], suffixes=("", "_paper"))
     modes = (
-        both.assign(off=100 * (both[f"td_{m}_paper"] / both[f"td_{m}"] - 1), proven=both[f"status_{m}"] == "optimal")
+        both.assign(off=percent_above(both[f"td_{m}_paper"], both[f"td_{m}"]), proven=both[f"status_{m}"] == "optimal")
         for m in ("ni", "iti")
     )
     return pd.concat(modes, ignore_index=True)
+
+
+def by_value(table: pd.DataFrame) -> pd.DataFrame:
+    """Table 7 or 8 with the value of D or V as each column's name."""
+    return table.rename(columns=lambda column: int(column.removeprefix("pd_D").removeprefix("pd_V")))
+
+
+def further_cells(by_d: pd.DataFrame, by_v: pd.DataFrame) -> pd.DataFrame:
+    """Those `gains` of known instances that Tables 7 and 8 print at other values than Table 5's D and V.
+
+    Each row has the `paper`'s gain, and the `error` of ours in points. No reading was fitted to these cells.
+    """
+    cells = []
+    for pairs, table, by, usual in ((by_d, 7, "D", PAPER_D), (by_v, 8, "V", PAPER_V)):
+        known, _ = split_stand_ins(pairs)
+        printed = by_value(beside(table, known.instance.unique())).drop(columns=usual).stack().to_dict()
+        paper = [printed.get(cell, np.nan) for cell in zip(known.instance, known[by], strict=True)]
+        cells.append(known.assign(paper=np.array(paper, float)).dropna(subset="paper"))
+    both = pd.concat(cells, ignore_index=True)
+    return both.assign(error=(both.td_pd - both.paper).abs())
 
 
 def listed_makespans(names: Iterable[str]) -> pd.DataFrame:
@@ -88,9 +113,10 @@ def repeated_cells() -> pd.DataFrame:
     return pd.DataFrame(columns).drop("average")
 
 
-def scenario_pds() -> pd.DataFrame:
-    """The PD of each instance under scenarios 1-3, and their printed averages."""
-    return pd.DataFrame({1: published(5).td_pd, 2: published(6).s2_pd, 3: published(6).s3_pd})
+def scenario_pds(names: Iterable[str] | None = None) -> pd.DataFrame:
+    """The PD of each instance under scenarios 1-3, and their averages. With `names`, those that may stand `beside`."""
+    first, others = (published(n) if names is None else beside(n, names) for n in (5, 6))
+    return pd.DataFrame({1: first.td_pd, 2: others.s2_pd, 3: others.s3_pd})
 
 
 def friedman_p() -> float:

@@ -9,19 +9,21 @@ import pandas as pd
 from ..experiments import REFERENCE, grid
 from ..model.plan import Plan
 from ..model.problem import Problem
+from ..model.result import percent_above, percent_deviation
 from ..model.schedule import time_plan
 from ..solvers import Mip
 from ..solvers.brute import all_plans
 from ..solvers.mip import linear_cost
+from .cases import problem, run
 from .outputs import CELL, save_table
-from .workspace import instances, run
+from .workspace import instances
 
 
 def problems(runs: pd.DataFrame, **settings: Any) -> list[Problem]:
     """The distinct problems behind a saved table of runs, with the settings that the table does not hold."""
     data = {instance.name: instance for instance in instances(runs.instance.unique())}
     return [
-        Problem(data[name], scenario=scenario, changeover=D, transfer=V, batch=U, mode=mode, **settings)
+        problem(data[name], scenario=scenario, changeover=D, transfer=V, batch=U, mode=mode, **settings)
         for name, scenario, D, V, U, mode in runs[CELL].drop_duplicates().itertuples(index=False)
     ]
 
@@ -30,7 +32,7 @@ def with_gaps(runs: pd.DataFrame, exact: pd.DataFrame) -> pd.DataFrame:
     """The runs of the cells with a proven optimum, and their `gap` to it in percent."""
     optima = exact.loc[exact.status == "optimal", [*CELL, "td"]].rename(columns={"td": "optimum"})
     runs = runs.merge(optima, on=CELL)
-    return runs.assign(gap=(100 * (runs.td / runs.optimum - 1)).round(7) + 0.0)
+    return runs.assign(gap=percent_above(runs.td, runs.optimum).round(7) + 0.0)
 
 
 def save_gaps(runs: pd.DataFrame) -> None:
@@ -55,8 +57,8 @@ def against_mip(cases: Sequence[Problem], variants: Mapping[str, Mip], **setting
             "cp_sat": mip.cost,
             "bound": mip.lower_bound,
             "closed": mip.details["closed"],
-            "saving": round(100 * (1 - mip.cost / exact.cost), 7) + 0.0,
-            "linear_limit": round(100 * (1 - mip.details["linear_bound"] / linear_cost(exact.schedule)), 7) + 0.0,
+            "saving": round(percent_deviation(exact.cost, mip.cost), 7) + 0.0,
+            "linear_limit": round(percent_deviation(linear_cost(exact.schedule), mip.details["linear_bound"]), 7) + 0.0,
         }
         for variant, mip, exact in zip(theirs.solver, theirs.result, ours.result, strict=True)
     ]

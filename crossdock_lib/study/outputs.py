@@ -1,10 +1,9 @@
 """A notebook's outputs: sentences, tables and figures, shown and saved."""
 
-import html
 import io
 import json
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from textwrap import dedent
 from typing import Any
@@ -13,6 +12,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import seaborn as sns
+from IPython import get_ipython
 from IPython.display import Image, display
 from matplotlib.figure import Figure
 from PIL import Image as Picture
@@ -21,39 +21,66 @@ from ..errors import InputError
 from ..files.cells import label
 from ..files.writing import write_csv
 from ..plots.style import COLOURS, as_text, save
+from . import changes
+from .words import escape as escape
+from .workspace import RESULTS as RESULTS
 from .workspace import here
 
-RESULTS = Path("data", "results")
+WAITING = "*The answer appears here when the notebook has run.*"
 SPREADS = Path(".cache", "spreads")  # for `make verify`
 CELL = ["instance", "scenario", "D", "V", "U", "mode"]
+# The further settings of a run. One that always has this value gets no column in a saved table.
+USUALLY = {"timing": "standard", "objective": "td", "unit_time": 1, "rates": None, "mix": None, "decay_law": None}
 
 
-def setup() -> None:
-    """Give charts the compendium's look."""
+class _Answer:
+    """The place for the running notebook's answer, if it has kept one."""
+
+    place: Any = None
+
+
+def setup(parameters: Mapping[str, Any] | None = None) -> None:
+    """Give charts the compendium's look, and say how the notebook's settings differ from the paper's, if they do.
+
+    The settings are the notebook's own variables. A script, which has none, passes its `parameters`.
+    """
     look = {
         "font.family": as_text()["fontfamily"],
         "figure.constrained_layout.use": True,
         "grid.color": "0.92",
     }
     sns.set_theme(style="whitegrid", palette=COLOURS, font_scale=0.9, rc=look)
+    changes.watch(getattr(get_ipython(), "user_ns", {}) if parameters is None else parameters)
+    if _Answer.place:
+        _answer(WAITING)
+    elif line := changes.opening_line(changes.in_force()):
+        say(line)
 
 
-def say(text: str) -> None:
-    """Show sentences that were built from results."""
-    display({"text/markdown": dedent(text).strip()}, raw=True)
+def say(text: str, *more: str) -> None:
+    """Show one or more paragraphs that were built from results."""
+    display(_markdown([text, *more]), raw=True)
 
 
-def answer_here() -> Callable[[str], None]:
-    """Keep a place for a notebook's answer. Returns a function that writes it there, once the results are in."""
-    place = display(
-        {"text/markdown": "*The answer appears here when the notebook has run.*"}, raw=True, display_id=True
-    )
-    return lambda text: place.update({"text/markdown": dedent(text).strip()}, raw=True) if place else say(text)
+def _markdown(paragraphs: Iterable[str]) -> dict[str, str]:
+    return {"text/markdown": "\n\n".join(dedent(text).strip() for text in paragraphs if text)}
 
 
-def escape(text: object) -> str:
-    """A user's label, safe inside Markdown."""
-    return re.sub(r"[\\`*_\[\]|$]", lambda match: f"&#{ord(match[0])};", html.escape(str(text), quote=False))
+def answer_here() -> Callable[..., None]:
+    """Keep a place for a notebook's answer. Returns a function that writes paragraphs there, once the results are in.
+
+    In a changed study, the answer opens with a line that names the changes.
+    """
+    _Answer.place = display(_markdown([WAITING]), raw=True, display_id=True)
+    return _answer
+
+
+def _answer(text: str, *more: str) -> None:
+    shown = _markdown([changes.opening_line(changes.in_force()), text, *more])
+    if _Answer.place:
+        _Answer.place.update(shown, raw=True)
+    else:
+        display(shown, raw=True)
 
 
 def marked(table: pd.DataFrame) -> pd.Series:
@@ -62,7 +89,7 @@ def marked(table: pd.DataFrame) -> pd.Series:
 
 
 def show(table: pd.DataFrame, digits: int = 2, index: bool = True, titles: Mapping[str, str] | None = None) -> None:
-    """Show a table, real instances first and stand-ins marked. `titles` picks its columns, and gives their headings."""
+    """Show a table, with its stand-ins last and marked. `titles` picks its columns, and gives their headings."""
     if {"instance", "stand_in"} <= set(table.columns):
         table = table.sort_values("stand_in", kind="stable")
         table, index = table.assign(instance=marked(table)).drop(columns="stand_in"), False
@@ -86,7 +113,7 @@ def save_text(name: str, text: str) -> None:
 
 
 def save_table(name: str, table: pd.DataFrame, spread: Mapping[str, Any] | None = None) -> None:
-    """Write data/results/NAME.csv. The index is saved too if it has a name.
+    """Write data/results/NAME.csv, and beside it the settings in force. The index is saved too if it has a name.
 
     `spread` names the columns that depend on seeds, each with how far it may move on another platform: one
     number or one a row, and infinity if no spread is known. `make verify` holds the others to 1e-9.
@@ -94,6 +121,7 @@ def save_table(name: str, table: pd.DataFrame, spread: Mapping[str, Any] | None 
     if named := [name for name in table.index.names if name is not None and name not in table.columns]:
         table = table.reset_index(named)
     write_csv(table, _target(RESULTS / f"{name}.csv"))
+    _target(changes.record_file(name)).write_text(json.dumps(changes.in_force()) + "\n", newline="\n")
     widths = {column: np.broadcast_to(width, len(table)).tolist() for column, width in (spread or {}).items()}
     _target(SPREADS / f"{name}.json").write_text(json.dumps(widths))
 
@@ -101,9 +129,9 @@ def save_table(name: str, table: pd.DataFrame, spread: Mapping[str, Any] | None 
 def save_runs(
     name: str, runs: pd.DataFrame, extra: Sequence[str] = (), spread: Mapping[str, Any] | None = None
 ) -> None:
-    """Write per-run rows, with any `extra` columns that describe the case, and the timing unless it is standard."""
-    if "timing" in runs and "timing" not in extra and (runs.timing != "standard").any():
-        extra = [*extra, "timing"]
+    """Write per-run rows, with any `extra` columns that describe the case, and each setting that is not as usual."""
+    unusual = [name for name, usual in USUALLY.items() if name in runs and (runs[name] != usual).any()]
+    extra = list(dict.fromkeys([*extra, *unusual]))
     columns = [
         "instance",
         "stand_in",
@@ -116,6 +144,8 @@ def save_runs(
         "lower_bound",
         "status",
     ]
+    if "objective" in extra:
+        columns.append("cost")
     save_table(name, runs[columns], spread_of(runs, extra) | dict(spread or {}))
 
 
@@ -142,7 +172,8 @@ def has_table(name: str) -> bool:
 
 
 def load_table(name: str) -> pd.DataFrame:
-    """Read a table that an earlier notebook saved."""
+    """Read a table that an earlier notebook saved. This notebook inherits the settings behind it."""
+    changes.note(changes.settings_of(name))
     for folder in (here().write, here().read):
         if (path := folder / RESULTS / f"{name}.csv").exists():
             text = {"instance": label, "shape": str}  # not numbers, and never missing values

@@ -12,7 +12,10 @@ from statsmodels.stats.weightstats import DescrStatsW
 
 from ..model.generate import generate_instance
 from ..model.instance import Instance
+from ..model.plan import listed_plan
 from ..model.problem import Problem
+from ..model.result import percent_deviation
+from ..model.schedule import time_plan
 
 
 class Interval(NamedTuple):
@@ -51,7 +54,7 @@ def small_sample(count: int, most_batches: int = 6) -> list[Instance]:
 def describe(runs: pd.DataFrame, instances: Iterable[Instance], density: float) -> pd.DataFrame:
     """Add to the runs of a `sample` each instance's shape, density and `load_match`."""
     match = {instance.name: load_match(instance) for instance in instances}
-    return runs.assign(shape=runs.instance.str.split("-").str[0], density=density, match=runs.instance.map(match))
+    return runs.assign(shape=shape_of(runs), density=density, match=runs.instance.map(match))
 
 
 def load_match(instance: Instance) -> float:
@@ -69,7 +72,21 @@ def mean_interval(values: Iterable[float]) -> Interval:
 def study_averages(pairs: pd.DataFrame, column: str, draws: int = 20_000) -> np.ndarray:
     """The averages of many studies like the paper's, each of one random instance of every shape."""
     rng = np.random.RandomState(0)
-    return np.mean([rng.choice(group[column], draws) for _, group in pairs.groupby("shape")], axis=0)
+    shapes = pairs["shape"] if "shape" in pairs else shape_of(pairs)
+    return np.mean([rng.choice(group[column], draws) for _, group in pairs.groupby(shapes)], axis=0)
+
+
+def listed_baseline(pairs: pd.DataFrame, problems: Iterable[Problem]) -> pd.DataFrame:
+    """The ITI makespan of each pair against that of trucks which dock in their listed order, with the `gain`."""
+    listed = {problem.instance.name: time_plan(problem, listed_plan(problem)).makespan for problem in problems}
+    table = pairs.assign(listed=pairs.instance.map(listed))
+    table["gain"] = percent_deviation(table.listed, table.makespan_iti)
+    return table[["instance", "stand_in", "listed", "makespan_iti", "gain"]]
+
+
+def shape_of(table: pd.DataFrame) -> pd.Series:
+    """For each row of a `sample`, the row of Table 2 whose sizes it has."""
+    return table.instance.str.split("-").str[0]
 
 
 def study_range(pairs: pd.DataFrame, column: str) -> Interval:
@@ -85,8 +102,12 @@ def scenario_steps(pairs: pd.DataFrame) -> dict[str, Interval]:
 
 def in_scenario_order(pairs: pd.DataFrame) -> pd.Series:
     """For each instance, whether PD falls from scenario 1 to 2 and from 2 to 3."""
-    wide = pairs.pivot(index="instance", columns="scenario", values="td_pd").round(7)
-    return (wide[1] > wide[2]) & (wide[2] > wide[3])
+    return falls_at_every_step(pairs.pivot(index="instance", columns="scenario", values="td_pd"))
+
+
+def falls_at_every_step(curves: pd.DataFrame) -> pd.Series:
+    """For each row, whether its values fall from each column to the next, by more than rounding."""
+    return (curves.round(7).diff(axis=1).iloc[:, 1:] < 0).all(axis=1)
 
 
 def regress_on_match(pairs: pd.DataFrame) -> Any:

@@ -6,8 +6,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from ..experiments import gains as gains
+from ..model.instance import split_stand_ins
 from ..model.result import percent_deviation
+from . import latex
 from .outputs import CELL, marked, save_table, save_text, say, show
+from .words import counted, named
 
 SOURCES = {"paper": "The paper", "GA": "Our algorithm", "exact": "Our best"}
 TITLES = {
@@ -19,27 +23,35 @@ TITLES = {
     "makespan_iti": "Makespan, ITI",
     "makespan_pd": "Gain in makespan (%)",
 }
-LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "±": r"$\pm$"}
-LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
 
 
-def gains(runs: pd.DataFrame, *extra: str) -> pd.DataFrame:
-    """Pair each NI run with its ITI run: a row a pair, with PD in TD and in makespan.
+def sources(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The rows of the instances whose quantities are known and those of the stand-ins, each under its name."""
+    known, stand_ins = split_stand_ins(table)
+    groups = {named(known.instance): known, counted(stand_ins.instance.nunique(), "stand-in"): stand_ins}
+    return {source: rows for source, rows in groups.items() if len(rows)}
 
-    `td_pd_low` and `td_pd_high` bound the PD of the true optima, where both runs have a lower bound.
-    """
-    keys = ["instance", "stand_in", *CELL[1:-1], "solver", "seed", *extra]
-    keys += ["timing"] * ("timing" in runs and "timing" not in keys)
-    values = ["td", "makespan", "lower_bound", "status"]
-    ni, iti = (runs.loc[runs["mode"] == mode, keys + values].drop_duplicates(keys) for mode in ("ni", "iti"))
-    pairs = ni.merge(iti, on=keys, suffixes=("_ni", "_iti"))
-    return pairs.assign(
-        td_pd=percent_deviation(pairs.td_ni, pairs.td_iti),
-        makespan_pd=percent_deviation(pairs.makespan_ni, pairs.makespan_iti),
-        td_pd_low=percent_deviation(pairs.lower_bound_ni, pairs.td_iti),
-        td_pd_high=percent_deviation(pairs.td_ni, pairs.lower_bound_iti),
-        proven=(pairs.status_ni == "optimal") & (pairs.status_iti == "optimal"),
+
+def best_runs(pairs: pd.DataFrame) -> pd.DataFrame:
+    """The `gains` of each case if the freshest run of any seed is taken in each mode, as the paper may have done."""
+    cases, keys = pairs.groupby(CELL[:-1], sort=False), ["stand_in", *CELL[:-1]]
+    ni = pairs.loc[cases.td_ni.idxmin(), [*keys, "td_ni", "makespan_ni"]]
+    best = ni.merge(pairs.loc[cases.td_iti.idxmin(), [*keys, "td_iti", "makespan_iti"]], on=keys)
+    return best.assign(
+        td_pd=percent_deviation(best.td_ni, best.td_iti),
+        makespan_pd=percent_deviation(best.makespan_ni, best.makespan_iti),
     )
+
+
+def three_ways(pairs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The `gains` of the solvers "ga" and "exact", under the three names by which we set them beside the paper's."""
+    genetic = pairs[pairs.solver == "ga"]
+    seeds = genetic.seed.nunique()
+    return {
+        f"mean of {seeds} runs": genetic,
+        f"best of {seeds} runs": best_runs(genetic),
+        "best schedules": pairs[pairs.solver == "exact"],
+    }
 
 
 def best_by_mode(runs: pd.DataFrame) -> pd.DataFrame:
@@ -100,25 +112,34 @@ def publish(name: str, table: pd.DataFrame, caption: str) -> None:
     widths = {column: 3 * table[f"{column}_sd"].fillna(0) for column in columns}
     spread = {c + end: width.clip(lower=width.mean()) for c, width in widths.items() for end in ("", "_sd")}
     save_table(name, table, spread)
-    rows, ordered = {}, table.sort_values("stand_in", kind="stable")
-    for instance, (_, row) in zip(marked(ordered), ordered.iterrows(), strict=True):
-        if row["instance"] == "average":
-            instance = "Average" + " (with stand-ins)" * bool(row["stand_in"])
-        for source, heading in SOURCES.items():
-            heading += " (other data)" * (source == "paper" and bool(row["stand_in"]))
-            rows[instance, heading] = {_title(column): _cell(row, column, source) for column in columns}
-    view = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["Instance", "Source"])
-    real = len(SOURCES) * (~ordered.stand_in.astype(bool)).sum()
-    if real:
-        show(view[:real])
-    if real < len(view):
+    known, stand_ins = (_for_readers(rows, columns) for rows in split_stand_ins(table))
+    if len(known):
+        show(known)
+    if len(stand_ins):
         say("The stand-ins follow. They have the paper's sizes but other quantities, so they compare in kind only.")
-        show(view[real:])
+        show(stand_ins)
     note = (
         f"Our algorithm: mean ± s.d. of {table.seeds.iloc[0]} seeds. Our best: proven optima, unless the gain has "
         "brackets. A stand-in is not the paper's instance."
     )
-    save_text(f"{name}.tex", _latex(view, f"{caption} {note}"))
+    whole = pd.concat([view for view in (known, stand_ins) if len(view)])
+    save_text(f"{name}.tex", latex.table(whole, f"{caption} {note}", f"tab:{name}"))
+
+
+def _for_readers(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """A row of text for each instance and each source that has a value for it."""
+    rows = {}
+    for instance, (_, row) in zip(marked(table), table.iterrows(), strict=True):
+        if row["instance"] == "average":
+            instance = "Average (with stand-ins)" if row["stand_in"] else "Average"
+        for source, heading in SOURCES.items():
+            if source == "paper" and row["stand_in"]:
+                heading += " (other data)"
+            cells = {_title(column): _cell(row, column, source) for column in columns}
+            if any(cells.values()):
+                rows[instance, heading] = cells
+    view = pd.DataFrame.from_dict(rows, orient="index")
+    return view.rename_axis(["Instance", "Source"]) if rows else view
 
 
 def _title(column: str) -> str:
@@ -142,16 +163,3 @@ def _cell(row: pd.Series, column: str, source: str) -> str:
     if source == "exact" and pd.isna(row.get(f"{column}_high", 0)):
         return f"{value:.2f} (not proven)"
     return f"{value:.{digits}f}"
-
-
-def _latex(view: pd.DataFrame, caption: str) -> str:
-    short = view.rename(columns=lambda title: title.replace("Scenario ", "S")).rename_axis([None, None])
-    style = short.style.format(_escape).format_index(_escape).format_index(_escape, axis="columns")
-    style.set_table_styles([{"selector": "scriptsize", "props": ":"}])
-    options = {"hrules": True, "position_float": "centering", "multirow_align": "naive"}
-    table = style.to_latex(caption=_escape(caption), column_format="ll" + "r" * view.shape[1], **options)
-    return f"% Needs \\usepackage{{booktabs}}.\n{table}"
-
-
-def _escape(text: str) -> str:
-    return "".join(LATEX.get(c) or ("\\" + c if c in "&%$#_{}" else c) for c in text)

@@ -1,6 +1,14 @@
 """Small helpers for sentences that are built from results."""
 
+import html
+import re
 from collections.abc import Iterable
+
+
+def escape(text: object) -> str:
+    """A user's label, safe inside Markdown. What cannot start any markup is left as it is."""
+    markup = r"[\\`*|$]|(?<![^\W_])_|_(?![^\W_])|\](?=[(\[:])"
+    return re.sub(markup, lambda match: f"&#{ord(match[0])};", html.escape(str(text), quote=False))
 
 
 def listed(items: Iterable[object]) -> str:
@@ -12,7 +20,14 @@ def listed(items: Iterable[object]) -> str:
 def named(names: Iterable[object], noun: str = "instance") -> str:
     """Each name once, after the noun: "instance 5" or "instances 1 and 5"."""
     once = list(dict.fromkeys(names))
-    return f"{noun}{'s' * (len(once) > 1)} {listed(once)}" if once else f"no {noun}"
+    if not once:
+        return f"no {noun}"
+    return f"{noun}s {listed(once)}" if len(once) > 1 else f"{noun} {once[0]}"
+
+
+def counted(count: int, noun: str) -> str:
+    """A number with its noun: "1 stand-in" or "8 stand-ins"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def percents(values: Iterable[float], digits: int = 1) -> str:
@@ -29,6 +44,11 @@ def span(values: Iterable[float], digits: int = 0) -> str:
 def shorter(gain: float) -> str:
     """A gain in makespan, which may be negative: "2.9% shorter" or "1.5% longer"."""
     return f"{abs(gain):.1f}% {'shorter' if gain >= 0 else 'longer'}"
+
+
+def less(gain: float) -> str:
+    """A gain in TD, which may be negative: "12.6% less" or "3.1% more"."""
+    return f"{abs(gain):.1f}% {'less' if gain >= 0 else 'more'}"
 
 
 def sentence(text: str) -> str:

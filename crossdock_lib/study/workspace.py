@@ -2,19 +2,18 @@
 
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from .. import experiments
 from ..errors import InputError
 from ..files import read_instance
-from ..model.instance import Instance
+from ..model.instance import Instance, loose_key
 
-ENDINGS = (".csv", ".xlsx", ".txt")
+ENDINGS = (".csv", ".xlsx", ".txt", ".ods", ".xls")
+RESULTS = Path("data", "results")
 
 
 @dataclass(frozen=True)
@@ -67,11 +66,23 @@ def origin(instance: Instance, root: Path | None = None) -> str:
 
 
 def published(table: int) -> pd.DataFrame:
-    """One of the paper's Tables 2 and 5-8, by instance. For comparison only."""
+    """One of the paper's Tables 2 and 5-8, by instance, as printed. To set one beside ours, use `beside`."""
     path = here().root / "data" / "published" / f"table{table}.csv"
     return pd.read_csv(path, dtype={"instance": str}, index_col="instance")
 
 
-def run(cases: Sequence[experiments.Case], **options: Any) -> pd.DataFrame:
-    """`crossdock_lib.run` with the compendium's stored runs, on the build's cluster if it has one."""
-    return experiments.run(cases, store=here().store, scheduler=here().scheduler, **options)
+def of_the_paper(names: Iterable[int | str]) -> list[str]:
+    """Those of the instances that have the number and the sizes of one of the paper's: its own, or their stand-ins."""
+    sizes = published(2)
+    numbered = instances(name for name in dict.fromkeys(map(str, names)) if name in sizes.index)
+    return [one.name for one in numbered if sizes_of(one) == tuple(sizes.loc[one.name])]
+
+
+def sizes_of(instance: Instance) -> tuple[int, int, int, int]:
+    """What Table 2 says of an instance: its inbound trucks, outbound trucks, products and units."""
+    return len(instance.inbound), len(instance.outbound), len(instance.products), instance.units
+
+
+def shares_products(instance: Instance, products: Iterable[object]) -> bool:
+    """Whether an instance has any of these products, in any spelling."""
+    return not {loose_key(str(name)) for name in products}.isdisjoint(map(loose_key, instance.products))

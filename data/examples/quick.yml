@@ -1,4 +1,6 @@
-# A small study that runs every notebook quickly: make all PARAMS=data/examples/quick.yml OUT=runs/quick
+# This only shows that everything runs: make all PARAMS=data/examples/quick.yml OUT=runs/quick
+# Its genetic algorithm is far too small to find good schedules, so draw no conclusion from its results.
+# To start real work, copy thesis.yml.
 instances: [1, 3, 5]
 population: 30
 generations: 15

@@ -1,7 +1,19 @@
-"""The paper's claims. Each is a function that tests one statement on the saved results, and returns a `Claim`."""
+"""The paper's claims. Each is a function that tests one statement on the saved results, and returns a `Claim`.
+
+A function's docstring holds its statement and its rule, as the report prints them.
+"""
 
 from .evidence import PAPER, RANDOM, by_source, exact_gains, random_gains
-from .headline import always_better, both_at_once, makespan_gain, makespan_size, td_gain, td_size
+from .headline import (
+    always_better,
+    both_at_once,
+    double_wins,
+    makespan_gain,
+    makespan_size,
+    strictly_better,
+    td_gain,
+    td_size,
+)
 from .instances import matching_loads, scenario_order
 from .printed import consistency, possible_losses, possible_makespans, printed_values, variances
 from .trends import (
@@ -10,6 +22,7 @@ from .trends import (
     batch_size_matters,
     changeover,
     changeover_limit,
+    changeover_limit_unspoiled,
     changeover_matters_more,
     changeover_slows,
     transfer,
@@ -18,7 +31,18 @@ from .trends import (
 from .tuning import PAPER_SIGMA, algorithm, algorithm_repeated, sigma
 from .verdicts import Claim
 
-__all__ = ["CLAIMS", "PAPER", "PAPER_SIGMA", "RANDOM", "TOPICS", "Claim", "by_source", "exact_gains", "random_gains"]
+__all__ = [
+    "CLAIMS",
+    "PAPER",
+    "PAPER_SIGMA",
+    "RANDOM",
+    "TOPICS",
+    "Claim",
+    "by_source",
+    "double_wins",
+    "exact_gains",
+    "random_gains",
+]
 
 TOPICS = {
     "Freshness": (td_gain, td_size, always_better),
@@ -32,5 +56,6 @@ TOPICS = {
     "Our own checks of the printed tables": (
         consistency, variances, possible_makespans, possible_losses, printed_values,
     ),
+    "Our own stricter versions of two claims": (strictly_better, changeover_limit_unspoiled),
 }  # fmt: skip
 CLAIMS = tuple(claim for claims in TOPICS.values() for claim in claims)

@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from ...model.instance import split_stand_ins
 from ..outputs import has_table, load_table
 from ..statistics import Interval, mean_interval
 from ..tables import gains
-from ..words import named
+from ..tables import sources as sources
+from ..words import counted, named
+from ..workspace import of_the_paper
 from .verdicts import Test, verdict_of
 
 RANDOM, PAPER = "random stand-ins", "our check"
@@ -28,12 +31,23 @@ def exact_gains(name: str) -> pd.DataFrame:
     return gains(load_table(name).query("solver == 'exact'"))
 
 
-def random_gains() -> pd.DataFrame:
-    """The exact solver's NI-ITI pairs on the random instances."""
-    return gains(load_table("runs_random"), "shape", "match")
+def random_gains(solver: str = "exact") -> pd.DataFrame:
+    """The NI-ITI pairs of the exact solver, or of "ga", on the random instances."""
+    runs = pd.concat([load_table(name) for name in ("runs_random", "runs_random_ga") if has_table(name)])
+    return gains(runs[runs.solver == solver], "shape", "match")
 
 
-def main() -> Evidence:
+def papers_only(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the paper's instances and of their stand-ins. A user's own instances do not test its claims."""
+    return table[table.instance.isin(of_the_paper(table.instance.unique()))]
+
+
+def known(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of those of the paper's instances whose quantities we have."""
+    return split_stand_ins(papers_only(table))[0]
+
+
+def saved_evidence() -> Evidence:
     """The evidence of notebooks 05, 06 and 08."""
     random = pd.concat([load_table(name) for name in ("runs_random", "runs_random_ga") if has_table(name)])
     study = gains(load_table("runs_scenarios"))
@@ -49,7 +63,7 @@ def by_reading() -> dict[str, Evidence]:
         gains(load_table("runs_readings_random"), "shape", "match"),
         *map(exact_gains, ("runs_readings_changeover", "runs_readings_transfer")),
     ]
-    own = main()
+    own = saved_evidence()
     timing = own.study.timing.iloc[0] if "timing" in own.study else "standard"
     return {
         name: own if name == timing else Evidence(*(table[table.timing == name] for table in tables))
@@ -58,8 +72,9 @@ def by_reading() -> dict[str, Evidence]:
 
 
 def under_readings(test: Callable[[Evidence], list[Test]]) -> dict[str, str]:
-    """A test's verdict under each reading, on the best schedules found."""
-    return {name: verdict_of(test(evidence)) for name, evidence in by_reading().items()}
+    """A test's verdict under each reading for which there is evidence, on the best schedules found."""
+    outcomes = {name: test(evidence) for name, evidence in by_reading().items()}
+    return {name: verdict_of(tests) for name, tests in outcomes.items() if tests}
 
 
 def if_proven(pairs: pd.DataFrame, tests: list[Test]) -> list[Test]:
@@ -67,16 +82,26 @@ def if_proven(pairs: pd.DataFrame, tests: list[Test]) -> list[Test]:
     return tests if pairs.proven.all() else [None] * len(tests)
 
 
-def sources(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The rows of the real instances and those of the stand-ins, each under its name."""
-    real, stand_ins = table[~table.stand_in], table[table.stand_in]
-    groups = {named(real.instance): real, f"{stand_ins.instance.nunique()} stand-ins": stand_ins}
-    return {source: rows for source, rows in groups.items() if len(rows)}
-
-
 def by_source(table: pd.DataFrame, text: Callable[[pd.DataFrame], str]) -> dict[str, str]:
-    """Describe the real instances and the stand-ins apart."""
+    """Describe the known instances and the stand-ins apart."""
     return {source: text(rows) for source, rows in sources(table).items()}
+
+
+def known_and_all(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Of the paper's instances: the rows of the known ones and, if there are stand-ins, of all, under their names."""
+    table = papers_only(table)
+    own, stand_ins = split_stand_ins(table)
+    groups = {named(own.instance): own} if len(own) else {}
+    if len(stand_ins):
+        groups[pooled_name(table)] = table
+    return groups
+
+
+def pooled_name(table: pd.DataFrame) -> str:
+    """What the report calls known instances and stand-ins together."""
+    stand_ins = split_stand_ins(table)[1].instance.nunique()
+    instances = counted(table.instance.nunique(), "instance")
+    return f"{instances} ({counted(stand_ins, 'stand-in')})" if stand_ins else instances
 
 
 def random_name(pairs: pd.DataFrame) -> str:
@@ -84,14 +109,17 @@ def random_name(pairs: pd.DataFrame) -> str:
     return f"{pairs.instance.nunique()} {RANDOM}"
 
 
+def random_means(evidence: Evidence, solver: str, column: str) -> dict[str, Interval]:
+    """The mean gain on the random sample in scenario 1, under its name; nothing if that solver did not run there."""
+    pairs = evidence.random.query(f"scenario == 1 and solver == '{solver}'")
+    return {random_name(pairs): mean_interval(pairs[column])} if len(pairs) else {}
+
+
 def mean_gains(evidence: Evidence, solver: str, column: str) -> dict[str, Interval]:
-    """The mean gain in scenario 1. Its interval is over seeds on the real instances, and over the random ones."""
-    chosen = f"scenario == 1 and solver == '{solver}'"
-    real, random = evidence.study.query(f"{chosen} and not stand_in"), evidence.random.query(chosen)
+    """The mean gain in scenario 1. Its interval is over seeds on the known instances, and over the random ones."""
+    own, _ = split_stand_ins(evidence.study.query(f"scenario == 1 and solver == '{solver}'"))
     means = {}
-    if len(real):
-        by_seed = real.groupby("seed")[column].mean()
-        means[named(real.instance)] = mean_interval(by_seed) if solver == "ga" else Interval(*[by_seed.mean()] * 3)
-    if len(random):
-        means[random_name(random)] = mean_interval(random[column])
-    return means
+    if len(own):
+        by_seed = own.groupby("seed")[column].mean()
+        means[named(own.instance)] = mean_interval(by_seed) if solver == "ga" else Interval(*[by_seed.mean()] * 3)
+    return means | random_means(evidence, solver, column)

@@ -1,80 +1,84 @@
 """The paper's two headline claims: ITI loses less freshness, and shortens the day."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from ...model.result import percent_deviation
 from .. import audit
-from ..outputs import load_table
-from ..tables import gains
-from ..words import named, percents, shorter, span
+from ..changes import ALGORITHM, MODEL
+from ..outputs import has_table, load_table
+from ..statistics import mean_interval, study_range
+from ..tables import gains, three_ways
+from ..words import less, named, shorter, span
 from ..workspace import published
 from .evidence import (
-    RANDOM,
     Evidence,
-    by_source,
     exact_gains,
-    main,
-    mean_gains,
+    known,
+    known_and_all,
+    papers_only,
+    pooled_name,
     random_gains,
+    random_means,
+    random_name,
+    saved_evidence,
     under_readings,
 )
-from .verdicts import OURS, TINY, Claim, Test, above, within
+from .verdicts import MARGIN as MARGIN
+from .verdicts import OURS, TINY, Finding, Row, Test, above, claim, near, within
 
-MARGIN = 0.25  # of the paper's figure
+WORDS: dict[str, Callable[[float], str]] = {"td_pd": less, "makespan_pd": shorter}
 
 
-def td_gain() -> Claim:
+def on_known_instances(column: str) -> tuple[pd.Series, float, str]:
+    """Our mean gain in scenario 1 in `three_ways`, the paper's on the same instances, and the name of those."""
+    pairs = known(gains(load_table("runs_scenarios").query("scenario == 1")))
+    ours = pd.Series({way: rows[column].mean() for way, rows in three_ways(pairs).items() if len(rows)}, dtype=float)
+    return ours, published(5)[column][pairs.instance.unique()].mean(), named(pairs.instance)
+
+
+def _rows(evidence: Evidence, column: str) -> list[Row]:
+    """The paper's gain and ours: on its own instances, and on average."""
+    (ours, theirs, where), words = on_known_instances(column), WORDS[column]
+    rows = [Row(f"{where}, {way}", words(gain), words(theirs)) for way, gain in ours.items()]
+    for solver, way in (("ga", "one run each"), ("exact", "best schedules")):
+        for source, mean in random_means(evidence, solver, column).items():
+            interval = f"{words(mean.mean)} (gain {mean.low:.1f} to {mean.high:.1f})"
+            rows.append(Row(f"{source}, {way}", interval, words(published(5)[column].average)))
+    return rows
+
+
+def _direction(column: str, solver: str, remark: str) -> Finding:
     def test(evidence: Evidence) -> list[Test]:
-        return [above(mean) for mean in mean_gains(evidence, "ga", "td_pd").values()]
+        return [above(mean) for mean in random_means(evidence, solver, column).values()]
 
-    evidence = main()
-    best, found = (mean_gains(evidence, solver, "td_pd") for solver in ("exact", "ga"))
-    return Claim(
-        claim="ITI loses less freshness than NI",
-        paper="It finds a gain on each of its ten instances.",
-        ours={
-            source: f"the paper's algorithm gains {mean.in_words}, and the best schedules {best[source].mean:.1f}%."
-            for source, mean in found.items()
-        },
-        remark="That the best ITI schedule is never worse is true by construction, since every NI plan is an ITI "
-        "plan, and is no evidence. The paper's algorithm has no such guarantee, so we test on it.",
-        rule="The mean gain of the paper's algorithm in scenario 1 is above zero, with 95% confidence.",
-        tests=test(evidence),
-        evidence="05 08",
-        readings=under_readings(test),
-    )
+    evidence, (ours, _, _) = saved_evidence(), on_known_instances(column)
+    own_tests = [ours.max() > TINY] if len(ours) else []
+    return Finding(_rows(evidence, column), test(evidence), own_tests, remark, under_readings(test))
 
 
-def _papers_figures(evidence: Evidence, column: str) -> dict[str, float]:
-    """What to hold each source against: the paper's rows for the real instances, and else its average."""
-    real, paper = evidence.study.query("not stand_in").instance.unique(), published(5)[column]
-    sources = mean_gains(evidence, "ga", column)
-    figures = {
-        name: paper.reindex(real).mean(skipna=False) if name == named(real) else paper.average for name in sources
-    }
-    return {source: figure for source, figure in figures.items() if pd.notna(figure)}
-
-
-def _size(claim: str, column: str, remark: str) -> Claim:
+def _size(column: str) -> Finding:
     def test(evidence: Evidence) -> list[Test]:
-        means, figures = mean_gains(evidence, "ga", column), _papers_figures(evidence, column)
-        return [within(means[source], x * (1 - MARGIN), x * (1 + MARGIN)) for source, x in figures.items()]
+        low, high = (published(5)[column].average * (1 + margin) for margin in (-MARGIN, MARGIN))
+        return [within(mean, low, high) for mean in random_means(evidence, "ga", column).values()]
 
-    evidence, average = main(), published(5)[column].average
-    means = mean_gains(evidence, "ga", column)
-    return Claim(
-        claim=f"{claim} {average:.1f}% on average",
-        paper=f"Table 5 averages {average:.2f}%, by its genetic algorithm.",
-        ours={
-            source: f"the same algorithm gains {means[source].in_words}, where the paper has {figure:.1f}%."
-            for source, figure in _papers_figures(evidence, column).items()
-        },
-        remark=remark,
-        rule=f"The whole interval of our mean is within a quarter of the paper's figure. That margin is {OURS}.",
-        tests=test(evidence),
-        evidence="05 08",
-        readings=under_readings(test),
-    )
+    evidence, (ours, theirs, _) = saved_evidence(), on_known_instances(column)
+    runs = ours.drop("best schedules", errors="ignore")
+    own_tests = [any(near([gain], [theirs]) for gain in runs)] if len(runs) else []
+    rows = [row for row in _rows(evidence, column) if not row.source.endswith("best schedules")]
+    return Finding(rows, test(evidence), own_tests, readings=under_readings(test))
+
+
+@claim("The paper finds a gain on each of its ten instances.", "05 08", MODEL | ALGORITHM)
+def td_gain() -> Finding:
+    """ITI loses less freshness than NI.
+
+    In general, the mean gain of the paper's algorithm on the random sample must be above zero, with 95% confidence.
+    On its instances, we must find a gain too.
+    """
+    remark = "The best ITI schedule cannot be worse than the best NI one, but the algorithm's can. So we test on that."
+    return _direction("td_pd", "ga", remark)
 
 
 def density_means() -> pd.Series:
@@ -82,73 +86,112 @@ def density_means() -> pd.Series:
     return gains(load_table("runs_density"), "density").groupby("density").td_pd.mean()
 
 
-def td_size() -> Claim:
+@claim("That is the average of the paper's Table 5, by its genetic algorithm.", "05 08", MODEL | ALGORITHM)
+def td_size() -> Finding:
+    """The gain in freshness is about 13.9% on average.
+
+    In general, the whole interval of the algorithm's mean on the random sample must be within a quarter of 13.9%.
+    On its instances, our mean run or our best run must be within a quarter of the paper's figure.
+    """
     remark = (
-        "This is weak support at best. We chose the default timing with the paper's values for instances 1 and 5 in "
-        "view, and the random instances depend on our generator: with the number of products that a truck carries, "
-        f"their mean gain runs from {span(density_means())}."
+        "We chose the default timing with the paper's values for instances 1 and 5 in view. The random sample depends "
+        f"on our generator, whose density moves the mean gain of the best schedules from {span(density_means())}."
     )
-    return _size("The gain in freshness is about", "td_pd", remark)
+    pairs = known(gains(load_table("runs_scenarios").query("scenario == 1 and solver == 'ga'")))
+    if len(pairs):
+        mean = mean_interval(pairs.groupby("seed").td_pd.mean())
+        remark += (
+            f" On {named(pairs.instance)}, the 95% interval of our mean run is {mean.low:.1f} to {mean.high:.1f}. "
+            "It covers only the seeds, and says nothing of other instances."
+        )
+    return _size("td_pd")._replace(remark=remark)
 
 
-def always_better() -> Claim:
-    def tally(rows: pd.DataFrame) -> str:
-        return f"ITI is strictly better in {(rows.td_pd > TINY).sum()} of {len(rows)} proven cases."
-
+def _proven_cases() -> dict[str, pd.DataFrame]:
+    """All pairs of proven optima, by source."""
     optima = load_table("optima").assign(solver="exact", seed=0).merge(load_table("table2")[["instance", "stand_in"]])
-    pairs, random, tie = gains(optima).query("proven"), random_gains().query("proven"), exact_gains("runs_tie")
-    ours = by_source(pairs, tally) | ({RANDOM: tally(random)} if len(random) else {})
-    return Claim(
-        claim="ITI's optimum is always strictly better than NI's",
-        paper="It says that this can be proven, because NI is a special case of ITI.",
-        ours=ours | {"one inbound truck": f"there is nothing to interrupt, and the gain is {tie.td_pd.iloc[0]:.0f}%."},
-        remark="The paper's argument shows that ITI is never worse, which is true by construction.",
-        rule="No proven case is a tie.",
-        tests=[pd.concat([pairs, random, tie]).td_pd.min() > TINY],
-        evidence="01 07 08",
-    )
+    random = random_gains()
+    groups = known_and_all(gains(optima)) | {random_name(random): random, "one inbound truck": exact_gains("runs_tie")}
+    return {source: pairs.query("proven") for source, pairs in groups.items() if pairs.proven.any()}
 
 
-def makespan_gain() -> Claim:
-    def test(evidence: Evidence) -> list[Test]:
-        return [above(mean) for mean in mean_gains(evidence, "exact", "makespan_pd").values()]
+@claim(
+    "The paper says “better”. Its argument, that NI is a special case of ITI, shows “never worse”.",
+    "01 07 08",
+    MODEL,
+    by_construction=True,
+)
+def always_better() -> Finding:
+    """ITI's optimum is never worse than NI's.
 
-    evidence = main()
-    means, real = (
-        mean_gains(evidence, "exact", "makespan_pd"),
-        evidence.study.query("solver == 'exact' and not stand_in"),
-    )
-    random = evidence.random.query("solver == 'exact' and scenario == 1").makespan_pd
-    return Claim(
-        claim="On average, the freshest ITI schedule also ends sooner than the freshest NI schedule",
-        paper="It finds this on each of its ten instances.",
-        ours={source: f"on average it is {shorter(mean.mean)}." for source, mean in means.items()},
-        remark=f"Among the random stand-ins it is shorter on {(random > 0).sum()}, and longer on {(random < 0).sum()}.",
-        rule="The mean gain in makespan in scenario 1 is above zero; on the random stand-ins, with 95% confidence.",
-        tests=test(evidence) if real.proven.all() else [None],
-        evidence="05 08",
-        readings=under_readings(test),
-    )
+    In general, no proven case may have a gain below zero. On its instances, none of Tables 5 and 6 may.
+    """
+    cases, own = _proven_cases(), known(exact_gains("runs_scenarios"))
+    rows = [Row(source, f"worse in {(p.td_pd < -TINY).sum()} of {len(p)} proven cases") for source, p in cases.items()]
+    tests: list[Test] = [pairs.td_pd.min() > -TINY for pairs in cases.values()]
+    return Finding(rows, tests, [own.td_pd.min() > -TINY] if len(own) else [])
+
+
+@claim(
+    "The paper's wording could be read in this way, but its argument does not show it.", "01 07 08", MODEL, stated=False
+)
+def strictly_better() -> Finding:
+    """ITI's optimum is always strictly better than NI's.
+
+    No proven case may be a tie.
+    """
+    cases = _proven_cases()
+    rows = [Row(source, f"better in {(p.td_pd > TINY).sum()} of {len(p)} proven cases") for source, p in cases.items()]
+    tests: list[Test] = [pairs.td_pd.min() > TINY for pairs in cases.values()]
+    return Finding(rows, tests, remark="With one inbound truck there is nothing to interrupt.")
+
+
+@claim("The paper finds this on each of its ten instances.", "05 08", MODEL | ALGORITHM)
+def makespan_gain() -> Finding:
+    """On average, the freshest ITI schedule also ends sooner than the freshest NI schedule.
+
+    In general, the mean gain in makespan of the best schedules on the random sample must be above zero, with 95%
+    confidence. On its instances, we must find a shorter day in one of our three ways.
+    """
+    random = random_gains().query("scenario == 1").makespan_pd
+    wins, losses = (random > 0).sum(), (random < 0).sum()
+    remark = f"The best ITI schedule is shorter on {wins} random stand-ins, and longer on {losses}."
+    return _direction("makespan_pd", "exact", remark)
 
 
 def listed_order() -> pd.DataFrame:
-    """For the real instances whose published NI makespan is that of the listed order: our gain against that order."""
-    best = exact_gains("runs_scenarios").query("scenario == 1 and not stand_in").set_index("instance")
+    """For the known instances whose published NI makespan is that of the listed order: our gain against that order."""
+    best = known(exact_gains("runs_scenarios").query("scenario == 1")).set_index("instance")
     alike = audit.listed_makespans(best.index).query("published == listed")
     return alike.assign(gain=percent_deviation(alike.listed, best.makespan_iti.reindex(alike.index)))
 
 
-def makespan_size() -> Claim:
-    alike = listed_order()
-    remark = (
-        f"On {named(alike.index)} the published NI makespan is exactly that of the trucks docking in the order in "
-        f"which they are listed, with no optimising. Against that order our own ITI schedules would seem "
-        f"{percents(alike.gain)} shorter. So the baseline, and not ITI, may explain much of the paper's figure. "
-        "This concerns the makespans only: the published NI losses are close to our optima."
-        + " For instance 1 the match is also a part of our evidence for its recalled quantities."
-        * ("1" in alike.index)
-    )
-    return _size("The gain in makespan is about", "makespan_pd", remark if len(alike) else "")
+@claim("That is the average of the paper's Table 5, by its genetic algorithm.", "05 08", MODEL | ALGORITHM)
+def makespan_size() -> Finding:
+    """The gain in makespan is about 21.9% on average.
+
+    In general, the whole interval of the algorithm's mean on the random sample must be within a quarter of 21.9%.
+    On its instances, our mean run or our best run must be within a quarter of the paper's figure.
+    """
+    found, alike, sentences = _size("makespan_pd"), listed_order(), []
+    if len(alike):
+        sentences.append(
+            f"On {named(alike.index)}, the published NI makespan is exactly that of trucks which dock as listed."
+        )
+    if "1" in alike.index:
+        sentences.append("For instance 1, that match is also a part of our evidence for its recalled quantities.")
+    if has_table("listed_baseline"):
+        baseline = load_table("listed_baseline")
+        likely, average = study_range(baseline, "gain"), published(5).makespan_pd.average
+        found.rows.append(
+            Row(f"{random_name(baseline)}, against the listed order", shorter(likely.mean), shorter(average))
+        )
+        sentences.append(
+            f"Against the listed order, 95% of ten-instance averages lie between {likely.low:.1f}% and "
+            f"{likely.high:.1f}%. The paper does not say how it found its NI schedules, so we only show what such a "
+            "baseline would explain."
+        )
+    return found._replace(remark=" ".join(sentences))
 
 
 def double_wins() -> pd.DataFrame:
@@ -162,19 +205,26 @@ def double_wins() -> pd.DataFrame:
     return iti[iti.slack == wins[wins == wins.max()].index.max()]
 
 
-def both_at_once() -> Claim:
-    def tally(rows: pd.DataFrame) -> str:
-        means = f"it loses {rows.td_pd.mean():.1f}% less and is {shorter(rows.makespan_pd.mean())}"
-        return f"ITI wins on {rows.wins.sum()} of {len(rows)}; on average {means}."
+@claim("The paper advises ITI as a gain in both freshness and time.", "08", MODEL)
+def both_at_once() -> Finding:
+    """ITI can win on both counts at once.
 
-    wins = double_wins()
-    how = f"Under the standard timing, we take the freshest ITI schedule within {wins.slack.max():.0%} of the shortest."
-    return Claim(
-        claim="ITI can win on both counts at once",
-        paper="It advises ITI as a gain in both freshness and time.",
-        ours=by_source(wins, tally),
-        remark=f"{how} That slack is {OURS}.",
-        rule="On every instance that schedule is strictly fresher than the freshest NI schedule, and no longer.",
-        tests=[win or None for win in wins.wins],  # another slack might win where this one does not
-        evidence="08",
+    On each of the study's instances, we must find an ITI schedule that is strictly fresher than the freshest NI
+    schedule, and no longer.
+    """
+
+    def row(source: str, own: pd.DataFrame) -> Row:
+        theirs = published(5).loc[own.instance]
+        return Row(source, *(f"{less(t.td_pd.mean())} loss, {shorter(t.makespan_pd.mean())}" for t in (own, theirs)))
+
+    def tests(own: pd.DataFrame) -> list[Test]:
+        return [win or None for win in own.wins]  # another slack might win where this one does not
+
+    wins = papers_only(double_wins())
+    if wins.empty:
+        return Finding([], [])
+    remark = (
+        f"Under the standard timing, we take the freshest ITI schedule within {wins.slack.max():.0%} of the shortest. "
+        f"That slack is {OURS}. It wins on {wins.wins.sum()} of {pooled_name(wins)}."
     )
+    return Finding([row(*group) for group in known_and_all(wins).items()], tests(wins), tests(known(wins)), remark)

@@ -1,53 +1,59 @@
-"""The paper's claims on the changeover time D, the transfer time V and the batch size U."""
+"""The paper's claims on the changeover time D, the transfer time V and the batch size U.
+
+These sweeps run on the study's instances and not on the random sample, so "in general" means on their average.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
+from ..audit import by_value
+from ..changes import MODEL
 from ..outputs import load_table
-from ..statistics import Interval
+from ..statistics import Interval, falls_at_every_step
 from ..workspace import published
-from .evidence import Evidence, by_source, exact_gains, if_proven, main, sources, under_readings
-from .verdicts import OURS, TINY, Claim, Test, above
+from .evidence import (
+    Evidence,
+    exact_gains,
+    if_proven,
+    known,
+    known_and_all,
+    papers_only,
+    saved_evidence,
+    under_readings,
+)
+from .verdicts import TINY, Finding, Row, Test, above, claim, near
 
 TIMES = {"D": ("the changeover time D", 7), "V": ("the transfer time V", 8)}
+SWEEP_OF_D = MODEL - {"changeover"} | {"scenario", "changeovers"}
+SWEEP_OF_V = MODEL - {"transfer"} | {"scenario", "transfers"}
 DILUTES = "This is true by construction, and so no evidence for ITI: V adds almost the same loss to every schedule."
+FADED = 1  # a gain, in percent, below which we call it nothing
 
 
 def _pairs(evidence: Evidence, by: str) -> pd.DataFrame:
-    return evidence.by_d if by == "D" else evidence.by_v
+    return papers_only(evidence.by_d if by == "D" else evidence.by_v)
 
 
-def _curves(pairs: pd.DataFrame, by: str) -> dict[str, pd.Series]:
-    """The mean gain at each value of a setting, by source. A single value makes no curve."""
-    curves = {source: rows.groupby(by).td_pd.mean() for source, rows in sources(pairs).items()}
-    return {source: curve for source, curve in curves.items() if len(curve) > 1}
+def _curve(pairs: pd.DataFrame, by: str) -> pd.Series:
+    """Our mean gain at each value of a setting."""
+    return pairs.groupby(by).td_pd.mean()
 
 
-def _papers_curve(by: str) -> pd.Series:
-    return published(TIMES[by][1]).loc["average"].rename(lambda column: int(column[4:]))
+def _papers_curve(pairs: pd.DataFrame, by: str) -> pd.Series:
+    """The paper's mean gain on the same instances. For all ten, that is its printed average."""
+    table, names = by_value(published(TIMES[by][1])), pairs.instance.unique()
+    return table.loc["average"] if len(names) == len(table.drop("average")) else table.loc[names].mean()
 
 
-def _ends(curve: pd.Series, by: str) -> str:
-    return f"{curve.iloc[0]:.1f}% at {by} = {curve.index[0]:g} to {curve.iloc[-1]:.1f}% at {curve.index[-1]:,g}"
+def _as_published(evidence: Evidence, by: str) -> list[Test]:
+    own = known(_pairs(evidence, by))
+    return [near(_curve(own, by), _papers_curve(own, by))] if len(own) else []
 
 
-def _falls(by: str, remark: str = "") -> Claim:
-    def test(evidence: Evidence) -> list[Test]:
-        return [(curve.diff().dropna() < -TINY).all() for curve in _curves(_pairs(evidence, by), by).values()]
-
-    evidence, (name, table) = main(), TIMES[by]
-    pairs = _pairs(evidence, by)
-    return Claim(
-        claim=f"The gain falls as {name} grows",
-        paper=f"Its average goes from {_ends(_papers_curve(by), by)}.",
-        ours={source: f"it goes from {_ends(curve, by)}." for source, curve in _curves(pairs, by).items()},
-        remark=remark,
-        rule=f"The mean gain of the best schedules falls at every step of Table {table}.",
-        tests=if_proven(pairs, test(evidence)),
-        evidence="06",
-        readings=under_readings(test),
-        by_construction=by == "V",
-    )
+def _ends(curve: pd.Series) -> str:
+    return f"from {curve.iloc[0]:.1f}% to {curve.iloc[-1]:.1f}%"
 
 
 def _halves(curve: pd.Series) -> tuple[float, float]:
@@ -56,100 +62,155 @@ def _halves(curve: pd.Series) -> tuple[float, float]:
     return curve.iloc[0] - middle, middle - curve.iloc[-1]
 
 
-def _slows(by: str, remark: str = "") -> Claim:
-    def long_curves(evidence: Evidence) -> dict[str, pd.Series]:
-        return {source: curve for source, curve in _curves(_pairs(evidence, by), by).items() if len(curve) > 2}
+def _two_drops(curve: pd.Series) -> str:
+    first, second = _halves(curve)
+    return f"drops {first:.1f} points, then {second:.1f}"
+
+
+def _falls(curve: pd.Series) -> bool:
+    return falls_at_every_step(curve.to_frame().T).all()
+
+
+def _slows(curve: pd.Series) -> bool:
+    first, second = _halves(curve)
+    return first > second + TINY
+
+
+def _trend(
+    by: str, passes: Callable[[pd.Series], bool], words: Callable[[pd.Series], str], remark: str = ""
+) -> Finding:
+    """Test the mean gain of the best schedules against D or V, and put it in words beside the paper's."""
 
     def test(evidence: Evidence) -> list[Test]:
-        return [first > second + TINY for first, second in map(_halves, long_curves(evidence).values())]
+        pairs = _pairs(evidence, by)
+        return [passes(_curve(pairs, by))] if len(pairs) else []
 
-    def drops(curve: pd.Series) -> str:
-        return "drops {:.1f} points over the first half of the range, and {:.1f} over the second.".format(
-            *_halves(curve)
-        )
+    evidence = saved_evidence()
+    pairs = _pairs(evidence, by)
+    rows = [
+        Row(f"{source}, best schedules", words(_curve(own, by)), words(_papers_curve(own, by)))
+        for source, own in known_and_all(pairs).items()
+    ]
+    return Finding(rows, if_proven(pairs, test(evidence)), _as_published(evidence, by), remark, under_readings(test))
 
-    evidence = main()
-    return Claim(
-        claim=f"The fall in the gain slows down as {by} grows",
-        paper=f"Its average {drops(_papers_curve(by))}",
-        ours={source: f"the gain {drops(curve)}" for source, curve in long_curves(evidence).items()},
-        remark=remark,
-        rule="The mean gain drops further over the first half of the range than over the second.",
-        tests=if_proven(_pairs(evidence, by), test(evidence)),
-        evidence="06",
-        readings=under_readings(test),
-        by_construction=by == "V",
+
+@claim("Table 7 shows this for D from 0 to 125.", "06", SWEEP_OF_D)
+def changeover() -> Finding:
+    """The gain falls as the changeover time D grows.
+
+    In general, the mean gain of the best schedules must fall at every step of Table 7. On its instances, our mean at
+    each D must be within a quarter of the paper's.
+    """
+    return _trend("D", _falls, _ends)
+
+
+@claim("Table 7 shows this for D from 0 to 125.", "06", SWEEP_OF_D)
+def changeover_slows() -> Finding:
+    """The fall in the gain slows down as D grows.
+
+    In general, the mean gain must drop further over the first half of the range than over the second. On its
+    instances, our mean at each D must be within a quarter of the paper's.
+    """
+    return _trend("D", _slows, _two_drops)
+
+
+def _fades(pairs: pd.DataFrame, remark: str) -> Finding:
+    """Whether the mean gain is next to nothing at the longest changeover among the pairs."""
+    longest = papers_only(pairs[pairs.D.eq(pairs.D.max())])
+    rows = [
+        Row(f"{source}, best schedules", f"{own.td_pd.mean():.1f}% at D = {own.D.max():,.0f}")
+        for source, own in known_and_all(longest).items()
+    ]
+    if not rows:
+        return Finding([], [])
+    found, at_most = longest.td_pd.mean(), longest.td_pd_high.mean(skipna=False)
+    if at_most < FADED:
+        return Finding(rows, [True], remark=remark)
+    return Finding(rows, [False if found >= FADED else None], remark=remark)
+
+
+@claim("The paper expects this, and stops at D = 125.", "08", MODEL - {"changeover"}, by_construction=True)
+def changeover_limit() -> Finding:
+    """The gain tends to zero as D grows further.
+
+    The mean gain must be below 1% at the longest changeover that we try.
+    """
+    remark = "With a long enough D everything spoils in both modes, so this is true by construction."
+    return _fades(exact_gains("runs_long_changeover"), remark)
+
+
+@claim("The paper says only that the gain tends to zero.", "08", MODEL - {"changeover"}, stated=False)
+def changeover_limit_unspoiled() -> Finding:
+    """The gain fades to nothing before the goods spoil.
+
+    The mean gain must be below 1% at the longest changeover at which no instance has lost half of its freshness.
+    """
+    pairs, units = (
+        papers_only(exact_gains("runs_long_changeover")),
+        load_table("table2").set_index("instance").total_units,
+    )
+    most_lost = (pairs.td_ni / pairs.instance.map(units)).groupby(pairs.D).transform("max")
+    return _fades(
+        pairs[most_lost < 0.5], "An inbound truck can return for free while the outbound door changes trucks."
     )
 
 
-def changeover() -> Claim:
-    return _falls("D")
+@claim("Table 8 shows this for V from 0 to 125.", "06", SWEEP_OF_V, by_construction=True)
+def transfer() -> Finding:
+    """The gain falls as the transfer time V grows.
+
+    In general, the mean gain of the best schedules must fall at every step of Table 8. On its instances, our mean at
+    each V must be within a quarter of the paper's.
+    """
+    return _trend("V", _falls, _ends, DILUTES)
 
 
-def changeover_slows() -> Claim:
-    return _slows("D")
+@claim("The paper says this of Table 8.", "06", SWEEP_OF_V, by_construction=True)
+def transfer_slows() -> Finding:
+    """The fall in the gain slows down as V grows.
+
+    In general, the mean gain must drop further over the first half of the range than over the second. On its
+    instances, our mean at each V must be within a quarter of the paper's.
+    """
+    remark = "This follows from a formula that notebook 06 derives. The paper's own rows are too noisy to show it."
+    return _trend("V", _slows, _two_drops, remark)
 
 
-def changeover_limit() -> Claim:
-    pairs, units = exact_gains("runs_long_changeover"), load_table("table2").set_index("instance").total_units
-    pairs = pairs[(pairs.td_ni / pairs.instance.map(units)).groupby(pairs.D).transform("max") < 0.5]
-    means = {source: rows.groupby("D")[["td_pd", "td_pd_high"]].mean() for source, rows in sources(pairs).items()}
-    return Claim(
-        claim="The gain fades to nothing as D grows further, before the goods spoil",
-        paper="It expects the gain to tend to zero, and stops at D = 125. We take that to mean while goods are left.",
-        ours={
-            source: f"the gain is {mean.td_pd.iloc[-1]:.1f}% at D = {mean.index[-1]:,g}."
-            for source, mean in means.items()
-        },
-        remark="An inbound truck can return for free while the outbound door changes trucks. With a D so long that "
-        "everything spoils, the gain is zero by construction, which is no evidence.",
-        rule=f"The mean gain drops below 1% before half of the freshness is lost. Both thresholds are {OURS}.",
-        tests=[True if m.td_pd_high.min() < 1 else False if m.td_pd.min() >= 1 else None for m in means.values()],
-        evidence="08",
-    )
+@claim("The paper compares Tables 7 and 8.", "06", SWEEP_OF_D | SWEEP_OF_V)
+def changeover_matters_more() -> Finding:
+    """D matters more than V.
 
+    In general, the mean gain must drop further with D than with V, from 0 to 125. On its instances, our mean at each
+    D and each V must be within a quarter of the paper's.
+    """
 
-def transfer() -> Claim:
-    return _falls("V", DILUTES)
-
-
-def transfer_slows() -> Claim:
-    return _slows(
-        "V",
-        "This follows from the same formula, which notebook 06 derives. The paper's own averages are "
-        "too noisy to show it.",
-    )
-
-
-def changeover_matters_more() -> Claim:
-    def drops(evidence: Evidence) -> dict[str, tuple[float, ...]]:
-        by_d, by_v = _curves(evidence.by_d, "D"), _curves(evidence.by_v, "V")
-        return {source: over_shared_range(by_d[source], by_v[source]) for source in by_d if source in by_v}
-
-    def over_shared_range(*curves: pd.Series) -> tuple[float, ...]:
-        ends = max(curve.index[0] for curve in curves), min(curve.index[-1] for curve in curves)
-        return tuple(-np.diff(np.interp(ends, curve.index, curve))[0] for curve in curves)
+    def drops(by_d: pd.DataFrame, by_v: pd.DataFrame, curve: Callable[..., pd.Series] = _curve) -> list[float]:
+        return [sum(_halves(curve(pairs, by))) for by, pairs in (("D", by_d), ("V", by_v))]
 
     def test(evidence: Evidence) -> list[Test]:
-        return [with_d > with_v for with_d, with_v in drops(evidence).values()]
+        by_d, by_v = _pairs(evidence, "D"), _pairs(evidence, "V")
+        if by_d.empty or by_v.empty:
+            return []
+        with_d, with_v = drops(by_d, by_v)
+        return [with_d > with_v]
 
-    evidence, text = main(), "drops {:.1f} points with D and {:.1f} with V."
-    return Claim(
-        claim="D matters more than V",
-        paper="Its average " + text.format(*over_shared_range(_papers_curve("D"), _papers_curve("V"))),
-        ours={source: "the gain " + text.format(*both) for source, both in drops(evidence).items()},
-        rule="Over the same range, the mean gain drops further with D than with V.",
-        tests=if_proven(pd.concat([evidence.by_d, evidence.by_v]), test(evidence)),
-        evidence="06",
-        readings=under_readings(test),
-    )
+    evidence, words = saved_evidence(), "drops {:.1f} points with D, {:.1f} with V".format
+    by_d, by_v = known_and_all(evidence.by_d), known_and_all(evidence.by_v)
+    rows = [
+        Row(f"{name}, best schedules", *(words(*drops(by_d[name], by_v[name], c)) for c in (_curve, _papers_curve)))
+        for name in by_d
+        if name in by_v
+    ]
+    tests = if_proven(papers_only(pd.concat([evidence.by_d, evidence.by_v])), test(evidence))
+    own_tests = _as_published(evidence, "D") + _as_published(evidence, "V")
+    return Finding(rows, tests, own_tests, readings=under_readings(test))
 
 
 def _rises_with_smaller_batches() -> tuple[dict[str, Interval], pd.DataFrame]:
     """By source, how far the mean gain at the smallest U is above that at 100, with proven bounds; and those runs."""
-    pairs = exact_gains("runs_batch").query("U <= 100").fillna({"td_pd_high": 100})
+    pairs = papers_only(exact_gains("runs_batch")).query("U <= 100").fillna({"td_pd_high": 100})
     rises = {}
-    for source, rows in sources(pairs).items() if pairs.U.nunique() > 1 else ():
+    for source, rows in known_and_all(pairs).items() if pairs.U.nunique() > 1 else ():
         means = rows.groupby("U")[["td_pd", "td_pd_low", "td_pd_high"]].mean()
         small, usual = means.iloc[0], means.iloc[-1]
         bounds = small.td_pd_low - usual.td_pd_high, small.td_pd_high - usual.td_pd_low
@@ -157,46 +218,52 @@ def _rises_with_smaller_batches() -> tuple[dict[str, Interval], pd.DataFrame]:
     return rises, pairs[pairs.U.eq(pairs.U.min())]
 
 
-def batch_size() -> Claim:
+def _on_average(rises: dict[str, Interval], threshold: float) -> list[Test]:
+    """The test of the last source, which pools all the instances."""
+    return [above(rise, threshold) for rise in list(rises.values())[-1:]]
+
+
+@claim("The paper expects this, and runs only U = 100.", "08", MODEL - {"batch"})
+def batch_size() -> Finding:
+    """Smaller batches raise the gain.
+
+    The mean gain found at the smallest U must be above the most that is possible at U = 100.
+    """
     rises, small = _rises_with_smaller_batches()
-    return Claim(
-        claim="Smaller batches raise the gain",
-        paper="It expects this, and runs only U = 100.",
-        ours={
-            source: f"the gain found at U = {small.U.min()} is {rise.mean:.1f} points above that at 100."
-            for source, rise in rises.items()
-        },
-        remark="That a U which divides 100 is never worse is true by construction. A strict rise is not.",
-        rule="The mean gain found at the smallest U is above the most that is possible at U = 100.",
-        tests=[above(rise) for rise in rises.values()],
-        evidence="08",
-    )
+    rows = [Row(source, f"{r.mean:+.1f} points at U = {small.U.min()}") for source, r in rises.items()]
+    remark = "That a U which divides 100 is never worse is true by construction. A strict rise is not."
+    return Finding(rows, _on_average(rises, TINY), remark=remark)
 
 
-def batch_size_matters() -> Claim:
+@claim(
+    "The paper's abstract lists U among the settings that matter, and gives no figure.",
+    "08",
+    MODEL - {"batch"},
+    stated=False,
+)
+def batch_size_matters() -> Finding:
+    """Smaller batches raise the gain by enough to matter.
+
+    The mean gain at the smallest U must be more than 1 point above that at U = 100.
+    """
     rises, small = _rises_with_smaller_batches()
-    return Claim(
-        claim="Smaller batches raise the gain by enough to matter",
-        paper="Its abstract lists U among the settings that make the gain more marked, and gives no figure.",
-        ours={source: f"the true rise is between {r.low:.1f} and {r.high:.1f} points." for source, r in rises.items()},
-        remark=f"At U = {small.U.min()}, {small.proven.sum()} of {len(small)} optima are proven, so we use bounds.",
-        rule=f"The rise is more than 1 point. That threshold is {OURS}.",
-        tests=[above(rise, 1) for rise in rises.values()],
-        evidence="08",
-        stated=False,
-    )
+    rows = [Row(source, f"the true rise is {r.low:.1f} to {r.high:.1f} points") for source, r in rises.items()]
+    remark = f"At U = {small.U.min()}, {small.proven.sum()} of {len(small)} optima are proven, so we use bounds."
+    return Finding(rows, _on_average(rises, 1), remark=remark if rises else "")
 
 
-def batch_count() -> Claim:
+@claim("The paper's Fig. 5 shows this, and it chooses U = 100 for that reason.", "02")
+def batch_count() -> Finding:
+    """Past U = 100 the number of batches hardly falls.
+
+    No larger U may remove more than 10% of all the instances' batches.
+    """
+
     def share(rows: pd.DataFrame) -> float:
         return 1 - rows.lots.sum() / rows.batches.sum()
 
-    counts = load_table("batch_counts").query("U == 100")
-    return Claim(
-        claim="Past U = 100 the number of batches hardly falls",
-        paper="Its Fig. 5 shows this, and it chooses U = 100 for that reason.",
-        ours=by_source(counts, lambda rows: f"a larger U could remove at most {share(rows):.0%} of all their batches."),
-        rule=f"No larger U removes more than 10% of the batches. That threshold is {OURS}.",
-        tests=[share(rows) <= 0.1 for rows in sources(counts).values()],
-        evidence="02",
-    )
+    counts = papers_only(load_table("batch_counts").query("U == 100"))
+    rows = [
+        Row(source, f"a larger U removes at most {share(own):.0%}") for source, own in known_and_all(counts).items()
+    ]
+    return Finding(rows, [share(counts) <= 0.1] if len(counts) else [])

@@ -1,47 +1,126 @@
-"""A claim, and how its test becomes a verdict."""
+"""A claim, and how its tests become its two answers."""
 
-from collections.abc import Iterable, Mapping
+import inspect
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import update_wrapper
 from typing import NamedTuple
 
+from .. import changes
 from ..statistics import Interval
+from ..words import listed
 
 HOLDS, FAILS, UNDECIDED, UNCHECKED = VERDICTS = "holds", "does not hold", "undecided", "cannot be checked"
 OURS = "ours, chosen after we saw the results"
 TINY = 1e-7  # a gain, in percent, that is only rounding
+MARGIN = 0.25  # how near to the paper's figure ours must be, as a share of the paper's
 Test = bool | None  # None if the evidence cannot tell
+TABLES = (  # the saved tables whose settings decide what can be checked
+    "table2", "runs_factorial", "runs_scenarios", "runs_changeover", "runs_transfer", "runs_random", "runs_readings",
+)  # fmt: skip
 
 
 class Claim(NamedTuple):
-    """One statement of the paper, with our evidence and our test of it."""
+    """One statement of the paper, with our evidence and our tests of it."""
 
     claim: str
     paper: str  # what the paper says or shows
     ours: dict[str, str]  # what we found, by the source of the evidence
     rule: str
-    tests: list[Test]  # the rule's outcome on each source; none if the study, as set up, has no evidence
+    tests: list[Test]  # whether it is true in general; none if the study, as set up, has no evidence
     evidence: str  # the notebooks, by number or name
     remark: str = ""
     readings: Mapping[str, str] = {}  # the verdict under each reading of the timing, where that applies
     stated: bool = True  # False for a check of ours, which the paper does not put forward as a claim
     by_construction: bool = False  # True if the model could give no other result
+    theirs: Mapping[str, str] = {}  # the paper's figure for each source in `ours` that has one
+    own_tests: Sequence[Test] = ()  # whether we get the paper's figures on its own instances
 
     @property
     def verdict(self) -> str:
-        """What the test says."""
+        """Is the statement true in general?"""
         return verdict_of(self.tests)
+
+    @property
+    def on_its_instances(self) -> str:
+        """Do we get the paper's figures on those of its instances that we have?"""
+        return verdict_of(self.own_tests)
+
+
+class Row(NamedTuple):
+    """One line of a claim's table."""
+
+    source: str
+    ours: str
+    theirs: str = ""
+
+
+class Finding(NamedTuple):
+    """What a claim's function finds in the saved results. The fields are as in `Claim`."""
+
+    rows: list[Row]
+    tests: list[Test]
+    own_tests: Sequence[Test] = ()
+    remark: str = ""
+    readings: Mapping[str, str] = {}
+
+
+def study_settings() -> dict[str, object]:
+    """The settings behind the saved results that the claims are tested on."""
+    return changes.merged(map(changes.settings_of, TABLES))
+
+
+def claim(
+    paper: str, notebooks: str, depends_on: Collection[str] = (), stated: bool = True, by_construction: bool = False
+) -> Callable[[Callable[[], Finding]], Callable[[], Claim]]:
+    """Turn a function that returns a `Finding` into one that returns the whole `Claim`.
+
+    The first line of its docstring is the statement, and the rest is its rule, so the report prints what a reader of
+    the code sees. If a setting that the claim `depends_on` was changed, the function is not called.
+    """
+
+    def decorate(find: Callable[[], Finding]) -> Callable[[], Claim]:
+        statement, _, rule = (inspect.getdoc(find) or find.__name__).partition("\n")
+
+        def judge() -> Claim:
+            if changed := changes.obstacles(study_settings(), depends_on):
+                found = Finding([], [], remark=f"This study has other settings: {listed(changed)}.")
+            else:
+                found = find()
+            return Claim(
+                claim=statement.removesuffix("."),
+                paper=paper,
+                ours={row.source: row.ours for row in found.rows},
+                rule=" ".join(rule.split()),
+                tests=found.tests,
+                evidence=notebooks,
+                remark=found.remark,
+                readings=found.readings,
+                stated=stated,
+                by_construction=by_construction and bool(found.tests),
+                theirs={row.source: row.theirs for row in found.rows if row.theirs},
+                own_tests=found.own_tests,
+            )
+
+        return update_wrapper(judge, find, assigned=("__module__", "__name__", "__qualname__", "__doc__"))
+
+    return decorate
 
 
 def verdict_of(tests: Iterable[Test]) -> str:
-    """A statement holds if every source bears it out, and does not if any source contradicts it."""
+    """A statement holds if it passes every test, and does not if it fails any."""
     outcomes = {None if test is None else bool(test) for test in tests}
     if not outcomes:
         return UNCHECKED
-    return FAILS if False in outcomes else UNDECIDED if None in outcomes else HOLDS
+    if False in outcomes:
+        return FAILS
+    return UNDECIDED if None in outcomes else HOLDS
 
 
 def above(interval: Interval, threshold: float = TINY) -> Test:
     """Whether a whole interval is above a threshold; None if it lies across it."""
-    return True if interval.low > threshold else False if interval.high <= threshold else None
+    if interval.low > threshold:
+        return True
+    return False if interval.high <= threshold else None
 
 
 def within(interval: Interval, low: float, high: float) -> Test:
@@ -49,3 +128,8 @@ def within(interval: Interval, low: float, high: float) -> Test:
     if interval.high < low or interval.low > high:
         return False
     return True if low <= interval.low and interval.high <= high else None
+
+
+def near(ours: Iterable[float], theirs: Iterable[float]) -> bool:
+    """Whether each of our figures is within a quarter of the paper's."""
+    return all(abs(one - other) <= MARGIN * abs(other) for one, other in zip(ours, theirs, strict=True))
