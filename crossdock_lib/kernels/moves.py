@@ -118,10 +118,8 @@ def rebuild_inbound(data: Arrays, chromosome: np.ndarray, allowance: float) -> N
     genes = len(data.truck)
     waiting, short = np.empty(genes, np.uint16), np.zeros(len(data.products), np.int64)
     useful = np.zeros(len(data.by_truck))
-    done = data.pinned
-    copy(chromosome[done:genes], waiting)
-    for batch in range(data.first_batch[done]):
-        short[data.batches[batch].product] -= data.batches[batch].units
+    done = 0
+    copy(chromosome[:genes], waiting)
     for place in range(len(data.load)):
         j, lacking = chromosome[genes + place], 0
         for line in data.lines[data.first_line[j] : data.first_line[j + 1]]:

@@ -51,7 +51,7 @@ def anneal(
 def shake(rng: np.ndarray, data: Arrays, chromosome: np.ndarray, hard: bool) -> None:
     """Make a few random moves. A hard shake may also start afresh, and rebuild the inbound order."""
     tiny = len(data.truck) <= TINY and not data.outbound_returns
-    if hard and not data.pinned and (tiny or uniform(rng) < 0.2):
+    if hard and (tiny or uniform(rng) < 0.2):
         shuffle(rng, chromosome[: len(data.truck)])
         shuffle(rng, chromosome[len(data.truck) :])
     if hard or uniform(rng) < 0.5:

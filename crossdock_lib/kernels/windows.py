@@ -10,8 +10,7 @@ import numpy as np
 from .arrays import BATCH, LINE, TAIL, Arrays, copy
 from .jit import entry_point, subroutine
 from .memo import new_memo
-from .moves import move, random_allowance, rebuild_inbound
-from .rng import below, uniform
+from .rng import below
 from .search import anneal
 from .timing import BETTER, evaluate
 
@@ -126,26 +125,15 @@ def _true_cost(data: Arrays, chromosome: np.ndarray) -> float:
     return evaluate(data, chromosome)
 
 
-@subroutine
-def _reorder(rng: np.ndarray, window: Arrays, order: np.ndarray) -> None:
-    """Change the outbound order, and more often than not rebuild the inbound order to follow it."""
-    for _ in range(2 if uniform(rng) < 0.3 else 1):
-        move(rng, window, order, np.bool_(True))
-    if uniform(rng) < 0.7:
-        rebuild_inbound(window, order, random_allowance(rng, window))
-
-
 @entry_point
 def anneal_windows(
-    rng: np.ndarray, data: Arrays, current: np.ndarray, best: np.ndarray, width: int, steps: int, heat: float,
-    floor: float, stop: np.ndarray,
+    rng: np.ndarray, data: Arrays, current: np.ndarray, best: np.ndarray, width: int, steps: int, temperature: float,
+    stop: np.ndarray,
 ) -> float:  # fmt: skip
-    """Anneal a row of windows of `width` trucks, with `steps` moves a gene. Returns the cost of `best`.
-
-    With `heat`, each window is first reordered, and the result is taken only if it is not much worse.
-    """
+    """Anneal `current` in a row of windows of `width` trucks, with `steps` moves a gene. Returns the cost of `best`."""
     genes, places, memo = len(data.truck), len(data.load), new_memo(data)
-    record, cost = _true_cost(data, best), _true_cost(data, current)
+    record = _true_cost(data, best)
+    _true_cost(data, current)  # a window is cut from the times of the latest evaluation
     for first in range(-below(rng, width) if width < places else 0, places, width):
         if stop[0]:
             break
@@ -155,20 +143,14 @@ def anneal_windows(
         order = np.empty(size + len(window.load), np.uint16)
         for n in range(len(order)):
             order[n] = n if n < size else n - size
-        if heat:
-            _reorder(rng, window, order)
         for slot in range(len(memo.signatures)):
             memo.signatures[slot] = 0
-        anneal(rng, memo, window, order, steps * size, heat, floor, stop)
+        anneal(rng, memo, window, order, steps * size, 0.0, temperature, stop)
         for n in range(1, size):
             current[begin + n - 1] = before[begin + np.int64(order[n]) - 1]
         for n in range(high - low):
             current[genes + low + n] = before[genes + low + np.int64(order[size + n])]
-        tried = _true_cost(data, current)
-        if heat and tried > cost - 0.3 * heat * np.log(uniform(rng)):
-            copy(before, current)
-            tried = _true_cost(data, current)
-        cost = tried
+        cost = _true_cost(data, current)
         if cost < record * BETTER:
             record = cost
             copy(current, best)

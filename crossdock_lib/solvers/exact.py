@@ -23,6 +23,11 @@ from .search import Search
 
 __all__ = ["Exact", "WithinMakespan", "least_makespan", "quick_bound"]
 
+BRIEF, USUAL, THOROUGH = 0.1, 1, 2  # efforts of the searches that give a proof its start
+# The share of a time limit that such a search may take, by what follows it.
+BEFORE_FIRST_TRY, BEFORE_ENUMERATION, BEFORE_RACE, BEFORE_SECOND_TRY, BEFORE_NOTHING = 0.05, 0.1, 0.2, 0.7, 1
+FIRST_TRY_PART = 4  # the first try takes at most one in so many of a budget's nodes
+NARROW_BEAM, NO_BEAM = 4, 0  # the partial schedules that a run follows at a time; a proof follows all
 FIRST_TRY_WORK = 1e7  # nodes times cells of the instance: about 0.05 s
 HOPEFUL_TRUCKS = 9  # with more outbound trucks than this, a proof is not worth a core
 COMPILED_WORK, PLAIN_WORK = 2e8, 4e6  # plans times batches that an enumeration may go through: some seconds
@@ -73,7 +78,9 @@ class Exact:
             else:
                 proof = self._only_search(problem, seed, start, clock)
             schedule = time_plan(problem, proof.plan)
-            bound = schedule.cost if proof.proven else proof.bound and min(proof.bound, schedule.cost)
+            bound = schedule.cost if proof.proven else proof.bound
+            if bound is not None:
+                bound = min(bound, schedule.cost)
             result = cross_check(Result(schedule, bound, proof.proven, details={"nodes": proof.nodes}))
             return replace(result, interrupted=clock.interrupted)
 
@@ -91,21 +98,23 @@ class Exact:
     def _first_try(self, problem: Problem, seed: int, start: Plan | None, clock: Clock) -> Proof:
         """A brief search and a brief proof, which settle most small cases. In NI the proof is quicker than a search."""
         instance, brief = problem.instance, problem.mode == "ni"
-        plan = start or listed_plan(problem) if brief else self._search(0.1, 0.05).plan(problem, seed, clock, start)
+        if brief:
+            plan = start or listed_plan(problem)
+        else:
+            plan = self._search(BRIEF, BEFORE_FIRST_TRY).plan(problem, seed, clock, start)
         nodes = int(FIRST_TRY_WORK / instance.supply.size / len(instance.outbound))
-        return _Branching(problem, plan, min(nodes, self._nodes // 4)).run(clock, brief)
+        return _Branching(problem, plan, min(nodes, self._nodes // FIRST_TRY_PART)).run(clock, brief)
 
     def _second_try(self, problem: Problem, seed: int, first: Proof, clock: Clock) -> Proof:
         """A long search gives the proof a better start, and the proof gets all that is left."""
-        plan = _better(problem, first.plan, self._search(2, 0.7).plan(problem, seed, clock))
+        plan = _better(problem, first.plan, self._search(THOROUGH, BEFORE_SECOND_TRY).plan(problem, seed, clock))
         return _joined(first, _Branching(problem, plan, self._nodes - first.nodes).run(clock))
 
     def _race(self, problem: Problem, seed: int, first: Proof, clock: Clock) -> Proof:
         """Search until the time is up, beside a proof if there is hope for one."""
-        hopeful = len(problem.instance.outbound) <= HOPEFUL_TRUCKS
-        plan = _better(problem, first.plan, self._search(2, 0.2 if hopeful else 0.03).plan(problem, seed, clock))
-        if not hopeful:
-            return first._replace(plan=search_until(problem, plan, seed, clock))
+        if len(problem.instance.outbound) > HOPEFUL_TRUCKS:
+            return first._replace(plan=search_until(problem, first.plan, seed, clock))
+        plan = _better(problem, first.plan, self._search(THOROUGH, BEFORE_RACE).plan(problem, seed, clock))
         branching = _Branching(problem, plan, self._nodes)
         plan = search_until(problem, plan, seed, clock, beside=branching.attempt)
         second = _joined(first, branching.proof)
@@ -117,7 +126,7 @@ class Exact:
 
     def _enumerate(self, problem: Problem, seed: int, start: Plan | None, clock: Clock) -> Proof:
         """Try every plan. A brief search comes first, in case the clock stops this."""
-        plan = self._search(0.1, 0.1).plan(problem, seed, clock, start)
+        plan = self._search(BRIEF, BEFORE_ENUMERATION).plan(problem, seed, clock, start)
         if problem.own_model:
             plan, proven = _try_all_in_python(problem, plan, clock)
         else:
@@ -129,9 +138,11 @@ class Exact:
     def _only_search(self, problem: Problem, seed: int, start: Plan | None, clock: Clock) -> Proof:
         """No proof is to be had. An own model, whose search cannot use more cores, keeps to a fixed effort."""
         if self._uses_all_time and not problem.own_model:
-            plan = search_until(problem, self._search(1, 0.2).plan(problem, seed, clock, start), seed, clock)
+            plan = self._search(USUAL, BEFORE_RACE).plan(problem, seed, clock, start)
+            plan = search_until(problem, plan, seed, clock)
         else:
-            plan = self._search(1 if problem.own_model else 2, 1).plan(problem, seed, clock, start)
+            effort = USUAL if problem.own_model else THOROUGH
+            plan = self._search(effort, BEFORE_NOTHING).plan(problem, seed, clock, start)
         return Proof(plan, quick_bound(problem), False, 0)
 
 
@@ -196,7 +207,7 @@ class WithinMakespan:
         model = to_model(problem, data)._replace(deadline=shortest.makespan * (1 + self.slack + 1e-12))
         with ctrl_c_deferred() as clock:
             clock.interrupted = shortest.interrupted
-            for beam in (4, 0):  # a beam search first, to give the proof a good start
+            for beam in (NARROW_BEAM, NO_BEAM):  # a narrowed run first, to give the proof a good start
                 pool = new_pool(data, model, self.budget)
                 _, _, closed = clock.run(branch_and_bound, data, model._replace(beam=beam), pool, best)
             schedule, details = time_plan(problem, decode(problem, best)), {"closed": closed and shortest.proven}

@@ -1,127 +1,179 @@
-"""Spend a time limit on all cores: a chain of moves on each, which now and then all go on from the best."""
+"""The search for large instances, and for any with a time limit: build, then anneal.
 
-import time
+Beam searches build some plans (`beam.py`). Those are annealed in rounds, and the best quarter goes on to the next.
+"""
+
+import math
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from itertools import pairwise
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..kernels.rng import stream
 from ..kernels.search import STEPS_PER_GENE, search
+from ..kernels.timing import evaluate
 from ..kernels.windows import anneal_windows
-from ..model.plan import Plan, recut
+from ..model.plan import Plan
 from ..model.problem import Problem
-from ..model.schedule import time_plan
+from .beam import Builder
 from .encoding import decode, encode, to_arrays
+from .runtime.budget import Budget
 from .runtime.clock import Clock, cores
-from .stages import first_plan, stages_of
+from .runtime.compiling import compile_for
+from .stages import first_plan, is_large
 
-WHOLE = 12  # up to this many outbound trucks, a problem is searched whole and not in windows
-WIDE, NARROW = 20, (3, 5, 10)  # the windows, in trucks, for annealing and for trying other outbound orders
+BUILDING = 0.5  # the share of the budget for the beam searches
+WINDOW = 20  # outbound trucks that are annealed together
 # Temperatures, in units of cost / outbound trucks². That is about the cost of delaying one truck by half a turn.
-HOT, COLD, REHEAT = 0.2, 0.008, 0.25
-LEGS = (0, 0.5, 0.7, 0.85, 1)  # the shares of a stage's time at which the chains meet
+HOT, COLD = 0.07, 0.008
+MOVES_PER_GENE = 150  # the least that a plan gets in a round; fewer plans are annealed where that is slow
+SURVIVING = 4  # one plan in so many goes on to the next round
+FLOWS_PER_SECOND = 6e7  # that `evaluate` gets through, to size a budget
+SLICE = 0.002  # the seconds for which a kernel should work before it returns to Python
+PROOF_FIRST = 0.7  # the share of the time that a single core gives to a proof
 Prover = Callable[[Clock, np.ndarray], bool]
 
 
+class Candidate(NamedTuple):
+    """A plan as a chromosome, with its cost."""
+
+    cost: float
+    chromosome: np.ndarray
+
+
 def search_until(problem: Problem, plan: Plan, seed: int, clock: Clock, beside: Prover | None = None) -> Plan:
-    """Search until the clock is over, and return the better of `plan` and what was found.
+    """Search on all cores until the clock is over, and return the better of `plan` and what was found.
 
     `beside(clock, stop)` is a proof, which takes one of the cores. If it succeeds, the search ends.
     """
-    _Chain(problem, seed, clock).compile()
-    stop, count = np.zeros(1, np.int64), cores()
+    threads, stop = cores(), np.zeros(1, np.int64)
+    searcher = _Search(problem, seed, clock, max(threads - 1, 1) if beside else threads, timed=True)
 
     def prove() -> None:
         if beside and beside(clock, stop):
             stop.fill(1)
 
+    def work() -> Plan:
+        if threads == 1:
+            wait([proof], timeout=PROOF_FIRST * clock.left)
+        return searcher.run(plan, clock.left, stop)
+
     with ThreadPoolExecutor(1) as pool:
         proof = pool.submit(prove)
         try:
-            found = clock.watch(
-                lambda: _all_stages(problem, plan, seed, clock, stop, count, proof), lambda: stop.fill(1)
-            )
+            found = clock.watch(work, lambda: stop.fill(1))
         finally:
             stop.fill(1)
         proof.result()
-    return min(plan, found, key=lambda plan: time_plan(problem, plan).cost)
+    return found
 
 
-def _in_windows(problem: Problem) -> bool:
-    return problem.timing == "standard" and not problem.outbound_returns and len(problem.instance.outbound) > WHOLE
+def search_for(problem: Problem, plan: Plan, seed: int, clock: Clock, seconds: float) -> Plan:
+    """The same search on one core, for work that takes about so many seconds. It gives the same plan on every run."""
+    searcher, stop = _Search(problem, seed, clock, threads=1, timed=False), np.array([clock.over], np.int64)
+    return clock.watch(lambda: searcher.run(plan, seconds, stop), lambda: stop.fill(1))
 
 
-def _all_stages(
-    problem: Problem, plan: Plan, seed: int, clock: Clock, stop: np.ndarray, threads: int, proof: Future[None]
-) -> Plan:
-    """Coarse batches come first, where there are many."""
-    stages = [problem]
-    if _in_windows(problem):  # these start afresh: an outbound order that suited NI would hold them back
-        stages, plan = [stage for stage in stages_of(problem) if stage.mode == problem.mode], first_plan(problem)
-    wait([proof], timeout=0.01 if threads > 1 else 0.7 * clock.left)  # a single core goes to the proof first
-    for number, stage in enumerate(stages):
-        began, span = time.monotonic(), clock.left / (len(stages) - number)
-        best = encode(stage, recut(stage, plan))
-        for leg, (since, until) in enumerate(pairwise(LEGS)):
-            if stop[0]:
-                break
-            free = threads if proof.done() else max(threads - 1, 1)
-            with ThreadPoolExecutor(free) as pool:
-                chains = (_Chain(stage, (seed, leg, n), clock) for n in range(free))
-                jobs = [pool.submit(chain.walk, best.copy(), since, until, began, span, stop) for chain in chains]
-            _, best = min((job.result() for job in jobs), key=lambda found: found[0])
-        plan = decode(stage, best)
-    return recut(problem, plan)
+class _Search:
+    """One run. Each thread has an annealer and, on a large instance, a builder of its own."""
+
+    def __init__(self, problem: Problem, seed: int, clock: Clock, threads: int, timed: bool) -> None:
+        self.problem, self.clock, self.timed = problem, clock, timed
+        self.annealers = [_Annealer(problem, (seed, thread)) for thread in range(threads)]
+        self.builders = [Builder(problem, (seed, thread)) for thread in range(threads) if is_large(problem)]
+        for worker in (self.annealers[0], *self.builders[:1]):
+            worker.compile(clock)
+
+    def run(self, plan: Plan, seconds: float, stop: np.ndarray) -> Plan:
+        """Build, then anneal. The answer is never worse than `plan`."""
+        whole, threads = Budget(seconds, self.timed), len(self.annealers)
+        least_seconds = self.annealers[0].per_move * MOVES_PER_GENE * self.annealers[0].genes
+        room = max(int(seconds * (1 - BUILDING) / 3 / least_seconds), 1) * threads  # if there are three rounds
+        plans = [plan, first_plan(self.problem), *self._build(seconds * BUILDING, room, stop)]
+        whole.charge(seconds * BUILDING if self.builders else 0)
+        candidates = _best(list(map(self.annealers[0].candidate, plans)), room)
+        rounds = 1 + math.ceil(math.log(max(len(candidates) / threads, 1), SURVIVING))
+        for rounds_left in range(rounds, 0, -1):
+            self.clock.note(candidates[0].cost)
+            span = whole.left / rounds_left
+            candidates = self._anneal(candidates, span, stop)
+            whole.charge(span)
+            candidates = _best(candidates, max(len(candidates) // SURVIVING, threads))
+        return decode(self.problem, candidates[0].chromosome)
+
+    def _build(self, seconds: float, count: int, stop: np.ndarray) -> list[Plan]:
+        """The best plans of all the threads' beam searches."""
+        each = math.ceil(count / len(self.annealers))
+        found = _side_by_side(self.builders, lambda _, builder: builder.build(each, Budget(seconds, self.timed), stop))
+        return [self.builders[0].plan(built) for built in sorted(found, key=lambda built: -built.kept)[:count]]
+
+    def _anneal(self, candidates: list[Candidate], seconds: float, stop: np.ndarray) -> list[Candidate]:
+        """One round. The threads share the candidates, and with too few of them each takes the best."""
+
+        def share(thread: int, annealer: _Annealer) -> list[Candidate]:
+            own = candidates[thread :: len(self.annealers)] or candidates[:1]
+            return [annealer.improve(one, Budget(seconds / len(own), self.timed), stop) for one in own]
+
+        return _side_by_side(self.annealers, share)
 
 
-class _Chain:
+def _best(candidates: list[Candidate], count: int) -> list[Candidate]:
+    return sorted(candidates, key=lambda candidate: candidate.cost)[:count]
+
+
+def _side_by_side(workers: list[Any], work: Callable[[int, Any], list[Any]]) -> list[Any]:
+    """Call `work(number, worker)` for each worker in a thread of its own, and join the lists that they return."""
+    with ThreadPoolExecutor(max(len(workers), 1)) as pool:
+        return [item for items in pool.map(work, range(len(workers)), workers) for item in items]
+
+
+class _Annealer:
     """One thread's own arrays and random stream."""
 
-    def __init__(self, stage: Problem, seed: object, clock: Clock) -> None:
-        self.stage, self.data, self.rng, self.clock = stage, to_arrays(stage), stream(seed, stage.key, "long"), clock
+    def __init__(self, problem: Problem, seed: object) -> None:
+        self.problem, self.data, self.rng = problem, to_arrays(problem), stream(seed, problem.key, "long")
+        self.genes = len(self.data.truck) + len(self.data.load)
+        # Windows know only the standard rules. Without them, a move times the whole plan again.
+        self.in_windows = is_large(problem) and problem.timing == "standard" and not problem.outbound_returns
+        timed_again = min(WINDOW / len(self.data.load), 1) if self.in_windows else 1
+        self.per_move = len(self.data.flows) * timed_again / FLOWS_PER_SECOND
 
-    def compile(self) -> None:
+    def compile(self, clock: Clock) -> None:
         """Make the kernels ready, for all threads."""
-        best = np.zeros(1, np.uint16)
-        self.clock.prepare(search, self.rng, self.data, best, 1, 1)
-        if _in_windows(self.stage):
-            self.clock.prepare(anneal_windows, self.rng, self.data, best, best, 1, 1, 0.0, 0.0)
+        chromosome = np.zeros(1, np.uint16)
+        compile_for(evaluate, self.data, chromosome)
+        if self.in_windows:
+            clock.prepare(anneal_windows, self.rng, self.data, chromosome, chromosome, 1, 1, 0.0)
+        else:
+            clock.prepare(search, self.rng, self.data, chromosome, 1, 1)
 
-    def walk(
-        self, best: np.ndarray, since: float, until: float, began: float, span: float, stop: np.ndarray
-    ) -> tuple[float, np.ndarray]:
-        """Improve `best` from one share of the stage's time until another. Returns its cost, and itself."""
-        cost = search(self.rng, self.data, best, 1, 1, stop)  # which tries a greedy unloading
+    def candidate(self, plan: Plan) -> Candidate:
+        """A plan, ready to be annealed."""
+        chromosome = encode(self.problem, plan)
+        return Candidate(evaluate(self.data, chromosome), chromosome)
+
+    def improve(self, candidate: Candidate, budget: Budget, stop: np.ndarray) -> Candidate:
+        """Spend a budget on one plan. What comes back is never worse."""
+        cost, best = candidate.cost, candidate.chromosome.copy()
         current = best.copy()
-        while not stop[0] and (share := (time.monotonic() - began) / max(span, 1e-9)) < until:
-            if _in_windows(self.stage):
-                cost = self._sweep(current, best, cost, share, stop)
+        while budget.left > 0 and not stop[0]:
+            if self.in_windows:
+                cost = self._sweep(current, best, cost, budget, stop)
             else:
-                cost = self._restart(best, cost, since == 0, stop)
-            self.clock.note(cost)
-        return cost, best
+                cost = self._restart(best, budget, stop)
+        return Candidate(cost, best)
 
-    def _sweep(self, current: np.ndarray, best: np.ndarray, cost: float, share: float, stop: np.ndarray) -> float:
-        """Try other outbound orders in narrow windows, then anneal in wide ones for as long, cooling as time passes."""
-        unit, began = cost / len(self.data.load) ** 2, time.monotonic()
-        if share < 0.9:
-            width = NARROW[int(self.rng[0] >> np.uint64(32)) % len(NARROW)]
-            anneal_windows(self.rng, self.data, current, best, width, STEPS_PER_GENE, REHEAT * unit, 0.0, stop)
-        until = 2 * time.monotonic() - began
-        while True:
-            cost = anneal_windows(
-                self.rng, self.data, current, best, WIDE, 2, 0.0, unit * HOT * (COLD / HOT) ** share, stop
-            )
-            if stop[0] or time.monotonic() > until:
-                return cost
+    def _sweep(self, current: np.ndarray, best: np.ndarray, cost: float, budget: Budget, stop: np.ndarray) -> float:
+        """Anneal every window once, at a temperature that falls as the budget is used."""
+        temperature = cost / len(self.data.load) ** 2 * HOT * (COLD / HOT) ** (budget.used / budget.seconds)
+        steps = math.ceil(SLICE / (self.per_move * self.genes))
+        budget.charge(steps * self.genes * self.per_move)
+        return anneal_windows(self.rng, self.data, current, best, WINDOW, steps, temperature, stop)
 
-    def _restart(self, best: np.ndarray, cost: float, afresh: bool, stop: np.ndarray) -> float:
-        """Some tenths of a second of the strong search, from the first plan or from the best."""
-        trial = encode(self.stage, first_plan(self.stage)) if afresh else best.copy()
-        steps = STEPS_PER_GENE * len(best)
-        tried = search(self.rng, self.data, trial, max(int(2e7 / steps / len(self.data.flows)), 2), steps, stop)
-        if tried < cost:
-            best[:] = trial
-        return min(tried, cost)
+    def _restart(self, best: np.ndarray, budget: Budget, stop: np.ndarray) -> float:
+        """Rounds of the search that small instances get, for an eighth of the budget."""
+        moves = math.ceil(min(budget.seconds / 8, max(budget.left, SLICE)) / self.per_move)
+        rounds = math.ceil(moves / (STEPS_PER_GENE * self.genes))
+        budget.charge(moves * self.per_move)
+        return search(self.rng, self.data, best, rounds, moves // rounds, stop)

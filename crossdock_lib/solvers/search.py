@@ -1,6 +1,7 @@
-"""The strong search. Its loops are in `kernels/search.py`; `long_search.py` spends a time limit."""
+"""The strong search. This file has the one for small instances; `long_search.py` has that for large ones."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,34 +16,50 @@ from ..model.result import Result
 from ..model.schedule import time_plan
 from .branching import can_branch, compile_early, new_pool, to_model
 from .encoding import decode, encode, to_arrays
-from .long_search import search_until
+from .long_search import search_for, search_until
 from .plain_search import plain_search
 from .quick_bound import quick_bound
 from .runtime.clock import Clock
-from .stages import first_plan, stages_of
+from .stages import first_plan, is_large, stages_of
+
+
+class Pass(NamedTuple):
+    """One narrowed run of the branch and bound. It proves nothing, but soon finds the best plans of a small instance."""
+
+    beam: int  # the partial schedules that it follows at a time
+    reach: int  # the pairs of outbound trucks that it may reverse
+
 
 FLOWS_PER_SECOND = 2.2e7  # that `evaluate` gets through: a cautious guess, to size a budget
+SECONDS_PER_EFFORT = 10  # the most, at that speed
+NI_SHARE, WIDER_SHARE = 0.25, 0.5  # of those seconds: for the NI stage, and for the later stages together
+LARGE_SHARE = 0.4  # of a stage's seconds, on a large instance, whose search reckons with the true speed
+FIRST_SHARE = 0.05  # of a time limit, for a small instance's stages before the search on all cores
+FEW_TRUCKS = 5  # outbound trucks whose orders can all be looked at
+MOVES_FEW, MOVES_MANY = 22, 28  # for each pair of genes and each outbound truck, with so few trucks and with more
+LEAST_GENES, EXTRA_STAYS = 10, 2  # the moves are counted as for so many genes, and so many returns of outbound trucks
+OVERHEAD_FLOWS = 10  # a move takes as long as timing so many more flows
 SMALL = 300  # up to this many genes, restarts of short rounds beat one long round
 RESTARTS = 5
-# The nodes for beam searches, and each one's width and reach. They were set so that the study's ten instances
-# take about 0.1 s at most.
-FEW_ORDERS = 26_000, [(4, 10), (32, 0), (32, 10)]
-MANY_ORDERS = 16_000, [(4, 2), (32, 0)]
-BEAM_TRUCKS, BEAM_GENES = 8, 80  # the most for which a beam search is worth its time
+# The nodes for all passes, and the passes. They were set so that the study's ten instances take about 0.1 s at most.
+FEW_ORDERS = 26_000, [Pass(4, 10), Pass(32, 0), Pass(32, 10)]
+MANY_ORDERS = 16_000, [Pass(4, 2), Pass(32, 0)]
+BEAM_GENES = 80  # the most for which those passes are worth their time
 
 
 @dataclass(frozen=True)
 class Search:
-    """Iterated simulated annealing over visits, batches and outbound trucks.
+    """Simulated annealing over visits, batches and outbound trucks.
 
-    On small instances a beam search over visits finishes the job. It first repeats the runs of the narrower modes and
-    starts from their answers, so ITI is never worse than NI. A user's own model is searched in plain Python.
+    On a large instance it starts from plans that a beam search builds. On a small one, narrowed runs of the branch
+    and bound finish the job. With an effort, it first repeats the runs of the narrower modes and starts from their
+    answers, so ITI is never worse than NI. A user's own model is searched in plain Python.
 
     Parameters
     ----------
     effort
-        Scales the number of moves, and gives the same result on every run. 1 takes about 0.1 s on the study's
-        instances, and seconds on large ones. It is 1 if neither limit is given.
+        Scales the work, and gives the same result on every run. 1 takes about 0.1 s on the study's instances, and
+        seconds on large ones. It is 1 if neither limit is given.
     time_limit
         Seconds. Without an effort the search uses them all, on all cores.
     """
@@ -62,58 +79,77 @@ class Search:
             elif problem.own_model:
                 plan = plain_search(problem, first_plan(problem), start, seed, 1, clock, endless=True)
             else:
-                plan = Search(1, self.time_limit / 20).plan(problem, seed, clock, start)
-                clock.bounds += [[bound]] if (bound := quick_bound(problem)) else []
+                plan = start or first_plan(problem)
+                if not is_large(problem):
+                    plan = Search(1, self.time_limit * FIRST_SHARE).plan(problem, seed, clock, start)
+                if bound := quick_bound(problem):
+                    clock.bounds.append([bound])
                 plan = search_until(problem, plan, seed, clock)
             return Result(time_plan(problem, plan), interrupted=clock.interrupted)
 
     def plan(self, problem: Problem, seed: int, clock: Clock, start: Plan | None = None) -> Plan:
         """The best plan found with this effort, on the caller's clock."""
-        first = first_plan(problem)
         if problem.own_model:
-            return plain_search(problem, first, start, seed, self._effort, clock)
-        stages, found = stages_of(problem), {"ni": first}
+            return plain_search(problem, first_plan(problem), start, seed, self._effort, clock)
+        stages, found = stages_of(problem), {"ni": first_plan(problem)}
         for stage in stages:
             plans = [recut(stage, found[mode]) for mode in _builds_on(stage.mode, found)]
-            plans += [start] if start and stage is problem else []
+            if start and stage is problem:
+                plans.append(start)
             plan = min(plans, key=lambda plan: time_plan(stage, plan).cost) if len(plans) > 1 else plans[0]
-            data, share = to_arrays(stage), 0.25 if stage.mode == "ni" else 0.5 / (len(stages) - 1)
-            few = len(data.truck) <= BEAM_GENES and max(len(data.load), len(stage.instance.inbound)) <= BEAM_TRUCKS
-            starts = [encode(stage, plan), *[encode(stage, first)] * (RESTARTS - 1)]
-            if not can_branch(stage):  # no beam search will try other outbound orders, so restarts have to
-                starts += [encode(stage, plan) for plan in random_plans(stage, 2 * RESTARTS, seed)]
-            if finish := few and can_branch(stage):
-                compile_early(stage)
-            best = self._anneal(data, starts, stream(seed, stage.key), share, clock)
-            if finish:
-                self._finish(stage, data, best, clock)
-            found[stage.mode] = decode(stage, best)
+            share = NI_SHARE if stage.mode == "ni" else WIDER_SHARE / (len(stages) - 1)
+            search_stage = self._large_stage if is_large(stage) else self._small_stage
+            found[stage.mode] = search_stage(stage, plan, seed, share, clock)
         return found[problem.mode]
 
     @property
     def _effort(self) -> float:
         return self.effort or 1
 
+    def _moves(self, data: Arrays, restarts: int, share: float) -> float:
+        """The moves of one stage: as many as its size calls for, within its share of the seconds."""
+        size = max(len(data.truck), len(data.load), LEAST_GENES)
+        places = min(len(data.load), len(set(data.outbound_truck)) + EXTRA_STAYS)
+        per_pair = MOVES_FEW if places <= FEW_TRUCKS else MOVES_MANY
+        wanted = self._effort * size**2 * places * per_pair * restarts / RESTARTS
+        allowed = (self.time_limit or SECONDS_PER_EFFORT * self._effort) * share
+        return min(wanted, allowed * FLOWS_PER_SECOND / (len(data.flows) + OVERHEAD_FLOWS))
+
+    def _large_stage(self, stage: Problem, plan: Plan, seed: int, share: float, clock: Clock) -> Plan:
+        data = to_arrays(stage)
+        cautious = self._moves(data, RESTARTS, share) * (len(data.flows) + OVERHEAD_FLOWS) / FLOWS_PER_SECOND
+        return search_for(stage, plan, seed, clock, cautious * LARGE_SHARE)
+
+    def _small_stage(self, stage: Problem, plan: Plan, seed: int, share: float, clock: Clock) -> Plan:
+        data = to_arrays(stage)
+        starts = [plan, *[first_plan(stage)] * (RESTARTS - 1)]
+        if not can_branch(stage):  # no pass will try other outbound orders, so restarts have to
+            starts += random_plans(stage, 2 * RESTARTS, seed)
+        finish = can_branch(stage) and len(data.truck) <= BEAM_GENES
+        if finish:
+            compile_early(stage)
+        best = self._anneal(data, [encode(stage, one) for one in starts], stream(seed, stage.key), share, clock)
+        if finish:
+            self._finish(stage, data, best, clock)
+        return decode(stage, best)
+
     def _anneal(
         self, data: Arrays, starts: list[np.ndarray], rng: np.ndarray, share: float, clock: Clock
     ) -> np.ndarray:
         """Anneal from the first start. Problems of middling size are restarted from the others."""
-        size, places = max(len(data.truck), len(data.load)), min(len(data.load), len(set(data.outbound_truck)) + 2)
-        wanted = self._effort * max(size, 10) ** 2 * places * (22 if places <= 5 else 28) * len(starts) / RESTARTS
-        allowed = (self.time_limit or 10 * self._effort) * share
-        steps = int(min(wanted, allowed * FLOWS_PER_SECOND / (len(data.flows) + 10))) + 1
-        tries = [start.copy() for start in (starts if TINY < size <= SMALL else starts[:1])]
+        size, steps = max(len(data.truck), len(data.load)), int(self._moves(data, len(starts), share)) + 1
+        tries = starts if TINY < size <= SMALL else starts[:1]
         rounds = steps // (len(tries) * STEPS_PER_GENE * size) + 1 if size <= SMALL else 1
         costs = [clock.run(search, rng, data, best, rounds, steps // (len(tries) * rounds)) for best in tries]
         clock.note(min(costs))
         return tries[np.argmin(costs)]
 
     def _finish(self, stage: Problem, data: Arrays, best: np.ndarray, clock: Clock) -> None:
-        """Beam searches of all outbound orders if they are few, and else of those close to the best one's."""
-        nodes, passes = FEW_ORDERS if len(data.load) <= 5 else MANY_ORDERS
+        """Passes over all outbound orders if they are few, and else over those close to the best one's."""
+        nodes, passes = FEW_ORDERS if len(data.load) <= FEW_TRUCKS else MANY_ORDERS
         model = to_model(stage, data)
         pool = new_pool(data, model, int(self._effort * nodes))  # one budget for all passes
-        for beam, reach in passes[: 1 if stage.mode == "ni" else None]:
+        for beam, reach in passes[:1] if stage.mode == "ni" else passes:
             clock.run(branch_and_bound, data, model._replace(beam=beam, reach=reach), pool, best)
 
 

@@ -7,15 +7,29 @@ import numpy as np
 from ..model.plan import Plan
 from ..model.problem import Problem
 
+MOST_SMALL_TRUCKS = 8  # on either side
+COARSER, WORTH_A_STAGE = 4, 0.6  # a batch size so many times as large gets a stage if it leaves this share of batches
+
+
+def is_large(problem: Problem) -> bool:
+    """Whether an instance has too many trucks for a quick proof. Its plans are then built by beam search."""
+    return max(len(problem.instance.inbound), len(problem.instance.outbound)) > MOST_SMALL_TRUCKS
+
 
 def stages_of(problem: Problem) -> list[Problem]:
-    """NI, then the wider modes, each with ever smaller batches. A size divides the one before, so plans carry over."""
+    """NI, then the wider modes. On a small instance, each comes with ever smaller batches.
+
+    A size divides the one before, so plans carry over.
+    """
     if problem.mode == "ni":
         return [problem]
     if problem.mode == "full":
         return [*stages_of(replace(problem, mode="iti")), *stages_of(replace(problem, mode="oti"))[1:], problem]
     stages = [problem]
-    while _batches(coarser := replace(problem, batch=4 * stages[0].batch)) < 0.6 * _batches(stages[0]):
+    while not is_large(problem):
+        coarser = replace(problem, batch=COARSER * stages[0].batch)
+        if _batches(coarser) >= WORTH_A_STAGE * _batches(stages[0]):
+            break
         stages.insert(0, coarser)
     return [replace(problem, mode="ni"), *stages]
 

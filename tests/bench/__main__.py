@@ -15,6 +15,7 @@ PARTS = {
     "own": waiting.own_model,
     "waiting": waiting.commands,
     "large": large.ten_seconds,
+    "second": large.one_second,
     "pymoo": rivals.against_pymoo,
     "cpsat": rivals.against_cp_sat,
     "scale": scale.growth,

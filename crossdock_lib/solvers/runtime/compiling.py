@@ -57,8 +57,8 @@ def compile_ahead(kernel: Any, *arguments: Any) -> None:
 
 
 def compile_types(kernel: Any, types: tuple[Any, ...]) -> None:
-    """Compile a kernel, or load it. Vectorising is slow to compile, and only the genetic algorithm gains by it."""
-    usual, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, kernel.__name__ == "evolve"
+    """Compile a kernel, or load it. Vectorising is slow to compile, and only two kernels gain by it."""
+    usual, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, kernel.__name__ in ("evolve", "beam_search")
     try:
         kernel.compile(types)
     finally:
