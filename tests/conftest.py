@@ -4,6 +4,8 @@ import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 
+from crossdock_lib.study import changes
+
 matplotlib.use("agg")
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a suite that is started in the background inherits "ignore"
 
@@ -12,3 +14,8 @@ signal.signal(signal.SIGINT, signal.default_int_handler)  # a suite that is star
 def close_figures():
     yield
     plt.close("all")
+
+
+@pytest.fixture(autouse=True)
+def forget_the_notebooks_settings():
+    changes.watch({})

@@ -8,15 +8,16 @@ import subprocess
 import nbformat
 import pytest
 
-from crossdock_lib import InputError
-from crossdock_lib.pipeline import parameters
+from crossdock_lib import InputError, Problem
+from crossdock_lib.pipeline import parameters, stamps
 from crossdock_lib.pipeline.notebooks import build, read_study
 from crossdock_lib.pipeline.verify import compare, verify
 
-from .helpers import ROOT, edit
+from .helpers import ROOT, edit, real
 
 FIRST = """import pandas as pd
 from crossdock_lib import study
+study.setup()
 study.save_table("t", pd.DataFrame({"exact": [float(changeover)], "seeded": [10.0]}), {"seeded": 0.5})
 assert changeover != 13
 """
@@ -37,7 +38,7 @@ def root(tmp_path):
 
 
 def outputs(root):
-    return {path: path.read_bytes() for path in [*root.glob("notebooks/*"), *root.glob("data/results/*")]}
+    return {path: path.read_bytes() for path in [*root.glob("notebooks/*"), *root.glob("data/results/*.*")]}
 
 
 def test_a_build_repeats_exactly_and_skips_what_is_fresh(root, capsys, monkeypatch):
@@ -146,7 +147,7 @@ def test_every_parameter_has_a_rule_and_one_default():
     for notebook in read_study(ROOT, None)[0].values():
         assert sum("parameters" in cell.metadata.get("tags", []) for cell in notebook.cells) == 1
         for name, value in parameters.defaults(notebook).items():
-            assert seen.setdefault(name, value) == value
+            assert seen.setdefault(name, value) == value or name == "rates_file"  # the tutorial has its own
     assert set(seen) == set(parameters.RULES)
 
 
@@ -158,3 +159,51 @@ def test_make_uses_a_conda_environment_only_if_it_is_ours(tmp_path, ours):
     plan = subprocess.run(["make", "-nB", "05"], cwd=ROOT, env=environment, capture_output=True, text=True).stdout
     assert "crossdock_lib.pipeline run 05" in plan
     assert (f"{tmp_path}/bin/python" in plan, "-m venv" in plan) == (ours, not ours)
+
+
+def test_a_saved_notebook_does_not_keep_the_parameters_of_its_last_run(root):
+    (root / "my.yml").write_text("changeover: 20")
+    table = root / "data" / "results" / "t.csv"
+    assert build(root, root, root / "my.yml", wanted=["01"])
+    assert (table.read_text(), changes_in(root)) == ("exact,seeded\n20,10\n", {"changeover": 20})
+    assert build(root, root, wanted=["01"])
+    assert (table.read_text(), changes_in(root)) == ("exact,seeded\n75,10\n", {"changeover": 75})
+
+
+def changes_in(root):
+    return json.loads((root / "data" / "results" / "settings" / "t.json").read_text())
+
+
+def test_linked_data_counts_and_editors_files_do_not(root, tmp_path_factory):
+    def stamp():
+        return stamps.inputs(root, read_study(root, None)[0]["01_first"], {}, [])
+
+    elsewhere = tmp_path_factory.mktemp("elsewhere")
+    (root / "data" / "mine").symlink_to(elsewhere)
+    (elsewhere / "back").symlink_to(root / "data")
+    (elsewhere / "loads.csv").write_text("1")
+    before = stamp()
+    (root / "data" / ".ipynb_checkpoints").mkdir()
+    (root / "data" / ".ipynb_checkpoints" / "origins-checkpoint.csv").write_text("1")
+    (root / "notebooks" / ".#helper.py").symlink_to("nobody@nowhere")
+    assert stamp() == before
+    (elsewhere / "loads.csv").write_text("2")
+    assert stamp() != before
+
+
+def test_a_notebook_imports_from_the_users_pythonpath(root, monkeypatch, capsys):
+    add(root, "03_mine", "import far_away; print(far_away.VALUE)")
+    (root / "lib").mkdir()
+    monkeypatch.chdir(root)
+    monkeypatch.setenv("PYTHONPATH", "lib")
+    for value in ("1", "22"):
+        (root / "lib" / "far_away.py").write_text(f"VALUE = {value}")
+        assert build(root, root / "out", wanted=["03"])
+        assert nbformat.read(root / "out" / "notebooks" / "03_mine.ipynb", 4).cells[0].outputs[0].text == f"{value}\n"
+
+
+def test_names_in_a_parameter_file_are_taken_as_written(tmp_path):
+    (tmp_path / "my.yml").write_text("instances: [5, 1_2, 2024-13-01, 1.10]\nscenario: 1.0\nproof_budget: 20_000")
+    changes = parameters.read_changes(tmp_path / "my.yml", parameters.RULES)
+    assert changes == {"instances": [5, "1_2", "2024-13-01", "1.10"], "scenario": 1, "proof_budget": 20_000}
+    assert repr(Problem(real(1), scenario=changes["scenario"]).scenario) == "1"

@@ -26,24 +26,27 @@ def change(file, rows, column, value):
     table.to_csv(file, index=False)
 
 
-REAL_ITI = "mode == 'iti' and not stand_in"
+KNOWN_ITI, ALL_ITI = "mode == 'iti' and not stand_in", "mode == 'iti'"
 
 
 @pytest.mark.parametrize(
     ("claim", "table", "rows", "column", "value", "verdict"),
     [
-        (claims.td_gain, "runs_scenarios", REAL_ITI, "td", "td * 1.3", "does not hold"),
-        (claims.td_gain, "runs_random_ga", "mode == 'iti'", "td", "td * 1.15", "undecided"),
-        (claims.td_size, "runs_scenarios", REAL_ITI, "td", "td * 0.8", "does not hold"),
-        (claims.makespan_gain, "runs_scenarios", REAL_ITI, "makespan", "makespan - 200", "holds"),
-        (claims.both_at_once, "runs_trade_off", REAL_ITI, "makespan", "makespan + 500", "undecided"),
-        (claims.scenario_order, "runs_scenarios", f"{REAL_ITI} and scenario == 3", "td", "td * 1.15", "holds"),
+        (claims.td_gain, "runs_random_ga", ALL_ITI, "td", "td * 1.3", "does not hold"),
+        (claims.td_gain, "runs_random_ga", ALL_ITI, "td", "td * 1.15", "undecided"),
+        (claims.td_size, "runs_random_ga", ALL_ITI, "td", "td * 0.8", "does not hold"),
+        (claims.always_better, "runs_tie", ALL_ITI, "td", "td * 1.01", "does not hold"),
+        (claims.makespan_gain, "runs_random", ALL_ITI, "makespan", "makespan + 200", "does not hold"),
+        (claims.makespan_size, "runs_random_ga", ALL_ITI, "makespan", "makespan * 0.79", "holds"),
+        (claims.both_at_once, "runs_trade_off", KNOWN_ITI, "makespan", "makespan + 500", "undecided"),
+        (claims.scenario_order, "runs_random", f"{ALL_ITI} and scenario == 3", "td", "td * 0.9", "does not hold"),
         (claims.matching_loads, "runs_random", "td > 0", "match", "1 - match", "does not hold"),
-        (claims.changeover, "runs_changeover", f"{REAL_ITI} and D == 100", "td", "td * 0.9", "does not hold"),
-        (claims.changeover, "runs_changeover", f"{REAL_ITI} and D == 100", "status", "solver", "undecided"),
-        (claims.changeover_slows, "runs_changeover", f"{REAL_ITI} and D == 125", "td", "td * 1.1", "does not hold"),
-        (claims.changeover_matters_more, "runs_transfer", f"{REAL_ITI} and V == 0", "td", "td / 2", "does not hold"),
-        (claims.batch_size_matters, "runs_batch", f"{REAL_ITI} and U == 10", "td", "td * 0.98", "holds"),
+        (claims.changeover, "runs_changeover", f"{ALL_ITI} and D == 100", "td", "td * 0.9", "does not hold"),
+        (claims.changeover, "runs_changeover", f"{KNOWN_ITI} and D == 100", "status", "solver", "undecided"),
+        (claims.changeover_slows, "runs_changeover", f"{ALL_ITI} and D == 125", "td", "td * 1.1", "does not hold"),
+        (claims.changeover_limit, "runs_long_changeover", ALL_ITI, "td", "td * 0.9", "undecided"),
+        (claims.changeover_matters_more, "runs_transfer", f"{ALL_ITI} and V == 0", "td", "td / 2", "does not hold"),
+        (claims.batch_size_matters, "runs_batch", f"{ALL_ITI} and U == 10", "td", "td * 1.04", "undecided"),
         (claims.sigma, "runs_factorial", "solver.str.startswith('0.6')", "td", "td * 0.97", "undecided"),
         (claims.algorithm, "gaps", "runs > 0", "median_gap", "median_gap / 10", "holds"),
     ],
@@ -55,6 +58,17 @@ def test_a_verdict_follows_its_evidence(results, claim, table, rows, column, val
     assert claim().verdict == verdict
 
 
+@pytest.mark.parametrize("claim", [claims.td_gain, claims.td_size, claims.scenario_order])
+def test_two_instances_answer_their_own_question_and_cannot_veto_the_general_one(results, claim):
+    assert (claim().on_its_instances, claim().verdict) == ("holds", "holds")
+    change(results / "runs_scenarios.csv", KNOWN_ITI, "td", "td * 1.3")
+    assert (claim().on_its_instances, claim().verdict) == ("does not hold", "holds")
+
+
+def test_our_two_instances_stand_beside_the_papers_rows_for_them():
+    assert list(findings.like_beside_like("td_pd").paper) == pytest.approx([(16.35 + 12.54) / 2, 13.9])
+
+
 def test_only_the_papers_own_claims_are_counted():
     verdicts = ["holds", "holds", "undecided", "does not hold"]
     table = pd.DataFrame({"verdict": verdicts, "stated": [True] * 3 + [False], "by_construction": [True] + [False] * 3})
@@ -63,5 +77,5 @@ def test_only_the_papers_own_claims_are_counted():
 
 def test_the_findings_are_worded_by_their_verdicts(results):
     assert "does keep produce fresher" in findings.findings()[0]
-    change(results / "runs_scenarios.csv", REAL_ITI, "td", "td * 1.3")
+    change(results / "runs_random_ga.csv", ALL_ITI, "td", "td * 1.3")
     assert "does not keep produce fresher" in findings.findings()[0]

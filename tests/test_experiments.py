@@ -1,9 +1,12 @@
 """The runner, its store, and the cache of compiled code."""
 
+import importlib
+import sys
+
 import pandas as pd
 import pytest
 
-from crossdock_lib import Exact, Genetic, InputError, Plan, Result, ScheduleError, grid, run, solve
+from crossdock_lib import Exact, Genetic, InputError, Plan, Result, RunError, ScheduleError, grid, run, solve
 from crossdock_lib.experiments import runner
 
 from .helpers import OPTIMA, copy_library, python, real
@@ -140,3 +143,57 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     blocked = copy_library(tmp_path) / "kernels" / "__pycache__"
     blocked.write_text("a file, so that no folder can be made here")
     assert python(KEPT, tmp_path, HOME=str(blocked), NUMBA_CACHE_DIR="").endswith("False True")
+
+
+def test_editors_files_in_the_library_change_nothing(tmp_path):
+    library, code = copy_library(tmp_path), "from crossdock_lib.experiments.store import CODE; print(CODE)"
+    before = python(code, tmp_path)
+    (library / "model" / ".ipynb_checkpoints").mkdir()
+    (library / "model" / ".ipynb_checkpoints" / "plan-checkpoint.py").write_text("# saved")
+    (library / "kernels" / ".#timing.py").symlink_to("nobody@nowhere")
+    assert python(code, tmp_path) == before
+
+
+@pytest.mark.parametrize(("ending", "kept"), [(".nbi", 0), (".nbc", 0.5)])
+def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path, ending, kept):
+    first = python(KEPT, tmp_path, NUMBA_CACHE_DIR=str(tmp_path))
+    for file in tmp_path.rglob(f"*{ending}"):
+        file.write_bytes(file.read_bytes()[: int(kept * file.stat().st_size)])
+    assert python(KEPT, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)) == first
+    assert python(KEPT, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)).split()[1] == "True"
+
+
+def test_a_cache_that_cannot_be_written_does_not_stop_a_kernel(tmp_path):
+    first = python(KEPT, tmp_path, NUMBA_CACHE_DIR=str(tmp_path))
+    for file in list(tmp_path.rglob("*.nb[ic]")):
+        file.unlink()
+        file.mkdir()  # which stops even the superuser
+    assert python(KEPT, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)) == first
+
+
+@pytest.fixture
+def own_module(tmp_path, monkeypatch):
+    """Writes a module whose objective is a constant, and imports or reloads it."""
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def write(value):
+        (tmp_path / "my_model.py").write_text(f"def cost(schedule):\n    return {value}\n")
+        importlib.invalidate_caches()
+        return importlib.reload(importlib.import_module("my_model")).cost
+
+    yield write
+    sys.modules.pop("my_model")
+
+
+def test_workers_use_a_module_that_was_edited_and_reloaded(own_module):
+    for value in (1, 22):
+        assert set(run(grid(real(1), listed, range(4), objective=own_module(value)), jobs=2).cost) == {value}
+
+
+def test_a_cluster_with_another_copy_of_a_module_is_refused(own_module):
+    from distributed import LocalCluster
+
+    with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        assert run(grid(real(1), listed, objective=own_module(1)), scheduler=cluster.scheduler_address).cost[0] == 1
+        with pytest.raises(RunError, match="another version of your module my_model"):
+            run(grid(real(1), listed, objective=own_module(22)), scheduler=cluster.scheduler_address)

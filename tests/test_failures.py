@@ -7,6 +7,7 @@ import sqlite3
 import subprocess
 import sys
 import threading
+import time
 from contextlib import closing
 
 import matplotlib
@@ -14,6 +15,7 @@ import pytest
 from matplotlib import font_manager
 
 from crossdock_lib import Genetic, InputError, Plan, RunError, generate_instance, grid, run, solve
+from crossdock_lib.experiments import workers
 from crossdock_lib.plots import style
 from crossdock_lib.solvers.runtime import clock
 
@@ -123,3 +125,19 @@ def test_a_font_installed_after_matplotlib_made_its_list_is_found(tmp_path, monk
     monkeypatch.setattr(font_manager.fontManager, "ttflist", listed)
     monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [str(tmp_path / "new.ttf")])
     assert style._fonts.__wrapped__() == ["DejaVu Sans", "Noto Sans CJK SC"]
+
+
+def test_a_result_that_was_lost_with_its_worker_is_computed_again():
+    from distributed import LocalCluster, wait
+
+    options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**options) as cluster, cluster.get_client() as client:
+        futures = client.map(lambda n: time.sleep(0.3) or n, range(3))
+        wait(futures)
+        [process] = client.run(os.getpid).values()
+        os.kill(process, signal.SIGKILL)  # it holds all the results; the cluster starts another worker
+        deadline = time.monotonic() + 20
+        while all(future.status != "lost" for future in futures):
+            assert time.monotonic() < deadline
+            time.sleep(0.005)
+        assert sorted(workers._results(client, futures)) == [0, 1, 2]

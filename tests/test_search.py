@@ -3,13 +3,16 @@
 import numpy as np
 import pytest
 
-from crossdock_lib import Plan, Problem, Search, compare, generate_instance, grid, run, solve, time_plan
+from crossdock_lib import Plan, Problem, Search, check, compare, generate_instance, grid, run, solve, time_plan
 from crossdock_lib.kernels.rng import stream
 from crossdock_lib.kernels.search import search
 from crossdock_lib.kernels.windows import anneal_windows
+from crossdock_lib.solvers import beam, long_search
 from crossdock_lib.solvers.encoding import decode, encode, to_arrays
+from crossdock_lib.solvers.runtime.budget import Budget
+from crossdock_lib.solvers.runtime.clock import Clock
 
-from .helpers import OPTIMA, brute_force, random_problem, real
+from .helpers import OPTIMA, brute_force, random_problem, real, shipped
 
 
 @pytest.mark.parametrize(("number", "scenario"), OPTIMA)
@@ -53,7 +56,7 @@ def test_a_search_in_windows_reports_true_costs(seed):
     data, stop = to_arrays(problem), np.zeros(1, np.int64)
     best = encode(problem, Plan(problem.instance.inbound, problem.instance.outbound))
     before = time_plan(problem, decode(problem, best)).td
-    cost = anneal_windows(stream(seed), data, best.copy(), best, 3 + seed % 4, 10, 1e-3 * (seed % 2), 0.0, stop)
+    cost = anneal_windows(stream(seed), data, best.copy(), best, 3 + seed % 4, 10, 1e-3 * (seed % 2), stop)
     assert cost == pytest.approx(time_plan(problem, decode(problem, best)).td, rel=1e-12)
     assert cost < before
 
@@ -69,3 +72,47 @@ def test_a_hundred_trucks_a_side():
     one, again = (solve(problem, Search(effort=0.05)) for _ in range(2))
     listed = time_plan(problem, Plan(problem.instance.inbound, problem.instance.outbound))
     assert one.lower_bound < one.td == again.td < 0.8 * listed.td
+
+
+def built(problem, seconds=0.005, stopped=False):
+    builder = beam.Builder(problem, 0)
+    builder.compile(Clock(time_limit=None))
+    [found, *_] = builder.build(1, Budget(seconds, timed=False), np.array([stopped], np.int64))
+    return time_plan(problem, builder.plan(found)), problem.freshness - found.kept
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_beam_builds_a_valid_plan_whatever_the_settings(seed):
+    schedule, _ = built(random_problem(seed, most_batches=9, most_outbound=5), stopped=seed % 4 == 0)
+    check(schedule)
+
+
+@pytest.mark.parametrize("mode", ["ni", "iti"])
+def test_a_beam_reckons_its_plan_nearly_right_and_comes_close_to_the_optimum(mode):
+    for instance in shipped(*range(1, 11)):
+        problem = Problem(instance, mode=mode)
+        schedule, reckoned = built(problem)
+        assert reckoned == pytest.approx(schedule.td, rel=0.05)
+        assert schedule.td < 1.2 * solve(problem, "exact").td
+
+
+def test_the_beam_beats_annealing_alone_and_the_study_never_runs_it(monkeypatch):
+    large = generate_instance(30, 30, 8, 30_000, seed=3)
+    with_beam = solve(large, Search(0.05)).td
+    monkeypatch.setattr(long_search._Search, "_build", lambda *_: [])
+    assert with_beam < 0.98 * solve(large, Search(0.05)).td
+    monkeypatch.setattr(long_search, "Builder", None)
+    assert all(solve(instance, "search", batch=25).td for instance in shipped(4, 7))
+
+
+@pytest.mark.parametrize("settings", [{}, {"objective": "makespan"}, {"timing": "printed"}, {"mode": "full"}])
+def test_a_start_on_a_large_instance_is_never_made_worse(settings):
+    problem = Problem(generate_instance(12, 12, 5, 6000, seed=4), **settings)
+    good = Search(0.1)(problem)
+    for solver in (Search(0.001), Search(time_limit=0.05)):
+        assert solver(problem, 1, good.plan).cost <= good.cost * (1 + 1e-12)
+
+
+def test_iti_is_never_worse_than_ni_under_a_time_limit_either():
+    instance = generate_instance(14, 12, 6, 6000, seed=1)
+    assert compare(instance, "search", time_limit=0.1, changeover=20_000).pd >= 0

@@ -45,7 +45,7 @@ def small(tmp_path_factory):
 
 def test_the_sidebar_is_in_reading_order(small):
     links = [link["href"] for link in read(small / "index.html").select("nav.bd-links a")]
-    assert links == ["#", *(f"notebooks/{name}.html" for name in ORDER), "docs/new.html"]
+    assert links == ["#", *(f"notebooks/{name}.html" for name in ORDER), "docs/new.html", "docs/reference.html"]
 
 
 def test_code_is_folded_and_its_outputs_are_not(small):
@@ -90,6 +90,9 @@ def test_the_site_has_working_links_and_needs_no_network(tmp_path, capfd):
         outputs = [output for cell in nbformat.read(path, 4).cells for output in cell.get("outputs", [])]
         pictures = sum("image/png" in output.get("data", {}) for output in outputs)
         assert len(read(site / "notebooks" / f"{path.stem}.html").select(".cell_output img")) == pictures
+    reference = read(site / "docs" / "reference.html")
+    assert "changeover" in reference.find(id="crossdock_lib.solve").text
+    assert reference.find(id="crossdock_lib.Schedule.peak_stock")
     model = read(site / "notebooks" / "01_model.html")
     assert len(model.select(".math")) > 30
     assert model.select('script[src*="_static/mathjax/"]')

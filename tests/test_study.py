@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from crossdock_lib import Instance, generate_instance, study, write_instance
+from crossdock_lib import Instance, Problem, generate_instance, study, write_instance
 from crossdock_lib.study import audit, statistics, taguchi
 from crossdock_lib.study.claims import Claim
 from crossdock_lib.study.claims.verdicts import above, within
 from crossdock_lib.study.statistics import Interval
-from crossdock_lib.study.tables import best_by_mode, carry_down, gains, paper_table, publish
+from crossdock_lib.study.tables import best_by_mode, best_runs, carry_down, gains, paper_table, publish
 from crossdock_lib.study.workspace import Workspace
 
 from .helpers import ROOT, real
@@ -61,9 +61,10 @@ def test_a_table_by_hand(root):
     assert table.stand_in.tolist() == [False, True, True]
     publish("mine", table, "100% made up.")
     latex = (root / "data" / "results" / "mine.tex").read_text()
-    assert r"a\&b\_\$ (stand-in) & The paper (other data) &" in latex
-    assert r"Our algorithm & 20.00 $\pm$ 14.14" in latex
+    assert r"Instance a\&b\_\$ (stand-in)" in latex
+    assert r"Our algorithm & 20.00$\pm$14.14" in latex
     assert "40.00 (40.00 to 50.00)" in latex
+    assert r"\label{tab:mine}" in latex
 
 
 def test_a_schedule_carries_down_to_batch_sizes_that_divide_its_own():
@@ -161,3 +162,23 @@ def test_the_audit_would_notice_a_slip(root):
 )
 def test_verdicts(tests, verdict):
     assert Claim("", "", {}, "", tests, "").verdict == verdict
+
+
+def test_the_best_of_several_runs_takes_the_freshest_in_each_mode():
+    rows = [(0, "ni", 10, 100), (0, "iti", 9, 70), (1, "ni", 12, 50), (1, "iti", 8, 90)]
+    runs = pd.DataFrame(rows, columns=["seed", "mode", "td", "makespan"]).assign(lower_bound=0, status="feasible")
+    best = best_runs(gains(runs.assign(instance="1", stand_in=False, scenario=1, D=0, V=0, U=1, solver="ga")))
+    assert best[["td_pd", "makespan_pd"]].to_numpy().tolist() == [[20, 10]]
+
+
+def test_the_further_cells_leave_out_those_of_table_5_and_the_stand_ins():
+    by_d = pd.DataFrame({"instance": ["1", "1", "1", "2"], "D": [0, 75, 300, 0], "td_pd": 20.0})
+    by_d["stand_in"] = by_d.instance == "2"
+    cells = audit.further_cells(by_d, by_d[:1].rename(columns={"D": "V"}))
+    assert list(cells.error) == pytest.approx([20.48 - 20, 20 - 18.78])
+
+
+def test_the_listed_baseline_by_hand():
+    pairs = pd.DataFrame({"instance": ["5"], "stand_in": False, "makespan_iti": 887})
+    table = statistics.listed_baseline(pairs, [Problem(real(5), mode="ni")])
+    assert (table.listed[0], table.gain[0]) == (1774, 50)

@@ -164,7 +164,8 @@ def draw_cover(
     """
     for k in range(len(cover.lacking)):
         cover.lacking[k] = day.demand[j, k] - states.stock[s, k]
-    visits, last, most_surplus, docked = np.int64(0), 0, -1, states.doors[s].docked
+    visits = last = int(np.int64(0))  # a plain 0 would have numba compile each callee once more for that constant
+    most_surplus, docked = -1, states.doors[s].docked
     for _ in range(len(cover.trucks)):
         truck = _best_supplier(rng, day, weights, states, s, cover, visits)
         if truck < 0:

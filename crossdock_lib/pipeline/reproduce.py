@@ -8,11 +8,11 @@ from ..files.writing import nearest_folder, staged
 from .bundle import SOURCE
 from .notebooks import build, read_study
 
-PARTS = ("README.md", "docs", "notebooks", "data")
+PARTS = ("README.md", "CITATION.cff", "docs", "notebooks", "data")
 
 
 def reproduce(folder: Path, params: Path | None = None, scheduler: str | None = None) -> int:
-    """Run the study in `folder`, and return the exit status. An earlier copy keeps its edits and resumes."""
+    """Run the study in `folder`, and return the exit status. An earlier copy keeps its edits, not its parameters."""
     folder = folder.resolve()
     nearest_folder(folder)
     if not (folder / "data" / "origins.csv").exists():

@@ -13,6 +13,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from ..errors import InputError
 from ..files.writing import staged
+from ..study.workspace import RESULTS
+from .notebooks import HEADLINE
 
 SETTINGS = Path(__file__).with_name("sphinx_site")
 LINKABLE = ("docs", "data", "figures", "crossdock_lib", "tests", ".ci")
@@ -22,7 +24,14 @@ CONTENTS = {
     "The study": ["notebooks/0[1-8]_*", "notebooks/1[12]_*"],
     "Tutorials": ["notebooks/1[03]_*"],
     "More notebooks": ["notebooks/*"],
-    "Reference": ["docs/**/*.md", "data/README.md"],
+    "Reference": ["docs/**/*.md", "data/README.md", "docs/reference.rst"],
+}
+# The API reference, which Sphinx makes from the docstrings: a heading for each of these modules.
+REFERENCE = {
+    "crossdock_lib": "The library",
+    "crossdock_lib.study": "The study",
+    "crossdock_lib.study.taguchi": "Tuning",
+    "crossdock_lib.plots": "Charts",
 }
 
 
@@ -42,13 +51,30 @@ def render(root: Path, out: Path) -> Path:
             shutil.copy(file, source)
         for path in notebooks:
             _fold(path, source / "notebooks" / path.name)
-        (source / "README.md").write_text((root / "README.md").read_text("utf-8") + _sidebar(source), "utf-8")
+        (source / "docs").mkdir(exist_ok=True)
+        (source / "docs" / "reference.rst").write_text(_reference(), "utf-8")
+        (source / "README.md").write_text(_readme(root, out) + _sidebar(source), "utf-8")
         options = ["--quiet", "--conf-dir", str(SETTINGS), "--doctree-dir", scratch]
         if subprocess.run([sys.executable, "-m", "sphinx", *options, source, built]).returncode:
             raise InputError("Sphinx could not build the site; its message is above")
         shutil.copytree(built, site, dirs_exist_ok=True)
         shutil.copy(site / "README.html", site / "index.html")
     return out / "site" / "index.html"
+
+
+def _readme(root: Path, out: Path) -> str:
+    """The first page. That of a changed study has its own headline, which opens with the changes."""
+    text, headline = (root / "README.md").read_text("utf-8"), out / RESULTS / "headline.md"
+    return HEADLINE.sub(lambda _: headline.read_text("utf-8"), text) if headline.exists() else text
+
+
+def _reference() -> str:
+    """The page of the API reference, in reStructuredText."""
+    lines = ["API reference", "=============", ""]
+    for module, title in REFERENCE.items():
+        heading = f"{title}: ``{module}``"
+        lines += [heading, "-" * len(heading), "", f".. automodule:: {module}", "   :members:", ""]
+    return "\n".join(lines)
 
 
 def _fold(path: Path, target: Path) -> None:

@@ -116,7 +116,7 @@ def solve(
     if result.lower_bound is None and not result.remarks:
         with ctrl_c_deferred():
             bound = quick_bound(problem)
-            result = cross_check(replace(result, lower_bound=bound and min(bound, result.cost)))
+            result = cross_check(replace(result, lower_bound=None if bound is None else min(bound, result.cost)))
     for remark in result.remarks:
         warnings.warn(remark, stacklevel=2)
     if method == "ga" and problem.own_model:
@@ -142,4 +142,7 @@ def compare(
     ni = solve(ni_problem, method, seed=seed, time_limit=time_limit, start=start)
     if ni.interrupted:
         raise KeyboardInterrupt
-    return Comparison(ni, solve(iti_problem, method, seed=seed, time_limit=time_limit, start=start))
+    iti = solve(iti_problem, method, seed=seed, time_limit=time_limit, start=start)
+    if iti.cost > ni.cost and isinstance(as_solver(method), Exact | Search):  # as may happen under a time limit
+        iti = no_worse(iti, as_start(iti_problem, ni))
+    return Comparison(ni, iti)

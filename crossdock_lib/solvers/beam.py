@@ -42,7 +42,7 @@ class Builder:
         self.problem, self.day, self.rng = problem, _to_day(problem), stream(seed, problem.key, "beam")
         self.draw = np.random.RandomState(int(self.rng[0]) % 2**32)
         inbound, products = problem.instance.supply.shape
-        # The seconds for one more child at every step. This fit to measurements gives way to the clock, if there is one.
+        # The seconds for one more child at every step: a fit to measurements, until a timed budget knows better.
         self.nominal = self.per_child = 2.5e-9 * len(self.day.load) * (inbound + 20) * (products + 5)
         state_bytes = 16 * inbound * products + 36 * len(problem.batches) + 16 * len(self.day.load)
         self.most_children = max(MOST_BYTES // state_bytes, 1) * CHOICES * COVERS

@@ -82,8 +82,9 @@ class _Search:
         self.problem, self.clock, self.timed = problem, clock, timed
         self.annealers = [_Annealer(problem, (seed, thread)) for thread in range(threads)]
         self.builders = [Builder(problem, (seed, thread)) for thread in range(threads) if is_large(problem)]
-        for worker in (self.annealers[0], *self.builders[:1]):
-            worker.compile(clock)
+        self.annealers[0].compile(clock)
+        if self.builders:
+            self.builders[0].compile(clock)
 
     def run(self, plan: Plan, seconds: float, stop: np.ndarray) -> Plan:
         """Build, then anneal. The answer is never worse than `plan`."""
@@ -142,7 +143,7 @@ class _Annealer:
     def compile(self, clock: Clock) -> None:
         """Make the kernels ready, for all threads."""
         chromosome = np.zeros(1, np.uint16)
-        compile_for(evaluate, self.data, chromosome)
+        clock.pause(compile_for(evaluate, self.data, chromosome))
         if self.in_windows:
             clock.prepare(anneal_windows, self.rng, self.data, chromosome, chromosome, 1, 1, 0.0)
         else:

@@ -24,7 +24,7 @@ from .stages import first_plan, is_large, stages_of
 
 
 class Pass(NamedTuple):
-    """One narrowed run of the branch and bound. It proves nothing, but soon finds the best plans of a small instance."""
+    """One narrowed run of the branch and bound. It proves nothing, but soon finds a small instance's best plans."""
 
     beam: int  # the partial schedules that it follows at a time
     reach: int  # the pairs of outbound trucks that it may reverse

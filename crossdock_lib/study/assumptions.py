@@ -12,7 +12,7 @@ from ..model.rates import Mix, Rate
 from . import changes
 from .cases import problem
 from .outputs import say
-from .words import escape, listed, named
+from .words import escape, named
 from .workspace import here
 
 CHOICES = {
@@ -90,9 +90,8 @@ def describe(settings: dict[str, Any], instances: Iterable[Instance] = ()) -> st
 
 
 def _fast_products(case: Problem) -> str:
-    name, fast = escape(case.instance.name), case.fast_products
-    products = f"{escape(listed(fast))} {'is' if len(fast) < 2 else 'are'}"
+    name, fast = escape(case.instance.name), escape(named(case.fast_products, "product"))
     if case.rates:
-        return f"On instance {name}, the products that decay faster than its average are: {escape(listed(fast))}."
+        return f"On instance {name}, we count as fast what decays faster than its average: {fast}."
     where = f" in scenario {case.scenario}" if isinstance(case.mix.fast_products, str) else ""
-    return f"Of the products of instance {name}, {products} fast{where}."
+    return f"On instance {name}{where}, {fast} {'are' if len(case.fast_products) > 1 else 'is'} fast."

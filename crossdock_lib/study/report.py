@@ -152,6 +152,7 @@ def tally(table: pd.DataFrame) -> str:
 
 def abstract(table: pd.DataFrame) -> str:
     """The introduction, the main findings, and a count of the verdicts in claims.csv."""
+    changes.note(study_settings())
     bullets = "\n".join(f"- {text}" for text in findings())
     return f"{introduction()}\n\n{bullets}\n\n{tally(table)}\n"
 

@@ -1,7 +1,6 @@
 """How long a user waits."""
 
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -12,7 +11,8 @@ from statistics import median
 from crossdock_lib import solve
 
 from ..helpers import OPTIMA, ROOT, copy_library, python, real
-from ..test_release import RELEASE
+from ..test_release import unpack
+from .large import RELEASE
 from .solvers import timed
 
 FIVE = ROOT / "data" / "instances" / "instance_05.csv"
@@ -70,9 +70,7 @@ for solver in (cd.Genetic(), cd.Search(), cd.Exact()):
 def against_release():
     """each solver on the ten instances in ITI, over the time that the last release takes; best of 3 turns"""
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "archive", "--output", Path(folder, "release.tar"), RELEASE], cwd=ROOT)
-        archive.check_returncode()
-        shutil.unpack_archive(Path(folder, "release.tar"), folder)
+        unpack(RELEASE, folder)
         turns = [
             [python("import crossdock_lib.study" + TIMES, where).split() for where in (ROOT, folder)] for _ in range(3)
         ]

@@ -7,7 +7,7 @@ from docutils import nodes  # type: ignore[import-untyped]
 
 project = html_title = "Fresh produce through a cross-dock"
 root_doc = "README"
-extensions = ["myst_nb", "sphinx-mathjax-offline"]
+extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 suppress_warnings = ["toc.not_included", "myst.header"]
 smartquotes = False  # it would turn --option into a dash
 highlight_language = "none"
@@ -20,6 +20,12 @@ nb_execution_mode = "off"
 nb_render_image_options = {"alt": "A chart, described in the text around it"}
 nb_code_prompt_show = "Show code"
 nb_code_prompt_hide = "Hide code"
+
+default_role = "code"  # a docstring marks code as Markdown does
+autodoc_typehints = "none"
+autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
+add_module_names = False
 
 html_theme = "sphinx_book_theme"
 html_theme_options = {

@@ -75,11 +75,15 @@ class Clock:
 
     def note(self, best: float) -> None:
         """Record a cost that was reached."""
-        self.best = best if not self.best <= best else self.best
+        if math.isnan(self.best) or best < self.best:
+            self.best = best
 
     def prepare(self, kernel: Any, *arguments: Any) -> None:
         """Compile `kernel(*arguments, stop)` if need be, off the clock."""
-        seconds = compile_for(kernel, *arguments, np.zeros(1, np.int64))
+        self.pause(compile_for(kernel, *arguments, np.zeros(1, np.int64)))
+
+    def pause(self, seconds: float) -> None:
+        """Do not count so many of the seconds that have passed."""
         self.deadline, self._began = self.deadline + seconds, self._began + seconds
 
     def run(self, kernel: Any, *arguments: Any, brief: bool = False) -> Any:

@@ -96,7 +96,7 @@ def claim(
                 remark=found.remark,
                 readings=found.readings,
                 stated=stated,
-                by_construction=by_construction and bool(found.tests),
+                by_construction=by_construction and verdict_of(found.tests) == HOLDS,
                 theirs={row.source: row.theirs for row in found.rows if row.theirs},
                 own_tests=found.own_tests,
             )
