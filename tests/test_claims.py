@@ -5,6 +5,7 @@ import shutil
 import pandas as pd
 import pytest
 
+from crossdock_lib import study
 from crossdock_lib.study import claims, findings, report
 from crossdock_lib.study.workspace import Workspace
 
@@ -79,3 +80,23 @@ def test_the_findings_are_worded_by_their_verdicts(results):
     assert "does keep produce fresher" in findings.findings()[0]
     change(results / "runs_random_ga.csv", ALL_ITI, "td", "td * 1.3")
     assert "does not keep produce fresher" in findings.findings()[0]
+
+
+@pytest.mark.parametrize("kept", ["stand_in", "instance == '5'", "instance == 'none of the paper'"])
+def test_every_claim_copes_with_few_of_the_papers_instances_or_none(results, kept):
+    for name in (
+        "table2",
+        "batch_counts",
+        "gaps",
+        *(
+            f"runs_{x}"
+            for x in ["scenarios", "changeover", "transfer", "batch", "long_changeover", "trade_off", "factorial"]
+        ),
+    ):
+        table = study.load_table(name)
+        table.loc[~table.eval(kept), "instance"] += "-mine"
+        table.to_csv(results / f"{name}.csv", index=False)
+    table = report.to_frame([claim() for claim in claims.CLAIMS])
+    assert not table.ours.str.contains("nan|mine").any()
+    assert (table.on_its_instances[0] == "cannot be checked") == (kept != "instance == '5'")
+    assert (table.verdict[8] == "cannot be checked") == ("none" in kept)

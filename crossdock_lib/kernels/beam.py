@@ -5,16 +5,18 @@ states that promise to keep most freshness. A child is stored as its parent, tru
 if it is kept.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .arrays import copy, larger
-from .covers import Cover, Day, States, Weights, draw_cover, serve
+from .covers import Cover, Day, States, Weights, as_int, draw_cover, serve
 from .jit import entry_point, inlined, subroutine, subroutine_without_allocation
 from .rng import bits
 
 CHILD = np.dtype([("parent", "i8"), ("truck", "i8"), ("seed", "u8"), ("signature", "u8")])
+# How a kept state came about: its parent, the truck that it served, and which rows of all the unloading are its own.
+STEP = np.dtype([("parent", "i4"), ("truck", "i4"), ("begin", "i4"), ("end", "i4")])
 NEARNESS = 0.2  # the share of the very next outbound truck in a mean over the coming ones
 
 
@@ -124,6 +126,60 @@ def _take_off(day: Day, old: States, s: int, cover: Cover, visits: int, new: Sta
                     new.lots[t, i] -= 1
 
 
+@subroutine_without_allocation
+def _breed(
+    rng: np.ndarray, day: Day, weights: Weights, old: States, count: int, new: States, outlook: Outlook, cover: Cover,
+    order: np.ndarray, choices: int, covers: int, children: np.ndarray, ranks: np.ndarray, stop: np.ndarray,
+) -> int:  # fmt: skip
+    """Try the children of the first `count` states, and return their number. The lower its rank, the better a child."""
+    born, scratch = 0, as_int(0)  # each child is timed in this state of `new`
+    for s in range(count):
+        candidates = _look_past_candidates(day, outlook, old, s, order, choices)
+        for j in outlook.waiting[:candidates]:
+            urgency = _look_past(day, outlook, j, candidates)
+            for _ in range(covers):
+                child = children[born]
+                child.parent, child.truck, child.seed = s, j, bits(rng)
+                cover.rng[0] = child.seed
+                visits = draw_cover(day, weights, old, s, j, outlook.holding, cover)
+                serve(day, old, s, j, cover, visits, new, scratch)
+                doors = new.doors[scratch]
+                child.signature = doors.signature + day.truck_salt[len(day.load) + doors.docked]
+                ranks[born] = -_promise(day, weights, outlook, urgency, new, scratch)
+                born += 1
+                if stop[0]:
+                    return born
+    return born
+
+
+@subroutine_without_allocation
+def _rebuild(
+    day: Day, weights: Weights, old: States, child: Any, new: States, t: int, outlook: Outlook, cover: Cover,
+    order: np.ndarray, choices: int,
+) -> int:  # fmt: skip
+    """Draw a child's cover again, and make it state t of `new` in full. Returns the number of its visits."""
+    s, j, cover.rng[0] = child.parent, child.truck, child.seed
+    _look_past(day, outlook, j, _look_past_candidates(day, outlook, old, s, order, choices))
+    visits = draw_cover(day, weights, old, s, j, outlook.holding, cover)
+    serve(day, old, s, j, cover, visits, new, t)
+    _take_off(day, old, s, cover, visits, new, t)
+    copy(old.served[s], new.served[t])
+    new.served[t, j] = True
+    return visits
+
+
+@subroutine
+def _trace(steps: np.ndarray, unloaded: list[tuple[int, int, int]], s: int) -> tuple[np.ndarray, np.ndarray]:
+    """The outbound order and the unloading that led to state s of the last step."""
+    outbound, rows = np.empty(len(steps), np.int64), unloaded[:0]
+    for place in range(len(steps) - 1, -1, -1):
+        step = steps[place, s]
+        for n in range(step.end - 1, step.begin - 1, -1):
+            rows.append(unloaded[n])
+        outbound[place], s = step.truck, step.parent
+    return outbound, np.array(rows[::-1])
+
+
 @entry_point
 def beam_search(
     rng: np.ndarray, day: Day, weights: Weights, old: States, new: States, outlook: Outlook, cover: Cover,
@@ -134,58 +190,31 @@ def beam_search(
     Each state tries `choices` outbound trucks with `covers` covers each. Returns the freshness kept, the outbound
     order, and the unloading as rows of truck, product and units.
     """
-    trucks, width, count, seed = len(day.load), len(old.doors), 1, np.zeros(1, np.uint64)
-    children, losses = np.empty(width * choices * covers, CHILD), np.empty(width * choices * covers)
-    parents, chosen = np.empty((trucks, width), np.int32), np.empty((trucks, width), np.int32)
-    unloaded, unloaded_from = [(0, 0, 0)], np.zeros((trucks, width + 1), np.int32)
-    for place in range(trucks):
-        order, born = _smiths_order(day, outlook, old.doors[0].visit_end), 0
-        for s in range(count):
-            if stop[0] and s > 0:
-                break
-            candidates = _look_past_candidates(day, outlook, old, s, order, choices)
-            for j in outlook.waiting[: 1 if stop[0] else candidates]:
-                urgency = _look_past(day, outlook, j, candidates)
-                for _ in range(1 if stop[0] else covers):
-                    child = children[born]
-                    seed[0] = child.seed = bits(rng)
-                    visits = draw_cover(seed, day, weights, old, s, j, outlook.holding, cover)
-                    serve(day, old, s, j, cover, visits, new, np.int64(0))
-                    child.parent, child.truck = s, j
-                    child.signature = new.doors[0].signature + day.truck_salt[trucks + new.doors[0].docked]
-                    losses[born] = -_promise(day, weights, outlook, urgency, new, np.int64(0))
-                    born += 1
-        seen, count = {np.uint64(0)}, 0
-        for n in np.argsort(losses[:born]):
+    width, count = len(old.doors), as_int(1)
+    children, ranks = np.empty(width * choices * covers, CHILD), np.empty(width * choices * covers)
+    steps, unloaded = np.empty((len(day.load), width), STEP), [(0, 0, 0)]  # this first row only tells numba the type
+    for place in range(len(day.load)):
+        order = _smiths_order(day, outlook, old.doors[0].visit_end)
+        born = _breed(rng, day, weights, old, count, new, outlook, cover, order, choices, covers, children, ranks, stop)
+        seen, count = {np.uint64(0)}, as_int(0)
+        for n in np.argsort(ranks[:born]):
             child = children[n]
             if child.signature in seen:
                 continue
             seen.add(child.signature)
-            s, j, seed[0] = child.parent, child.truck, child.seed
-            _look_past(day, outlook, j, _look_past_candidates(day, outlook, old, s, order, choices))
-            visits = draw_cover(seed, day, weights, old, s, j, outlook.holding, cover)
-            serve(day, old, s, j, cover, visits, new, count)
-            _take_off(day, old, s, cover, visits, new, count)
-            copy(old.served[s], new.served[count])
-            new.served[count, j], parents[place, count], chosen[place, count] = True, s, j
-            unloaded_from[place, count] = len(unloaded)
-            for visit in range(visits):
+            step = steps[place, count]
+            step.parent, step.truck, step.begin = child.parent, child.truck, len(unloaded)
+            for visit in range(_rebuild(day, weights, old, child, new, count, outlook, cover, order, choices)):
                 for k in range(len(day.delta)):
                     if cover.units[visit, k]:
                         unloaded.append((cover.trucks[visit], k, cover.units[visit, k]))
-            count += 1
-            unloaded_from[place, count] = len(unloaded)
+            step.end, count = len(unloaded), count + 1
             if count == width or stop[0]:
                 break
         old, new = new, old
-    best = 0
+    best = as_int(0)
     for s in range(count):
         if old.doors[s].kept > old.doors[best].kept:
             best = s
-    outbound, rows, s = np.empty(trucks, np.int64), [(0, 0, 0)], best
-    for place in range(trucks - 1, -1, -1):
-        outbound[place] = chosen[place, s]
-        for n in range(unloaded_from[place, s + 1] - 1, unloaded_from[place, s] - 1, -1):
-            rows.append(unloaded[n])
-        s = parents[place, s]
-    return old.doors[best].kept, outbound, np.array(rows[:0:-1])
+    outbound, unloading = _trace(steps, unloaded, best)
+    return old.doors[best].kept, outbound, unloading

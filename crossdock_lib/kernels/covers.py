@@ -71,11 +71,18 @@ class States(NamedTuple):
 class Cover(NamedTuple):
     """Visits in order, and scratch space for choosing them."""
 
+    rng: np.ndarray  # its own random stream, so that it can be drawn again from its seed
     trucks: np.ndarray  # by visit
     units: np.ndarray  # by visit and product
     lacking: np.ndarray  # by product; negative for a surplus
     useful: np.ndarray  # by inbound truck: the lacking units that it could give
     worth: np.ndarray  # by inbound truck: those units, with a bonus for completed products and less the surplus
+
+
+@inlined
+def as_int(constant: int) -> int:
+    """The same number. Given a bare constant, numba would compile each callee once more for just that value."""
+    return constant + 0
 
 
 @inlined
@@ -87,17 +94,15 @@ def visits_for(lots: int) -> float:
 @inlined
 def _in_batches(even: int, odd: int, wanted: int, rounded_up: int, batch: int) -> int:
     """The fewest units of a lot, in whole batches, that give `wanted`; or all of it. `rounded_up` is to batches."""
-    with_odd = rounded_up + odd - batch
-    with_odd = with_odd - batch if with_odd - batch >= wanted else with_odd
+    with_odd = rounded_up + odd - batch  # the odd batch in the place of an even one
+    with_odd = with_odd - batch if with_odd - batch >= wanted else with_odd  # its remainder may spare another
     with_odd = odd if odd >= wanted else with_odd
-    with_odd = with_odd if odd > 0 and with_odd < even + odd and even > 0 else even + odd
+    with_odd = with_odd if odd > 0 and even > 0 and with_odd < even + odd else even + odd  # or else the whole lot
     return rounded_up if rounded_up <= even and rounded_up < with_odd else with_odd
 
 
 @inlined
-def _best_supplier(
-    rng: np.ndarray, day: Day, weights: Weights, states: States, s: int, cover: Cover, visits: int
-) -> int:
+def _best_supplier(day: Day, weights: Weights, states: States, s: int, cover: Cover, visits: int) -> int:
     """The inbound truck whose visit is worth most, give or take some noise. -1 if nothing is lacking."""
     useful, worth, changeover = cover.useful, cover.worth, day.changeover / day.unit_time
     bonus, price = np.float32(weights.completing * changeover), np.float32(weights.surplus)
@@ -114,12 +119,12 @@ def _best_supplier(
     for i in cover.trucks[:visits]:  # they have given all that they can
         useful[i] = 0.0
     docked = states.doors[s].docked
-    if visits == 0 and docked >= 0 and useful[docked] > 0 and uniform(rng) < STAY_ON:
+    if visits == 0 and docked >= 0 and useful[docked] > 0 and uniform(cover.rng) < STAY_ON:
         return docked
     best, highest = -1, -np.inf
     for i in range(len(useful)):
         if useful[i] > 0:
-            drawn = useful[i] + worth[i] + weights.noise * uniform(rng) * (useful[i] + changeover)
+            drawn = useful[i] + worth[i] + weights.noise * uniform(cover.rng) * (useful[i] + changeover)
             if drawn > highest:
                 best, highest = i, drawn
     return best
@@ -142,9 +147,7 @@ def _add_visit(day: Day, states: States, s: int, cover: Cover, visit: int, truck
 
 
 @inlined
-def _unload_early(
-    states: States, s: int, cover: Cover, visit: int, allowed: float, holding: np.ndarray
-) -> None:  # fmt: skip
+def _unload_early(states: States, s: int, cover: Cover, visit: int, allowed: float, holding: np.ndarray) -> None:
     """Before a truck leaves the door, finish those of its lots that cost little to hold. That may spare a return."""
     truck = cover.trucks[visit]
     for k in range(len(cover.lacking)):
@@ -155,19 +158,17 @@ def _unload_early(
 
 
 @subroutine_without_allocation
-def draw_cover(
-    rng: np.ndarray, day: Day, weights: Weights, states: States, s: int, j: int, holding: np.ndarray, cover: Cover
-) -> int:
+def draw_cover(day: Day, weights: Weights, states: States, s: int, j: int, holding: np.ndarray, cover: Cover) -> int:
     """Fill `cover` with visits that complete outbound truck j after state s, and return their number.
 
     A stock of x units of product k is expected to cost as much as a delay of `holding[k]` x² to one truck.
     """
     for k in range(len(cover.lacking)):
         cover.lacking[k] = day.demand[j, k] - states.stock[s, k]
-    visits = last = int(np.int64(0))  # a plain 0 would have numba compile each callee once more for that constant
+    visits = last = as_int(0)
     most_surplus, docked = -1, states.doors[s].docked
     for _ in range(len(cover.trucks)):
-        truck = _best_supplier(rng, day, weights, states, s, cover, visits)
+        truck = _best_supplier(day, weights, states, s, cover, visits)
         if truck < 0:
             break
         surplus = _add_visit(day, states, s, cover, visits, truck)
@@ -179,7 +180,7 @@ def draw_cover(
         for k in range(len(cover.lacking)):
             cover.units[last, k], cover.units[visits - 1, k] = cover.units[visits - 1, k], cover.units[last, k]
     for visit in range(visits - 1):
-        allowed = -np.log(1 - uniform(rng)) * weights.allowance * day.changeover
+        allowed = -np.log(1 - uniform(cover.rng)) * weights.allowance * day.changeover
         _unload_early(states, s, cover, visit, allowed, holding)
     return visits
 

@@ -201,8 +201,8 @@ class Result:
         if self.proven:
             status = "optimal (proven)"
         elif self.lower_bound:
-            gap = 1 - self.lower_bound / self.cost
-            status = f"feasible; the optimum is at least {self.lower_bound:.7g} (gap {gap:.1%})"
+            gap = percent_deviation(self.cost, self.lower_bound)
+            status = f"feasible; the optimum is at least {self.lower_bound:.7g} (gap {gap:.1f}%)"
         else:
             status = "feasible"
         times = f"D = {problem.changeover:g}, V = {problem.transfer:g}, U = {problem.batch}"

@@ -19,6 +19,7 @@ from .branching import can_branch, to_model
 from .encoding import encode, to_arrays
 from .runtime.compiling import call
 
+CHECKED_BATCHES, MOST_PLANS = 2_000, 8  # the random plans to compare on hold about so many batches in all
 DISAGREEMENT = (
     "No proof and no bound is reported, because {} disagree on this problem. One of them seems to have been edited. "
     "Undo the edit, and pass your model to solve as timing= or objective= instead (see docs/changing.md)."
@@ -44,7 +45,7 @@ def disagreement(problem: Problem, best: Plan) -> str | None:
     """Which copies give different costs for the best plan or for some random ones, if any do."""
     if problem.own_model:  # only the plain timing is used
         return None
-    count = min(max(2_000 // len(problem.batches), 1), 8)
+    count = min(max(CHECKED_BATCHES // len(problem.batches), 1), MOST_PLANS)
     plans, data = [best, *random_plans(problem, count)], to_arrays(problem)
     costs = [time_plan(problem, plan).cost for plan in plans]
     if not _same(problem, costs, [call(evaluate, data, encode(problem, plan)) for plan in plans]):

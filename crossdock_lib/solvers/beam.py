@@ -20,9 +20,8 @@ USUAL = Weights(
     completing=0.8, surplus=0.2, noise=0.8, allowance=0.3, visits_per_order=0.8, visits_per_lot=0.33, holding=0.32,
     backlog=0.7,
 )  # fmt: skip
-SPREAD = 0.4  # of the logarithm of a weight, in the beams after the first
+SPREAD = 0.7  # of the logarithm of a weight, in the beams after the first
 PROBE = 0.05  # the share of a timed budget for a first beam, which only measures this machine's speed
-MOST_BEAMS = 32  # that share a budget
 CHOICES, COVERS = 8, 6  # the outbound trucks that a state tries, and the covers for each
 MOST_BYTES = 100 * 2**20  # for the states of one beam
 
@@ -53,7 +52,6 @@ class Builder:
 
     def build(self, count: int, budget: Budget, stop: np.ndarray) -> list[Built]:
         """Spend the budget on about `count` beams, and return what each of them found."""
-        count = min(count, MOST_BEAMS)
         if budget.timed and budget.seconds * PROBE > self.nominal * CHOICES * COVERS:
             self._run(USUAL, budget.seconds * PROBE, budget, stop)
         found = [self._run(USUAL, budget.left if count == 1 else budget.left / 2, budget, stop)]
@@ -89,6 +87,7 @@ class Builder:
         decay = np.exp(-np.outer(turn, day.truck_rate))
         outlook = Outlook(turn, decay, np.zeros(len(turn), np.int64), *np.zeros((6, products)))
         cover = Cover(
+            rng=np.zeros(1, np.uint64),
             trucks=np.zeros(inbound, np.int64),
             units=np.zeros((inbound, products), np.int64),
             lacking=np.zeros(products, np.int64),

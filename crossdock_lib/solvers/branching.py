@@ -51,7 +51,7 @@ def to_model(problem: Problem, data: Arrays) -> Model:
     kinds[:, FIRST_BATCH] = first
     per_truck = Counter(batch.truck for batch in copies)
     pairs = [(rate.truck, rate.dock) for rate in problem.decay.values()]
-    usable = [(min(p),) * 2 if abs(p[1] - p[0]) * problem.horizon > LARGEST_EXPONENT else p for p in pairs]
+    usable = [_usable_rates(truck, dock, problem.horizon) for truck, dock in pairs]
     classes = {pair: n for n, pair in enumerate(dict.fromkeys(usable))}
     total = problem.instance.demand.sum(axis=0)
     return Model(
@@ -70,6 +70,13 @@ def to_model(problem: Problem, data: Arrays) -> Model:
         beam=0,
         reach=len(data.load) ** 2,
     )
+
+
+def _usable_rates(truck: float, dock: float, horizon: float) -> tuple[float, float]:
+    """A product's two rates; or the lower one for both, which still gives valid bounds, if they could overflow."""
+    if abs(dock - truck) * horizon > LARGEST_EXPONENT:
+        return min(truck, dock), min(truck, dock)
+    return truck, dock
 
 
 def new_pool(data: Arrays, model: Model, nodes: int) -> Pool:

@@ -23,12 +23,21 @@ from .runtime.clock import Clock, cores
 from .runtime.compiling import compile_for
 from .stages import first_plan, is_large
 
-BUILDING = 0.5  # the share of the budget for the beam searches
+
+class Recipe(NamedTuple):
+    """How to share the work between building and annealing."""
+
+    building: float  # the share of the budget for the beam searches
+    hot: float  # the temperature at which annealing starts
+
+
+# With few outbound trucks the beam's estimates are poor, and annealing can afford to undo its plans.
+FEW_TRUCKS, FOR_FEW, FOR_MANY = 15, Recipe(building=0.15, hot=0.2), Recipe(building=0.5, hot=0.07)
 WINDOW = 20  # outbound trucks that are annealed together
-# Temperatures, in units of cost / outbound trucks². That is about the cost of delaying one truck by half a turn.
-HOT, COLD = 0.07, 0.008
+# Temperatures are in units of cost / outbound trucks². That is about the cost of delaying one truck by half a turn.
+COLD = 0.008
 MOVES_PER_GENE = 150  # the least that a plan gets in a round; fewer plans are annealed where that is slow
-SURVIVING = 4  # one plan in so many goes on to the next round
+SURVIVING, USUAL_ROUNDS = 4, 3  # one plan in so many goes on to the next round; the rounds that this makes
 FLOWS_PER_SECOND = 6e7  # that `evaluate` gets through, to size a budget
 SLICE = 0.002  # the seconds for which a kernel should work before it returns to Python
 PROOF_FIRST = 0.7  # the share of the time that a single core gives to a proof
@@ -75,6 +84,10 @@ def search_for(problem: Problem, plan: Plan, seed: int, clock: Clock, seconds: f
     return clock.watch(lambda: searcher.run(plan, seconds, stop), lambda: stop.fill(1))
 
 
+def _recipe(problem: Problem) -> Recipe:
+    return FOR_FEW if len(problem.instance.outbound) <= FEW_TRUCKS else FOR_MANY
+
+
 class _Search:
     """One run. Each thread has an annealer and, on a large instance, a builder of its own."""
 
@@ -90,9 +103,10 @@ class _Search:
         """Build, then anneal. The answer is never worse than `plan`."""
         whole, threads = Budget(seconds, self.timed), len(self.annealers)
         least_seconds = self.annealers[0].per_move * MOVES_PER_GENE * self.annealers[0].genes
-        room = max(int(seconds * (1 - BUILDING) / 3 / least_seconds), 1) * threads  # if there are three rounds
-        plans = [plan, first_plan(self.problem), *self._build(seconds * BUILDING, room, stop)]
-        whole.charge(seconds * BUILDING if self.builders else 0)
+        building = seconds * _recipe(self.problem).building if self.builders else 0
+        room = max(int((seconds - building) / USUAL_ROUNDS / least_seconds), 1) * threads  # for so many plans
+        plans = [plan, first_plan(self.problem), *self._build(building, room, stop)]
+        whole.charge(building)
         candidates = _best(list(map(self.annealers[0].candidate, plans)), room)
         rounds = 1 + math.ceil(math.log(max(len(candidates) / threads, 1), SURVIVING))
         for rounds_left in range(rounds, 0, -1):
@@ -167,7 +181,8 @@ class _Annealer:
 
     def _sweep(self, current: np.ndarray, best: np.ndarray, cost: float, budget: Budget, stop: np.ndarray) -> float:
         """Anneal every window once, at a temperature that falls as the budget is used."""
-        temperature = cost / len(self.data.load) ** 2 * HOT * (COLD / HOT) ** (budget.used / budget.seconds)
+        hot = _recipe(self.problem).hot
+        temperature = cost / len(self.data.load) ** 2 * hot * (COLD / hot) ** (budget.used / budget.seconds)
         steps = math.ceil(SLICE / (self.per_move * self.genes))
         budget.charge(steps * self.genes * self.per_move)
         return anneal_windows(self.rng, self.data, current, best, WINDOW, steps, temperature, stop)

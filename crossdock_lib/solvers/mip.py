@@ -15,6 +15,8 @@ from .runtime.clock import Clock
 from .search import Search
 from .start import as_start, no_worse
 
+SEARCH_SHARE = 0.2  # of a time limit, for the search that gives CP-SAT its start
+
 
 @dataclass(frozen=True)
 class Mip:
@@ -47,12 +49,16 @@ class Mip:
         from ortools.sat.python import cp_model  # slow to import
 
         model = MipModel(cp_model.CpModel(), problem, self.idle)
-        searches = self.warm in (True, False, None) and self.warm
-        given = [as_start(problem, plan) for plan in (start, self.warm) if plan not in (True, False, None)]
+        given = [] if start is None else [as_start(problem, start)]
+        searches = False
+        if self.warm in (True, False, None):
+            searches = bool(self.warm)
+        else:
+            given.append(as_start(problem, self.warm))
         with Clock(self.time_limit) as clock:
             first = min(given, key=linear_cost, default=time_plan(problem, listed_plan(problem)))
             if searches:
-                search = Search(1, self.time_limit and self.time_limit / 5)
+                search = Search(1, self.time_limit and self.time_limit * SEARCH_SHARE)
                 first = time_plan(problem, search.plan(problem, seed, clock, start))
             checked = [first, time_plan(problem, random_plans(problem, 1)[0])]
             agrees = all(_agrees(model, schedule, clock) for schedule in checked)

@@ -19,6 +19,8 @@ from .runtime.clock import Clock
 WORK = 1.2e6  # moves times batches, at an effort of 1: a few seconds
 STEPS_PER_ITEM = 60  # the length of one round
 RIVALS = (6, 3)  # how many plans are annealed side by side, at first and then
+WHOLE_TRUCKS, EACH_RIVALRY, LAST_ROUNDS = 0.15, 0.25, 0.35  # shares of the moves, in the order in which they are spent
+NI_FACTOR = 3  # where whole trucks are all there is to order, they get so many times their share
 Cost = Callable[[Plan], float]
 
 
@@ -37,14 +39,17 @@ def plain_search(
         return time_plan(problem, plan).cost
 
     moves = effort * WORK / (len(problem.batches) + len(problem.outbound_batches))
-    plans = [_as_items(problem, plan) for plan in _whole_trucks(problem, first, cost, 0.15 * moves, rng, clock)]
-    plans = sorted(plans + ([_as_items(problem, start)] if start else []), key=cost)
+    plans = [_as_items(problem, plan) for plan in _whole_trucks(problem, first, cost, WHOLE_TRUCKS * moves, rng, clock)]
+    if start:
+        plans.append(_as_items(problem, start))
+    plans.sort(key=cost)
     if problem.mode != "ni":
         for rivals in RIVALS:  # the better half goes on, and gets longer
-            steps = int(0.25 * moves / len(plans[:rivals])) + 1
+            steps = int(EACH_RIVALRY * moves / len(plans[:rivals])) + 1
             plans = [_anneal(plan, cost, _heat(plan, cost, rng), steps, rng, clock) for plan in plans[:rivals]]
             plans.sort(key=cost)
-    return _rounds(plans[0], cost, 1e18 if endless else 0.35 * moves * (problem.mode != "ni"), rng, clock)
+    last_moves = 0 if problem.mode == "ni" else LAST_ROUNDS * moves
+    return _rounds(plans[0], cost, 1e18 if endless else last_moves, rng, clock)
 
 
 def _whole_trucks(
@@ -62,7 +67,7 @@ def _whole_trucks(
         for plan in takewhile(lambda _: not clock.over, all_plans(once)):
             noted(plan)
     else:
-        _rounds(_frozen(first), noted, moves * (3 if problem.mode == "ni" else 1), rng, clock)
+        _rounds(_frozen(first), noted, moves * NI_FACTOR if problem.mode == "ni" else moves, rng, clock)
     return [plan for _, plan in sorted(by_outbound.values())[: RIVALS[0]]]
 
 

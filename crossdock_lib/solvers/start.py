@@ -38,4 +38,4 @@ def no_worse(result: Result, start: Schedule) -> Result:
     if bound is not None and start.cost < bound - 1e-9 * abs(bound):
         remark = "The start is better than any plan under the timing rules, so it was kept, with no bound."
         return replace(result, schedule=start, proven=False, lower_bound=None, remarks=(*result.remarks, remark))
-    return replace(result, schedule=start, lower_bound=bound and min(bound, start.cost))
+    return replace(result, schedule=start, lower_bound=None if bound is None else min(bound, start.cost))

@@ -132,9 +132,8 @@ def settings_of(table: str) -> dict[str, Any]:
 
 def differences(settings: Mapping[str, Any]) -> list[Change]:
     """How some settings differ from the paper's study. The original quantities in place of a stand-in do not."""
-    changes = [
-        _change(name, settings[name]) for name in DEFAULTS if not _is_default(name, settings.get(name, DEFAULTS[name]))
-    ]
+    given = [name for name in DEFAULTS if name in settings]
+    changes = [_change(name, settings[name]) for name in given if not _is_default(name, settings[name])]
     if isinstance(settings.get("instances"), list):
         numbered = [str(name) for name in settings["instances"] if str(name) in published(2).index]
         same_sizes = of_the_paper(numbered)

@@ -44,7 +44,6 @@ def like_beside_like(column: str) -> pd.DataFrame:
 def introduction() -> str:
     """The problem, the paper's claim, and the data that this study ran on."""
     own, stand_ins = split_stand_ins(load_table("table2"))
-    origins = {"public source": "is from a public source", "supplied by the user": "is your own"}
     sentences = [
         "At a cross-dock, produce is unloaded from inbound trucks and loaded straight onto outbound ones.",
         "Tao, Liu and Pan (2025) report that less freshness is lost, and that the day gets shorter, if inbound trucks "
@@ -53,11 +52,11 @@ def introduction() -> str:
         "that proves which schedule is best.",
         "They test ten sets of trucks and loads, called instances.",
     ]
-    if len(own):
-        sentences.append(f"We have the quantities of {escape(named(own.instance))}.")
+    if len(shared := evidence.papers_only(own)):
+        sentences.append(f"We have the quantities of {named(shared.instance)}.")
     for instance in instances(own.instance):
-        where = origin(instance)
-        sentences.append(f"Instance {escape(instance.name)} {origins.get(where, f'is {where}')}.")
+        where = origin(instance).replace("public source", "from a public source")
+        sentences.append(f"Instance {escape(instance.name)} is {where}.")
     generated = "The others are" if len(stand_ins) else "Further instances are"
     return " ".join([*sentences, f"{generated} generated *stand-ins* of the paper's sizes."])
 
@@ -77,7 +76,9 @@ def _papers(source: str, figure: float, words: str) -> str:
 
 def _freshness() -> str:
     means = evidence.random_means(evidence.saved_evidence(), "ga", "td_pd").values()
-    opening = OPENINGS.get(verdict_of(map(above, means)), "We cannot tell whether returns keep produce fresher")
+    opening = OPENINGS.get(
+        verdict_of(map(above, means)), "We cannot tell whether the genetic algorithm gains by returns"
+    )
     sentences = [
         f"On {escape(source)} the loss {_falls(ours)}{_papers(source, paper, f'{paper:.1f}%')}"
         for source, ours, paper in like_beside_like("td_pd").itertuples()
@@ -114,7 +115,7 @@ def _size() -> str:
         sentences.append(f"On the {count} in our tables they gain {gain:.1f}%{luck}.")
     others = headline.density_means().drop(study_settings().get("density", 0.5), errors="ignore")
     if len(others):
-        sentences.append(f"With more or fewer products on a generated truck, the mean is {span(others)}.")
+        sentences.append(f"With more or fewer products on a generated truck, the mean gain is {span(others)}.")
     if readings:
         own, _ = split_stand_ins(pd.concat([reading.study.query(chosen) for reading in readings.values()]))
         if len(own):

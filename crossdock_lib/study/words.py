@@ -30,6 +30,13 @@ def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def pooled(stand_in: Iterable[bool]) -> str:
+    """Some instances, from whether each is a stand-in: "10 instances (8 stand-ins)"."""
+    marks = list(stand_in)
+    instances = counted(len(marks), "instance")
+    return f"{instances} ({counted(sum(marks), 'stand-in')})" if any(marks) else instances
+
+
 def percents(values: Iterable[float], digits: int = 1) -> str:
     """Several percentages: "15.8% and 15.4%"."""
     return listed(f"{value:.{digits}f}%" for value in values)
@@ -38,7 +45,8 @@ def percents(values: Iterable[float], digits: int = 1) -> str:
 def span(values: Iterable[float], digits: int = 0) -> str:
     """The range of some percentages: "8% to 30%"."""
     ordered = sorted(values)
-    return f"{ordered[0]:.{digits}f}% to {ordered[-1]:.{digits}f}%"
+    low, high = f"{ordered[0]:.{digits}f}%", f"{ordered[-1]:.{digits}f}%"
+    return low if low == high else f"{low} to {high}"
 
 
 def shorter(gain: float) -> str:

@@ -15,6 +15,7 @@ import numpy as np
 
 from .compiling import compile_for
 
+QUIET_SECONDS, SECONDS_BETWEEN_UPDATES = 2, 0.25  # of the progress line on a terminal
 ALONE = ContextVar("alone", default=False)  # set inside `run`, whose other cases take the other cores
 
 
@@ -66,12 +67,16 @@ class Clock:
     def over(self) -> bool:
         """Whether the time is up, or Ctrl-C was pressed. Solvers ask often, so this also shows their progress."""
         now = time.monotonic()
-        if now > max(self._began + 2, self._shown + 0.25) and self._listens and not ALONE.get() and sys.stderr.isatty():
-            bound = max((cell[0] for cell in self.bounds), default=math.nan)
-            self._shown, known = now, (("best", self.best), ("bound", bound))
-            figures = "".join(f", {name} {value:.7g}" for name, value in known if not math.isnan(value))
-            print(f"\r{now - self._began:.0f} s{figures:60}", end="", file=sys.stderr, flush=True)
+        due = max(self._began + QUIET_SECONDS, self._shown + SECONDS_BETWEEN_UPDATES)
+        if now > due and self._listens and not ALONE.get() and sys.stderr.isatty():
+            self._show_progress(now)
         return self.interrupted or now >= self.deadline
+
+    def _show_progress(self, now: float) -> None:
+        known = {"best": self.best, "bound": max((cell[0] for cell in self.bounds), default=math.nan)}
+        figures = "".join(f", {name} {value:.7g}" for name, value in known.items() if not math.isnan(value))
+        print(f"\r{now - self._began:.0f} s{figures:60}", end="", file=sys.stderr, flush=True)
+        self._shown = now
 
     def note(self, best: float) -> None:
         """Record a cost that was reached."""

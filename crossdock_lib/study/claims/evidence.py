@@ -10,7 +10,7 @@ from ..outputs import has_table, load_table
 from ..statistics import Interval, mean_interval
 from ..tables import gains
 from ..tables import sources as sources
-from ..words import counted, named
+from ..words import named, pooled
 from ..workspace import of_the_paper
 from .verdicts import Test, verdict_of
 
@@ -99,9 +99,7 @@ def known_and_all(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 def pooled_name(table: pd.DataFrame) -> str:
     """What the report calls known instances and stand-ins together."""
-    stand_ins = split_stand_ins(table)[1].instance.nunique()
-    instances = counted(table.instance.nunique(), "instance")
-    return f"{instances} ({counted(stand_ins, 'stand-in')})" if stand_ins else instances
+    return pooled(table.drop_duplicates("instance").stand_in)
 
 
 def random_name(pairs: pd.DataFrame) -> str:

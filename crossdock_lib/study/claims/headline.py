@@ -95,7 +95,7 @@ def td_size() -> Finding:
     """
     remark = (
         "We chose the default timing with the paper's values for instances 1 and 5 in view. The random sample depends "
-        f"on our generator, whose density moves the mean gain of the best schedules from {span(density_means())}."
+        f"on our generator: at its different densities, the best schedules gain {span(density_means())} on average."
     )
     pairs = known(gains(load_table("runs_scenarios").query("scenario == 1 and solver == 'ga'")))
     if len(pairs):
