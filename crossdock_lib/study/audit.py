@@ -75,13 +75,14 @@ def by_value(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def further_cells(by_d: pd.DataFrame, by_v: pd.DataFrame) -> pd.DataFrame:
-    """Those `gains` of known instances that Tables 7 and 8 print at other values than Table 5's D and V.
+    """Our mean gain over seeds, in those cases of known instances that Tables 7 and 8 print and Table 5 does not.
 
     Each row has the `paper`'s gain, and the `error` of ours in points. No reading was fitted to these cells.
     """
     cells = []
     for pairs, table, by, usual in ((by_d, 7, "D", PAPER_D), (by_v, 8, "V", PAPER_V)):
-        known, _ = split_stand_ins(pairs)
+        cases = [column for column in ("instance", "timing", by) if column in pairs]
+        known = split_stand_ins(pairs)[0].groupby(cases, sort=False, as_index=False).td_pd.mean()
         printed = by_value(beside(table, known.instance.unique())).drop(columns=usual).stack().to_dict()
         paper = [printed.get(cell, np.nan) for cell in zip(known.instance, known[by], strict=True)]
         cells.append(known.assign(paper=np.array(paper, float)).dropna(subset="paper"))

@@ -113,9 +113,8 @@ def _size() -> str:
         gain, count = stand_ins.td_pd.mean(), counted(len(stand_ins), "stand-in")
         luck = ", which happens to be a favourable draw" if gain > mean.high else ""
         sentences.append(f"On the {count} in our tables they gain {gain:.1f}%{luck}.")
-    others = headline.density_means().drop(study_settings().get("density", 0.5), errors="ignore")
-    if len(others):
-        sentences.append(f"With more or fewer products on a generated truck, the mean gain is {span(others)}.")
+    if others := headline.other_densities():
+        sentences.append(others)
     if readings:
         own, _ = split_stand_ins(pd.concat([reading.study.query(chosen) for reading in readings.values()]))
         if len(own):

@@ -26,7 +26,7 @@ from .evidence import (
     under_readings,
 )
 from .verdicts import MARGIN as MARGIN
-from .verdicts import OURS, TINY, Finding, Row, Test, above, claim, near, within
+from .verdicts import OURS, TINY, Finding, Row, Test, above, claim, near, study_settings, within
 
 WORDS: dict[str, Callable[[float], str]] = {"td_pd": less, "makespan_pd": shorter}
 
@@ -81,9 +81,11 @@ def td_gain() -> Finding:
     return _direction("td_pd", "ga", remark)
 
 
-def density_means() -> pd.Series:
-    """The mean gain on random instances, by the generator's density."""
-    return gains(load_table("runs_density"), "density").groupby("density").td_pd.mean()
+def other_densities() -> str:
+    """A sentence on the mean gain at the generator's other densities than the random sample's, if any were tried."""
+    means = gains(load_table("runs_density"), "density").groupby("density").td_pd.mean()
+    others = means.drop(study_settings().get("density", 0.5), errors="ignore")
+    return f"With more or fewer products on a generated truck, the mean gain is {span(others)}." if len(others) else ""
 
 
 @claim("That is the average of the paper's Table 5, by its genetic algorithm.", "05 08", MODEL | ALGORITHM)
@@ -93,10 +95,11 @@ def td_size() -> Finding:
     In general, the whole interval of the algorithm's mean on the random sample must be within a quarter of 13.9%.
     On its instances, our mean run or our best run must be within a quarter of the paper's figure.
     """
+    best = saved_evidence().random.query("scenario == 1 and solver == 'exact'").td_pd
     remark = (
         "We chose the default timing with the paper's values for instances 1 and 5 in view. The random sample depends "
-        f"on our generator: at its different densities, the best schedules gain {span(density_means())} on average."
-    )
+        f"on our generator. On it, the best schedules gain {best.mean():.1f}% on average. {other_densities()}"
+    ).strip()
     pairs = known(gains(load_table("runs_scenarios").query("scenario == 1 and solver == 'ga'")))
     if len(pairs):
         mean = mean_interval(pairs.groupby("seed").td_pd.mean())
@@ -214,7 +217,8 @@ def both_at_once() -> Finding:
     """
 
     def row(source: str, own: pd.DataFrame) -> Row:
-        theirs = published(5).loc[own.instance]
+        whole = len(own) == len(published(2))  # then the paper prints the average, which its rounded rows just miss
+        theirs = published(5).loc[["average"] if whole else own.instance]
         return Row(source, *(f"{less(t.td_pd.mean())} loss, {shorter(t.makespan_pd.mean())}" for t in (own, theirs)))
 
     def tests(own: pd.DataFrame) -> list[Test]:
