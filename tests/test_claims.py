@@ -45,7 +45,7 @@ KNOWN_ITI, ALL_ITI = "mode == 'iti' and not stand_in", "mode == 'iti'"
         (claims.changeover, "runs_changeover", f"{ALL_ITI} and D == 100", "td", "td * 0.9", "does not hold"),
         (claims.changeover, "runs_changeover", f"{KNOWN_ITI} and D == 100", "status", "solver", "undecided"),
         (claims.changeover_slows, "runs_changeover", f"{ALL_ITI} and D == 125", "td", "td * 1.1", "does not hold"),
-        (claims.changeover_limit, "runs_long_changeover", ALL_ITI, "td", "td * 0.9", "undecided"),
+        (claims.changeover_limit, "runs_long_changeover", "mode == 'ni'", "td", "td * 1.1", "undecided"),
         (claims.changeover_matters_more, "runs_transfer", f"{ALL_ITI} and V == 0", "td", "td / 2", "does not hold"),
         (claims.batch_size_matters, "runs_batch", f"{ALL_ITI} and U == 10", "td", "td * 1.04", "undecided"),
         (claims.sigma, "runs_factorial", "solver.str.startswith('0.6')", "td", "td * 0.97", "undecided"),

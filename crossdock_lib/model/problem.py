@@ -38,7 +38,7 @@ def cut(truck: str, load: Mapping[str, int], size: int) -> list[Batch]:
 
 
 def batch_count(instance: Instance, batch: int) -> int:
-    """The number of inbound batches in an instance, |G| (eq. 10), found without making them."""
+    """The number of inbound batches in an instance, `|G|` (eq. 10), found without making them."""
     return _batches_in(instance.supply, batch)
 
 

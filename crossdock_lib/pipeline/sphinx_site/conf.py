@@ -24,7 +24,6 @@ nb_code_prompt_hide = "Hide code"
 default_role = "code"  # a docstring marks code as Markdown does
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
-autodoc_preserve_defaults = True
 add_module_names = False
 
 html_theme = "sphinx_book_theme"
@@ -60,7 +59,13 @@ def _lower_anchors(app: Any, name: str, source: list[str]) -> None:
     source[0] = re.sub(r"(\]\([\w./-]*)(#[\w-]+\))", lambda link: link[1] + link[2].lower(), source[0])
 
 
+def _skip_bare_fields(app: Any, what: str, name: str, member: Any, skip: bool, options: Any) -> bool | None:
+    """A named tuple's signature shows its fields, whose docstrings only number them."""
+    return str(member.__doc__).startswith("Alias for field number") or None
+
+
 def setup(app: Any) -> None:
+    app.connect("autodoc-skip-member", _skip_bare_fields)
     app.connect("source-read", _lower_anchors)
     app.connect("doctree-read", _keep_formulas_whole)
     app.connect("html-page-context", _relink_html)
