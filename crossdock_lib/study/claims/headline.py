@@ -81,10 +81,14 @@ def td_gain() -> Finding:
     return _direction("td_pd", "ga", remark)
 
 
+def density_means() -> pd.Series:
+    """The mean gain on random instances, by the generator's density."""
+    return gains(load_table("runs_density"), "density").groupby("density").td_pd.mean()
+
+
 def other_densities() -> str:
     """A sentence on the mean gain at the generator's other densities than the random sample's, if any were tried."""
-    means = gains(load_table("runs_density"), "density").groupby("density").td_pd.mean()
-    others = means.drop(study_settings().get("density", 0.5), errors="ignore")
+    others = density_means().drop(study_settings().get("density", 0.5), errors="ignore")
     return f"With more or fewer products on a generated truck, the mean gain is {span(others)}." if len(others) else ""
 
 
