@@ -71,11 +71,13 @@ def test_a_damaged_store_is_named(tmp_path, offset):
 
 @pytest.mark.parametrize("method", ["exact", "search", "mip"])
 def test_ctrl_c_returns_the_best_so_far(method):
+    instance = generate_instance(9, 10, 6, 5000)
     solve(real(1), method, mode="ni", objective="makespan", time_limit=0.2)  # compile and import first
+    solve(instance, "search", time_limit=0.2)  # only a large instance compiles the beam
     timer = threading.Timer(1, _thread.interrupt_main)
     timer.start()
     try:
-        result = solve(generate_instance(9, 10, 6, 5000), method, time_limit=120)
+        result = solve(instance, method, time_limit=120)
     finally:
         timer.cancel()
     assert (result.interrupted, result.status) == (True, "feasible")
