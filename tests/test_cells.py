@@ -170,6 +170,22 @@ def test_what_would_give_a_wrong_answer_is_refused(kind):
         read_instance(content)
 
 
+@pytest.mark.parametrize("save", [csv, lambda rows: workbook(loads=rows)])
+def test_one_truck_too_many_is_refused_before_the_rows_are_cleaned(save, monkeypatch):
+    rows = [HEADER, *(["in", truck, product, 5] for truck in range(1001) for product in range(12))]
+    monkeypatch.setattr(cells, "Cleaner", None)
+    with pytest.raises(InputError, match="limit of 1,000 inbound trucks"):
+        read_instance(save(rows))
+
+
+def test_a_sample_counts_no_truck_for_the_wrong_side():
+    rows = [HEADER, ["in", "I0", "figs", 1], ["out", "O0", "figs", 1]]
+    for product, trucks in (("figs", range(1, 500)), ("nuts", range(1, 1000))):
+        for side, letter in (("in", "I"), ("out", "O")):  # each group opens with cells that were all seen before
+            rows += [[side, f"{letter}0", "figs", 1], *(["", f"{letter}{n}", product, 1] for n in trucks)]
+    assert read_instance(csv(rows)).supply.shape == (1000, 2)
+
+
 def test_rates_that_were_never_computed_are_refused():
     with pytest.raises(InputError, match="rate_dock in cell C2 is a formula with no saved value"):
         read_rates(never_computed(RATES, 1, 2))

@@ -23,7 +23,8 @@ def entries(start: re.Match[str], notes: list[str]) -> list[Entry]:
     body = re.sub(f'#.*|["{start[1]}]', " ", body)  # without comments, quotation marks and separators
     counts: dict[str, int] = {}
     found, row = [], above.count("\n") + 1
-    for letter, rest in RECORD.findall(body):
+    for record in RECORD.finditer(body):
+        letter, rest = record.groups()
         key, values = letter.lower(), rest.split()
         where = f"row {row}"
         row += rest.count("\n")

@@ -11,6 +11,7 @@ from typing import Any
 from ..errors import InputError
 from . import cells
 from .cells import Row
+from .glance import Glance, sample
 
 HeaderTest = Callable[[list[str]], bool]
 SEPARATORS = ",;\t|，； "
@@ -20,12 +21,15 @@ HEAD_CHARACTERS = 30_000  # of a line, which are enough to tell a header
 END = "\x07"  # a last line that we add: it ends up inside a cell if a quotation mark is never closed
 
 
-def split(text: str, is_header: HeaderTest, notes: list[str]) -> list[Row]:
+def split(text: str, is_header: HeaderTest, notes: list[str], glance: Glance | None = None) -> list[Row]:
     """The rows under the separator at which a header shows in the first lines; none if there is no such separator."""
     head = [found[0][:HEAD_CHARACTERS] + "\n" for found in islice(re.finditer(r"[^\n]+", text), HEADER_ROWS)]
     for separator in SEPARATORS:
         for candidate in _first_rows(head, separator):
             if is_header([cells.clean(cell) for cell in candidate]):
+                if glance:
+                    with suppress(csv.Error):  # which `_rows` explains
+                        glance({"": sample(_reader(io.StringIO(text), separator))})
                 return _rows(text, separator, len(candidate), notes)
     return []
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ..errors import InputError, naming, one_of
@@ -31,8 +32,13 @@ def read_with_layout(
     columns = {} if columns is None else columns
     _check_options(layout, columns)
     notes: list[str] = []
+
+    def is_header(texts: list[str]) -> bool:
+        return headers.is_header(headers.renamed(texts, columns))
+
+    glance = partial(limits.check_sample, layout=layout, columns=columns)
     with naming(name := source.name_of(path)):
-        text, tables = source.load(path, encoding, lambda row: headers.is_header(headers.renamed(row, columns)), notes)
+        text, tables = source.load(path, encoding, is_header, notes, glance)
         if tables and layout != "course":
             blocks = headers.find_blocks(tables, layout, columns, notes)
             limits.check_counts(blocks)

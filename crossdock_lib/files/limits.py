@@ -1,6 +1,6 @@
 """Refuse too many trucks or products as soon as they show, which is long before a table is read in full."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from itertools import compress
 
@@ -8,7 +8,17 @@ from ..errors import InputError
 from ..model.instance import MAX_PRODUCTS, MAX_TRUCKS
 from . import cells, totals
 from .blocks import Block
-from .headers import COLUMNS
+from .headers import COLUMNS, find_blocks
+from .source import Tables
+
+
+def check_sample(sample: Tables, layout: str | None, columns: Mapping[str, str]) -> None:
+    """`check_counts` for a sample of a file's rows. Any other fault is left for the whole file to show."""
+    try:
+        blocks = find_blocks({name: rows for name, rows in sample.items() if rows}, layout, columns, notes=[])
+    except InputError:
+        return
+    check_counts(blocks)
 
 
 def check_counts(blocks: list[Block]) -> None:

@@ -21,8 +21,8 @@ class Scan(NamedTuple):
     cells: int
     area: int  # the cells, empty or not, up to its last row and column
     hides: bool  # whether it has hidden rows or columns
-    faults: dict[Place, str]
-    notes: list[str]
+    xml: bytes
+    to_be_computed: bool  # whether the workbook asks for its formulas to be computed on opening
 
 
 def scan(archive: zipfile.ZipFile) -> dict[str, Scan]:
@@ -36,8 +36,7 @@ def scan(archive: zipfile.ZipFile) -> dict[str, Scan]:
     scans = {}
     for name, xml in sheets.items():
         hides = bool(b'hidden="' in xml and re.search(rb'[<:](row|col) [^<>]*hidden="(1|true)"', xml))
-        notes: list[str] = []
-        scans[name] = Scan(counts[name], _area(xml), hides, _faults(xml, to_be_computed, name, notes), notes)
+        scans[name] = Scan(counts[name], _area(xml), hides, xml, to_be_computed)
     return scans
 
 
@@ -70,28 +69,28 @@ def _area(xml: bytes) -> int:
     return rows * columns
 
 
-def _faults(xml: bytes, to_be_computed: bool, sheet: str, notes: list[str]) -> dict[Place, str]:
+def faults(scan: Scan, sheet: str, notes: list[str]) -> dict[Place, str]:
     """The cells with an error, and the formulas with no real saved value.
 
     A program that cannot compute formulas may save 0 for each, and ask for the workbook to be computed on opening.
     """
-    if not any(sign in xml for sign in (b"<f>", b"<f ", b":f>", b":f ", b't="e"')):
+    if not any(sign in scan.xml for sign in (b"<f>", b"<f ", b":f>", b":f ", b't="e"')):
         return {}
-    faults, saved = {}, {}
-    for place, kind, parts in _cells(xml):
+    found, saved = {}, {}
+    for place, kind, parts in _cells(scan.xml):
         value = parts.get("v") or ""
         if kind == "e":
-            faults[place] = value if ERROR.fullmatch(value) else "#ERROR!"
+            found[place] = value if ERROR.fullmatch(value) else "#ERROR!"
         elif "f" in parts and not value and kind == "n":
-            faults[place] = UNCOMPUTED
+            found[place] = UNCOMPUTED
         elif "f" in parts:
             saved[place] = value
-    zeros = [place for place, value in saved.items() if to_be_computed and value == "0"]
+    zeros = [place for place, value in saved.items() if scan.to_be_computed and value == "0"]
     if len(zeros) == len(saved):
-        return faults | dict.fromkeys(zeros, UNCOMPUTED)
+        return found | dict.fromkeys(zeros, UNCOMPUTED)
     if zeros:
         notes.append(f"sheet {sheet!r}, row {zeros[0][0]}: a formula's saved 0 may never have been computed")
-    return faults
+    return found
 
 
 def _cells(xml: bytes) -> Iterator[tuple[Place, str, dict[str, str | None]]]:

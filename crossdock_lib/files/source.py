@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..model.instance import is_frame
 from .cells import Row
 from .delimited import HeaderTest, split
+from .glance import Glance
 from .workbooks import WAY_OUT, is_workbook, read_workbook
 
 if TYPE_CHECKING:
@@ -33,18 +34,20 @@ def name_of(source: Source) -> str:
     return str(name) if isinstance(name, str | os.PathLike) else "data"
 
 
-def load(source: Source, encoding: str | None, is_header: HeaderTest, notes: list[str]) -> tuple[str, Tables]:
-    """A source's text, which is empty for a workbook, and its tables."""
+def load(
+    source: Source, encoding: str | None, is_header: HeaderTest, notes: list[str], glance: Glance | None = None
+) -> tuple[str, Tables]:
+    """A source's text, which is empty for a workbook, and its tables. `glance` sees a sample of them first."""
     data = read_bytes(source)
     if is_workbook(data):
-        return "", read_workbook(data, notes)
+        return "", read_workbook(data, notes, glance)
     for name, sign in OTHER_FORMATS.items():
         if re.search(sign, data):
             raise InputError(f"this is {name}; {WAY_OUT}")
     if (is_text := is_frame(source) or isinstance(source, io.TextIOBase)) and encoding:
         raise InputError("this is text already, so it takes no encoding")
     text = decode(data, "utf-8" if is_text else encoding, notes)
-    rows = split(text, is_header, notes)
+    rows = split(text, is_header, notes, glance)
     return text, {"": rows} if rows else {}
 
 
@@ -100,7 +103,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         raise InputError(f"the file is not {encoding} text; save it as UTF-8, or name its encoding") from None
     if not text.strip():
         raise InputError("the file is empty")
-    return re.sub(r"\r*\n|\r", "\n", text)
+    return re.sub(r"\r+\n|\r", "\n", text)
 
 
 def _unicode_form(data: bytes) -> str | None:

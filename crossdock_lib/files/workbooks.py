@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from . import cells, sheet_xml
 from .cells import Row
+from .glance import Glance, sample
 from .sheet_xml import MAX_CELLS, TOO_MANY_CELLS
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how the files start
@@ -31,10 +32,15 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((ZIP, OLD_EXCEL))
 
 
-def read_workbook(data: bytes, notes: list[str]) -> dict[str, list[Row]]:
+def read_workbook(data: bytes, notes: list[str], glance: Glance | None = None) -> dict[str, list[Row]]:
     """The sheets that hold anything, by name."""
     try:
         sheets, scans = _open(data)
+        if glance:
+            glance({sheet.name: sample(sheet.rows) for sheet in sheets})
+        for sheet in sheets:
+            if sheet.name in scans:
+                _mark_faults(sheet, sheet_xml.faults(scans[sheet.name], sheet.name, notes))
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a damaged workbook fails in many ways, and calamine's panics are no Exception
@@ -47,9 +53,6 @@ def read_workbook(data: bytes, notes: list[str]) -> dict[str, list[Row]]:
     cleaner, tables = cells.Cleaner(notes), {}
     for sheet in sheets:
         scan = scans.get(sheet.name)
-        if scan:
-            _mark_faults(sheet, scan)
-            notes += scan.notes
         if sheet.hidden or (scan and scan.hides):
             notes.append(f"sheet {sheet.name!r} has hidden rows or columns; hiding does not keep them from being read")
         numbered = ((number, cleaner.row(texts, number)) for number, texts in enumerate(sheet.rows, 1))
@@ -134,9 +137,9 @@ def _text(value: Any, digits: int = 0) -> str:
     return "" if value is None else str(value)
 
 
-def _mark_faults(sheet: Sheet, scan: sheet_xml.Scan) -> None:
+def _mark_faults(sheet: Sheet, faults: dict[sheet_xml.Place, str]) -> None:
     """Put errors, and formulas with no saved value, in place of what the libraries make of them."""
-    for (row, column), text in scan.faults.items():
+    for (row, column), text in faults.items():
         sheet.rows.extend([] for _ in range(row - len(sheet.rows)))
         texts = sheet.rows[row - 1]
         texts.extend([""] * (column - len(texts)))
