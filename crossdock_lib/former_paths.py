@@ -20,6 +20,7 @@ FORMER = {
     "commands": "cli.commands",
     "generate": "model.generate",
     "instance": "model.instance",
+    "kernels.windows": "kernels.search",
     "plan": "model.plan",
     "problem": "model.problem",
     "rates": "model.rates",

@@ -3,10 +3,22 @@
 import numpy as np
 import pytest
 
-from crossdock_lib import Plan, Problem, Search, check, compare, generate_instance, grid, run, solve, time_plan
+from crossdock_lib import (
+    Instance,
+    Plan,
+    Problem,
+    Rate,
+    Search,
+    check,
+    compare,
+    generate_instance,
+    grid,
+    run,
+    solve,
+    time_plan,
+)
 from crossdock_lib.kernels.rng import stream
-from crossdock_lib.kernels.search import search
-from crossdock_lib.kernels.windows import anneal_windows
+from crossdock_lib.kernels.search import anneal_at, search
 from crossdock_lib.solvers import beam, long_search
 from crossdock_lib.solvers.encoding import decode, encode, to_arrays
 from crossdock_lib.solvers.runtime.budget import Budget
@@ -51,12 +63,12 @@ def test_a_timed_search_of_a_large_instance_gives_a_checked_schedule(method, set
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_a_search_in_windows_reports_true_costs(seed):
+def test_annealing_at_one_temperature_reports_true_costs(seed):
     problem = Problem(generate_instance(14, 15, 5, 8000, seed=seed), changeover=10 * seed)
     data, stop = to_arrays(problem), np.zeros(1, np.int64)
     best = encode(problem, Plan(problem.instance.inbound, problem.instance.outbound))
     before = time_plan(problem, decode(problem, best)).td
-    cost = anneal_windows(stream(seed), data, best.copy(), best, 3 + seed % 4, 10, 1e-3 * (seed % 2), stop)
+    cost = anneal_at(stream(seed), data, best.copy(), best, 1000, 1e-3 * (seed % 2), stop)
     assert cost == pytest.approx(time_plan(problem, decode(problem, best)).td, rel=1e-12)
     assert cost < before
 
@@ -94,6 +106,29 @@ def test_a_beam_reckons_its_plan_nearly_right_and_comes_close_to_the_optimum(mod
         schedule, reckoned = built(problem)
         assert reckoned == pytest.approx(schedule.td, rel=0.05)
         assert schedule.td < 1.2 * solve(problem, "exact").td
+
+
+def test_a_beam_adds_a_small_lot_to_an_earlier_visit_in_place_of_a_return():
+    """Worked by hand: A's 2 nuts go off with its figs, as they delay X by 2 where a return would delay Z by 75."""
+    supply, demand = [[50, 0, 2], [0, 400, 0]], [[50, 0, 0], [0, 200, 0], [0, 200, 2]]
+    instance = Instance(supply, demand, ["A", "B"], ["X", "Y", "Z"], ["figs", "plums", "nuts"])
+    schedule, _ = built(Problem(instance))
+    assert [(visit.truck, visit.load) for visit in schedule.visits] == [
+        ("A", {"figs": 50, "nuts": 2}),
+        ("B", {"plums": 400}),
+    ]
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"changeover": 0}, {"batch": 7}, {"rates": Rate(0, 0)}, {"rates": Rate(1e-4, 0)}, {"rates": Rate(1, 2)}],
+    ids=str,
+)
+def test_a_beam_copes_with_many_small_lots_at_extreme_settings(settings):
+    instance = generate_instance(12, 11, 20, 3000, seed=5)
+    if "rates" in settings:
+        settings = {"rates": dict.fromkeys(instance.products, settings["rates"])}
+    check(built(Problem(instance, **settings))[0])
 
 
 def test_the_beam_beats_annealing_alone_and_the_study_never_runs_it(monkeypatch):

@@ -15,7 +15,6 @@ STAY = np.dtype([("first", "f8"), ("last", "f8"), ("taken", "i8"), ("enter", "f8
 FLOW = np.dtype([("place", "u8"), ("product", "u8"), ("units", "f8"), ("start", "f8")])
 PARCEL = np.dtype([("visit", "u8"), ("next", "i8"), ("wait", "f8")])
 VISIT = np.dtype([("end", "f8"), ("first_docking", "f8"), ("unloading", "f8")])
-TAIL = np.dtype([(name, "f8") for name in ("ready", "supplied", "load", "per_enter", "per_leave", "per_shift")])
 
 # The two halves of a reading. `solvers/encoding.py` says which function of `model/readings.py` each stands for.
 STANDARD_STAY, WHOLE_VISIT_STAY, PRINTED_STAY, PRINTED_FIRST_DOCKING_STAY = range(4)
@@ -38,9 +37,6 @@ class Arrays(NamedTuple):
     parcels: np.ndarray  # scratch of readings.py, by flow: its visit, the next flow of its stay, its time on the dock
     visits: np.ndarray  # scratch of readings.py
     by_truck: np.ndarray  # scratch of readings.py: a time for each truck
-    tail: np.ndarray  # in a window of windows.py: the later outbound trucks, and how their cost moves with their times
-    opens: float  # in a window: when the outbound door is free
-    pinned: int  # 1 in a window, whose first inbound and last outbound gene stay in place
     changeover: float
     transfer: float
     unit_time: float

@@ -95,10 +95,10 @@ def _move_visit(rng: np.ndarray, trucks: np.ndarray, order: np.ndarray) -> None:
 def move(rng: np.ndarray, data: Arrays, chromosome: np.ndarray, outbound: bool) -> None:
     """Make one random change at one of the doors. The stays of trucks that may return move as visits do."""
     genes = len(data.truck)
-    order = chromosome[genes : len(chromosome) - data.pinned] if outbound else chromosome[data.pinned : genes]
+    order = chromosome[genes:] if outbound else chromosome[:genes]
     if outbound and not data.outbound_returns:
         _move_truck(rng, order)
-    elif len(order):
+    else:
         _move_visit(rng, data.outbound_truck if outbound else data.truck, order)
 
 

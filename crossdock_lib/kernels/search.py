@@ -17,15 +17,11 @@ TINY = 8  # with this few genes, fresh starts find more than shakes do
 
 @subroutine
 def anneal(
-    rng: np.ndarray, memo: Memo, data: Arrays, best: np.ndarray, steps: int, heat: float, floor: float,
-    stop: np.ndarray,
+    rng: np.ndarray, memo: Memo, data: Arrays, current: np.ndarray, best: np.ndarray, steps: int, heat: float,
+    floor: float, stop: np.ndarray,
 ) -> float:  # fmt: skip
-    """Cool from a temperature of `floor + heat` to `floor`, and return the least cost seen.
-
-    With `floor` at 0, `best` receives the best plan seen. Otherwise it receives the last, so that the next call can
-    go on from it.
-    """
-    current, trial = best.copy(), best.copy()
+    """Move `current` while cooling from `floor + heat` to `floor`. Returns the least cost seen, which `best` gets."""
+    trial = current.copy()
     cost = record = np.inf
     outbound_share = len(data.load) / len(best) if data.outbound_returns else 0.18
     for step in range(-1, steps):
@@ -42,9 +38,16 @@ def anneal(
             if cost < record * BETTER:
                 record = cost
                 copy(current, best)
-    if floor:
-        copy(current, best)
     return record
+
+
+@entry_point
+def anneal_at(
+    rng: np.ndarray, data: Arrays, current: np.ndarray, best: np.ndarray, steps: int, temperature: float,
+    stop: np.ndarray,
+) -> float:  # fmt: skip
+    """`anneal` at one temperature, for a caller that cools by the clock."""
+    return anneal(rng, new_memo(data), data, current, best, steps, 0.0, temperature, stop)
 
 
 @subroutine
@@ -82,7 +85,7 @@ def search(rng: np.ndarray, data: Arrays, best: np.ndarray, rounds: int, steps: 
         if turn == 0 and cost > record:
             cost = record
             copy(best, trial)
-        cost = anneal(rng, memo, data, trial, steps, heat * cost, 0.0, stop)
+        cost = anneal(rng, memo, data, trial.copy(), trial, steps, heat * cost, 0.0, stop)
         if cost < base_cost * (1 + 0.012 * uniform(rng)):
             base_cost = cost
             copy(trial, base)

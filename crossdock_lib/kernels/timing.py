@@ -61,21 +61,16 @@ def evaluate(data: Arrays, chromosome: np.ndarray) -> float:
         return load_by_reading(data, inbound, outbound, count)
 
     # Load. The standard reading with one stay a truck needs no more than the first and last supplier.
-    free = leave = data.opens
-    for n in range(len(outbound) - data.pinned):
+    free = leave = 0.0
+    for n in range(len(outbound)):
         stay = data.stays[n]
         enter = larger(free, stay.first + data.transfer)
         leave = larger(enter + data.load[outbound[n]], stay.last + data.transfer + stay.taken * data.unit_time)
         stay.enter, stay.leave, free = enter, leave, leave + data.changeover
-    td = 0.0
-    for later in data.tail:  # empty, except in a window
-        enter = larger(free, clock + later.ready)
-        leave = larger(enter + later.load, clock + later.supplied)
-        td += later.per_enter * enter + later.per_leave * leave + later.per_shift * clock
-        free = leave + data.changeover
     if data.makespan:
         return leave
 
+    td = 0.0
     for n in range(count):
         flow = data.flows[n]
         stay, product = data.stays[flow.place], data.products[flow.product]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels import arrays
-from ..kernels.arrays import BATCH, FLOW, LINE, PARCEL, PRODUCT, STAY, TAIL, VISIT, Arrays
+from ..kernels.arrays import BATCH, FLOW, LINE, PARCEL, PRODUCT, STAY, VISIT, Arrays
 from ..model import readings
 from ..model.plan import Plan, plan_items, spell_out
 from ..model.problem import Batch, Problem
@@ -60,9 +60,6 @@ def to_arrays(problem: Problem) -> Arrays:
         parcels=np.zeros(len(batches) + len(lines), PARCEL),
         visits=np.zeros(len(inbound), VISIT),
         by_truck=np.zeros(max(len(instance.inbound), len(instance.outbound))),
-        tail=np.zeros(0, TAIL),
-        opens=0.0,
-        pinned=0,
         changeover=problem.changeover,
         transfer=problem.transfer,
         unit_time=problem.unit_time,

@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.rng import stream
-from ..kernels.search import STEPS_PER_GENE, search
+from ..kernels.search import STEPS_PER_GENE, anneal_at, search
 from ..kernels.timing import evaluate
-from ..kernels.windows import anneal_windows
 from ..model.plan import Plan
 from ..model.problem import Problem
 from .beam import Builder
@@ -23,23 +22,14 @@ from .runtime.clock import Clock, cores
 from .runtime.compiling import compile_for
 from .stages import first_plan, is_large
 
-
-class Recipe(NamedTuple):
-    """How to share the work between building and annealing."""
-
-    building: float  # the share of the budget for the beam searches
-    hot: float  # the temperature at which annealing starts
-
-
-# With few outbound trucks the beam's estimates are poor, and annealing can afford to undo its plans.
-FEW_TRUCKS, FOR_FEW, FOR_MANY = 15, Recipe(building=0.15, hot=0.2), Recipe(building=0.5, hot=0.07)
-WINDOW = 20  # outbound trucks that are annealed together
-# Temperatures are in units of cost / outbound trucks². That is about the cost of delaying one truck by half a turn.
-COLD = 0.008
-MOVES_PER_GENE = 150  # the least that a plan gets in a round; fewer plans are annealed where that is slow
+BUILDING = 0.5  # the share of the work that goes to the beam searches
+# Temperatures, in units of cost / outbound trucks². That is about the cost of delaying one truck by half a turn.
+HOT, COLD = 0.15, 0.012
+MOVES_PER_GENE = 40  # the least that a plan gets in a round; fewer plans are built where that is slow
 SURVIVING, USUAL_ROUNDS = 4, 3  # one plan in so many goes on to the next round; the rounds that this makes
-FLOWS_PER_SECOND = 6e7  # that `evaluate` gets through, to size a budget
+SECONDS_PER_FLOW = 1.7e-8  # that `evaluate` takes, to size a budget
 SLICE = 0.002  # the seconds for which a kernel should work before it returns to Python
+SHAKING_RUNS = 8  # of the small instances' search, in one budget
 PROOF_FIRST = 0.7  # the share of the time that a single core gives to a proof
 Prover = Callable[[Clock, np.ndarray], bool]
 
@@ -78,14 +68,11 @@ def search_until(problem: Problem, plan: Plan, seed: int, clock: Clock, beside: 
     return found
 
 
-def search_for(problem: Problem, plan: Plan, seed: int, clock: Clock, seconds: float) -> Plan:
-    """The same search on one core, for work that takes about so many seconds. It gives the same plan on every run."""
+def search_for(problem: Problem, plan: Plan, seed: int, clock: Clock, moves: float) -> Plan:
+    """The same search on one core, for as much work as so many moves are. It gives the same plan on every run."""
     searcher, stop = _Search(problem, seed, clock, threads=1, timed=False), np.array([clock.over], np.int64)
+    seconds = moves * searcher.annealers[0].per_move
     return clock.watch(lambda: searcher.run(plan, seconds, stop), lambda: stop.fill(1))
-
-
-def _recipe(problem: Problem) -> Recipe:
-    return FOR_FEW if len(problem.instance.outbound) <= FEW_TRUCKS else FOR_MANY
 
 
 class _Search:
@@ -103,7 +90,7 @@ class _Search:
         """Build, then anneal. The answer is never worse than `plan`."""
         whole, threads = Budget(seconds, self.timed), len(self.annealers)
         least_seconds = self.annealers[0].per_move * MOVES_PER_GENE * self.annealers[0].genes
-        building = seconds * _recipe(self.problem).building if self.builders else 0
+        building = seconds * BUILDING if self.builders else 0
         room = max(int((seconds - building) / USUAL_ROUNDS / least_seconds), 1) * threads  # for so many plans
         plans = [plan, first_plan(self.problem), *self._build(building, room, stop)]
         whole.charge(building)
@@ -149,17 +136,16 @@ class _Annealer:
     def __init__(self, problem: Problem, seed: object) -> None:
         self.problem, self.data, self.rng = problem, to_arrays(problem), stream(seed, problem.key, "long")
         self.genes = len(self.data.truck) + len(self.data.load)
-        # Windows know only the standard rules. Without them, a move times the whole plan again.
-        self.in_windows = is_large(problem) and problem.timing == "standard" and not problem.outbound_returns
-        timed_again = min(WINDOW / len(self.data.load), 1) if self.in_windows else 1
-        self.per_move = len(self.data.flows) * timed_again / FLOWS_PER_SECOND
+        self.per_move = len(self.data.flows) * SECONDS_PER_FLOW
+        # A beam's plan is worth keeping to, unless outbound trucks may return: the beam knows nothing of that.
+        self.keeps_to_plan = is_large(problem) and not problem.outbound_returns
 
     def compile(self, clock: Clock) -> None:
         """Make the kernels ready, for all threads."""
         chromosome = np.zeros(1, np.uint16)
         clock.pause(compile_for(evaluate, self.data, chromosome))
-        if self.in_windows:
-            clock.prepare(anneal_windows, self.rng, self.data, chromosome, chromosome, 1, 1, 0.0)
+        if self.keeps_to_plan:
+            clock.prepare(anneal_at, self.rng, self.data, chromosome, chromosome, 1, 0.0)
         else:
             clock.prepare(search, self.rng, self.data, chromosome, 1, 1)
 
@@ -170,26 +156,27 @@ class _Annealer:
 
     def improve(self, candidate: Candidate, budget: Budget, stop: np.ndarray) -> Candidate:
         """Spend a budget on one plan. What comes back is never worse."""
-        cost, best = candidate.cost, candidate.chromosome.copy()
-        current = best.copy()
+        return self._cool(candidate, budget, stop) if self.keeps_to_plan else self._shake(candidate, budget, stop)
+
+    def _cool(self, best: Candidate, budget: Budget, stop: np.ndarray) -> Candidate:
+        """Anneal once, at a temperature that falls as the budget is used."""
+        current, unit = best.chromosome.copy(), best.cost / len(self.data.load) ** 2
+        moves = math.ceil(SLICE / self.per_move)
         while budget.left > 0 and not stop[0]:
-            if self.in_windows:
-                cost = self._sweep(current, best, cost, budget, stop)
-            else:
-                cost = self._restart(best, budget, stop)
+            temperature = unit * HOT * (COLD / HOT) ** (budget.used / budget.seconds)
+            found = current.copy()
+            cost = anneal_at(self.rng, self.data, current, found, moves, temperature, stop)
+            budget.charge(moves * self.per_move)
+            if cost < best.cost:
+                best = Candidate(cost, found)
+        return best
+
+    def _shake(self, start: Candidate, budget: Budget, stop: np.ndarray) -> Candidate:
+        """Rounds of the search that small instances get, which also shakes a plan and starts afresh."""
+        cost, best = start.cost, start.chromosome.copy()
+        while budget.left > 0 and not stop[0]:
+            moves = math.ceil(min(budget.seconds / SHAKING_RUNS, max(budget.left, SLICE)) / self.per_move)
+            rounds = math.ceil(moves / (STEPS_PER_GENE * self.genes))
+            cost = search(self.rng, self.data, best, rounds, moves // rounds, stop)
+            budget.charge(moves * self.per_move)
         return Candidate(cost, best)
-
-    def _sweep(self, current: np.ndarray, best: np.ndarray, cost: float, budget: Budget, stop: np.ndarray) -> float:
-        """Anneal every window once, at a temperature that falls as the budget is used."""
-        hot = _recipe(self.problem).hot
-        temperature = cost / len(self.data.load) ** 2 * hot * (COLD / hot) ** (budget.used / budget.seconds)
-        steps = math.ceil(SLICE / (self.per_move * self.genes))
-        budget.charge(steps * self.genes * self.per_move)
-        return anneal_windows(self.rng, self.data, current, best, WINDOW, steps, temperature, stop)
-
-    def _restart(self, best: np.ndarray, budget: Budget, stop: np.ndarray) -> float:
-        """Rounds of the search that small instances get, for an eighth of the budget."""
-        moves = math.ceil(min(budget.seconds / 8, max(budget.left, SLICE)) / self.per_move)
-        rounds = math.ceil(moves / (STEPS_PER_GENE * self.genes))
-        budget.charge(moves * self.per_move)
-        return search(self.rng, self.data, best, rounds, moves // rounds, stop)

@@ -33,7 +33,6 @@ class Pass(NamedTuple):
 FLOWS_PER_SECOND = 2.2e7  # that `evaluate` gets through: a cautious guess, to size a budget
 SECONDS_PER_EFFORT = 10  # the most, at that speed
 NI_SHARE, WIDER_SHARE = 0.25, 0.5  # of those seconds: for the NI stage, and for the later stages together
-LARGE_SHARE = 0.4  # of a stage's seconds, on a large instance, whose search reckons with the true speed
 FIRST_SHARE = 0.05  # of a time limit, for a small instance's stages before the search on all cores
 FEW_TRUCKS = 5  # outbound trucks whose orders can all be looked at
 MOVES_FEW, MOVES_MANY = 22, 28  # for each pair of genes and each outbound truck, with so few trucks and with more
@@ -116,9 +115,7 @@ class Search:
         return min(wanted, allowed * FLOWS_PER_SECOND / (len(data.flows) + OVERHEAD_FLOWS))
 
     def _large_stage(self, stage: Problem, plan: Plan, seed: int, share: float, clock: Clock) -> Plan:
-        data = to_arrays(stage)
-        cautious = self._moves(data, RESTARTS, share) * (len(data.flows) + OVERHEAD_FLOWS) / FLOWS_PER_SECOND
-        return search_for(stage, plan, seed, clock, cautious * LARGE_SHARE)
+        return search_for(stage, plan, seed, clock, self._moves(to_arrays(stage), RESTARTS, share))
 
     def _small_stage(self, stage: Problem, plan: Plan, seed: int, share: float, clock: Clock) -> Plan:
         data = to_arrays(stage)
