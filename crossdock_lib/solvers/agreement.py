@@ -14,16 +14,24 @@ from ..kernels.timing import evaluate
 from ..model.plan import Plan, listed_plan, random_plans
 from ..model.problem import Problem
 from ..model.result import Result
-from ..model.schedule import time_plan
+from ..model.schedule import Schedule, time_plan
 from .branching import can_branch, to_model
 from .encoding import encode, to_arrays
 from .runtime.compiling import call
 
 CHECKED_BATCHES, MOST_PLANS = 2_000, 8  # the random plans to compare on hold about so many batches in all
+SECONDS_PER_BATCH, MOST_SHARE = 8e-5, 0.2  # what checking an answer takes; the most of a time limit that is kept for it
 DISAGREEMENT = (
     "No proof and no bound is reported, because {} disagree on this problem. One of them seems to have been edited. "
     "Undo the edit, and pass your model to solve as timing= or objective= instead (see docs/changing.md)."
 )
+
+
+def time_to_search(problem: Problem, time_limit: float | None) -> float | None:
+    """A time limit, less what checking the answer will take. On the largest instances that is seconds."""
+    if time_limit is None:
+        return None
+    return time_limit - min(len(problem.batches) * SECONDS_PER_BATCH, time_limit * MOST_SHARE)
 
 
 def cross_check(result: Result) -> Result:
@@ -47,25 +55,26 @@ def disagreement(problem: Problem, best: Plan) -> str | None:
         return None
     count = min(max(CHECKED_BATCHES // len(problem.batches), 1), MOST_PLANS)
     plans, data = [best, *random_plans(problem, count)], to_arrays(problem)
-    costs = [time_plan(problem, plan).cost for plan in plans]
+    schedules = [time_plan(problem, plan) for plan in plans]
+    costs = [schedule.cost for schedule in schedules]
     if not _same(problem, costs, [call(evaluate, data, encode(problem, plan)) for plan in plans]):
         return "the plain timing (model/schedule.py) and the compiled one (kernels/timing.py)"
     if not can_branch(problem):  # the bounds build on the standard rules, so those are tried in its place
         problem = replace(problem, timing="standard", mode="iti" if problem.inbound_returns else "ni")
-        plans = [listed_plan(problem), *random_plans(problem, count)]
-    if not _labels_agree(problem, plans):
+        schedules = [time_plan(problem, plan) for plan in [listed_plan(problem), *random_plans(problem, count)]]
+    if not _labels_agree(problem, schedules):
         return "the plain timing (model/schedule.py) and the exact solver (kernels/bounds.py)"
     return None
 
 
-def _labels_agree(problem: Problem, plans: list[Plan]) -> bool:
+def _labels_agree(problem: Problem, schedules: list[Schedule]) -> bool:
     instance, data = problem.instance, to_arrays(problem)
     model = to_model(problem, data)
     if not model.exact_rates and not data.makespan:  # labels then only bound TD, but their times are still exact
-        return _labels_agree(replace(problem, objective="makespan"), plans)
+        problem = replace(problem, objective="makespan")
+        return _labels_agree(problem, [replace(schedule, problem=problem) for schedule in schedules])
     costs, replayed, nothing = [], [], [0] * len(instance.products)
-    for plan in plans:
-        schedule = time_plan(problem, plan)
+    for schedule in schedules:
         trucks = [instance.outbound.index(stay.truck) for stay in schedule.outbound]
         order = Order(
             np.cumsum([nothing, *instance.demand[trucks]], axis=0), data.load[trucks], model.total, model.total

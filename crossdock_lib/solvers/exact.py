@@ -12,7 +12,7 @@ from ..model.plan import Plan, listed_plan
 from ..model.problem import Problem
 from ..model.result import Result
 from ..model.schedule import time_plan
-from .agreement import cross_check
+from .agreement import cross_check, time_to_search
 from .branching import can_branch, compile_early, new_pool, to_model
 from .brute import all_plans, plan_count
 from .encoding import decode, encode, to_arrays
@@ -66,7 +66,7 @@ class Exact:
             object.__setattr__(self, "budget", whole("budget", self.budget, 1))
 
     def __call__(self, problem: Problem, seed: int = 0, start: Plan | None = None) -> Result:
-        with Clock(self.time_limit) as clock:
+        with Clock(time_to_search(problem, self.time_limit)) as clock:
             if can_branch(problem):
                 compile_early(problem)
                 proof = self._first_try(problem, seed, start, clock)

@@ -14,6 +14,7 @@ from ..model.plan import Plan, random_plans, recut
 from ..model.problem import Problem
 from ..model.result import Result
 from ..model.schedule import time_plan
+from .agreement import time_to_search
 from .branching import can_branch, compile_early, new_pool, to_model
 from .encoding import decode, encode, to_arrays
 from .long_search import search_for, search_until
@@ -72,7 +73,7 @@ class Search:
         seconds(self.time_limit)
 
     def __call__(self, problem: Problem, seed: int = 0, start: Plan | None = None) -> Result:
-        with Clock(self.time_limit) as clock:
+        with Clock(time_to_search(problem, self.time_limit)) as clock:
             if self.effort or not self.time_limit:
                 plan = self.plan(problem, seed, clock, start)
             elif problem.own_model:
