@@ -173,12 +173,14 @@ def test_what_would_give_a_wrong_answer_is_refused(kind):
 @pytest.mark.parametrize("save", [csv, lambda rows: workbook(loads=rows)])
 def test_one_truck_too_many_is_refused_before_the_rows_are_cleaned(save, monkeypatch):
     rows = [HEADER, *(["in", truck, product, 5] for truck in range(1001) for product in range(12))]
+    monkeypatch.setattr(source, "QUICK_BYTES", 0)
     monkeypatch.setattr(cells, "Cleaner", None)
     with pytest.raises(InputError, match="limit of 1,000 inbound trucks"):
         read_instance(save(rows))
 
 
-def test_a_sample_counts_no_truck_for_the_wrong_side():
+def test_a_sample_counts_no_truck_for_the_wrong_side(monkeypatch):
+    monkeypatch.setattr(source, "QUICK_BYTES", 0)
     rows = [HEADER, ["in", "I0", "figs", 1], ["out", "O0", "figs", 1]]
     for product, trucks in (("figs", range(1, 500)), ("nuts", range(1, 1000))):
         for side, letter in (("in", "I"), ("out", "O")):  # each group opens with cells that were all seen before

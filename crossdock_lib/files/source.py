@@ -22,6 +22,7 @@ Source: TypeAlias = "str | os.PathLike[str] | IO[Any] | bytes | bytearray | memo
 Tables: TypeAlias = dict[str, list[Row]]  # by the sheet's name; a text file has one table, with no name
 
 MAX_BYTES = 10 * 2**20
+QUICK_BYTES = 2**20  # a file up to this size is split into rows so soon that a sample would save nothing
 OTHER_FORMATS = {
     "JSON": rb'\A\s*(\{\s*"|\[\s*[\[{])',
     "AMPL data": rb"(?m)^[ \t]*(param|set)\b[^;]{0,200}:=",
@@ -37,8 +38,10 @@ def name_of(source: Source) -> str:
 def load(
     source: Source, encoding: str | None, is_header: HeaderTest, notes: list[str], glance: Glance | None = None
 ) -> tuple[str, Tables]:
-    """A source's text, which is empty for a workbook, and its tables. `glance` sees a sample of them first."""
+    """A source's text, which is empty for a workbook, and its tables. `glance` first sees a sample of a large one."""
     data = read_bytes(source)
+    if len(data) <= QUICK_BYTES:
+        glance = None
     if is_workbook(data):
         return "", read_workbook(data, notes, glance)
     for name, sign in OTHER_FORMATS.items():
