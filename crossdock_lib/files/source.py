@@ -106,7 +106,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         raise InputError(f"the file is not {encoding} text; save it as UTF-8, or name its encoding") from None
     if not text.strip():
         raise InputError("the file is empty")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    return re.sub(r"(?<!\r)\r+\n|\r", "\n", text)  # a run of \r is tried once, or a long one would take hours
 
 
 def _unicode_form(data: bytes) -> str | None:
