@@ -20,11 +20,13 @@ from .helpers import EXAMPLES, ROOT, python
 from .test_round_trips import SHAPES, cases, lots_of, warns_of_another_reading
 
 pytestmark = pytest.mark.release
-RELEASES = {"2ba4661": 1, "434bc81": 2}  # with the format of each one's result folders
+RELEASES = {"2ba4661": 1, "434bc81": 2, "64a3917": 2}  # with the format of each one's result folders
 # What docs/code.md called internal: the kernels, and the inner steps of the readers.
-INTERNAL = tuple(
-    f"crossdock_lib.{part}" for part in ["kernels", "files.cells", "files.layouts", "files.source", "files.totals"]
-)
+READERS_STEPS = [
+    "blocks", "cells", "choice", "course", "delimited", "entries", "glance", "headers", "layouts", "limits",
+    "sheet_xml", "source", "totals", "workbooks",
+]  # fmt: skip
+INTERNAL = ("crossdock_lib.kernels", *(f"crossdock_lib.files.{step}" for step in READERS_STEPS))
 
 
 def unpack(commit, folder):
@@ -63,7 +65,7 @@ for file in pathlib.Path("crossdock_lib").rglob("*.py"):
     found[module.__name__] = names = {}
     for name, value in own.items():
         if not any(part.startswith("_") and part != "__call__" for part in name.split(".")):
-            signed = inspect.isfunction(value) or (inspect.isclass(value) and not issubclass(value, (Exception, dict)))
+            signed = inspect.isfunction(value) or (inspect.isclass(value) and not issubclass(value, (Exception, dict, str)))
             parameters = inspect.signature(value).parameters.values() if signed else []
             names[name] = [(p.name, p.kind.name, p.default is not p.empty) for p in parameters] if signed else None
 print(json.dumps(found))
