@@ -9,7 +9,7 @@ import nbformat
 import pytest
 
 from crossdock_lib import InputError, Problem
-from crossdock_lib.pipeline import parameters, stamps
+from crossdock_lib.pipeline import parameters, reproduce, stamps
 from crossdock_lib.pipeline.notebooks import build, read_study
 from crossdock_lib.pipeline.verify import compare, verify
 
@@ -54,6 +54,27 @@ def test_a_build_repeats_exactly_and_skips_what_is_fresh(root, capsys, monkeypat
     assert build(root, root)
     assert "up to date" not in capsys.readouterr().out
     assert outputs(root) == before
+
+
+@pytest.mark.parametrize("damage", [b"", b"\xff\x00", b"[]", b'{"inputs": 1', b"{}"])
+def test_a_damaged_stamp_is_not_fresh(tmp_path, damage):
+    stamps.write(tmp_path, "01_first", "inputs")
+    assert stamps.is_fresh(tmp_path, "01_first", "inputs")
+    stamps.stamp_file(tmp_path, "01_first").write_bytes(damage)
+    assert not stamps.is_fresh(tmp_path, "01_first", "inputs")
+
+
+def test_reproduce_clears_what_a_killed_run_left_and_nothing_else(root, tmp_path_factory, monkeypatch):
+    monkeypatch.setattr(reproduce, "SOURCE", root)
+    monkeypatch.setattr(reproduce, "PARTS", ("notebooks", "data"))
+    folder = tmp_path_factory.mktemp("copy")
+    (folder / ".staging-0123" / "docs").mkdir(parents=True)
+    (folder / ".mine").touch()
+    with pytest.raises(InputError, match="is not empty"):
+        reproduce.reproduce(folder)
+    (folder / ".mine").unlink()
+    assert reproduce.reproduce(folder) == 0
+    assert {path.name for path in folder.iterdir()} == {".cache", "data", "notebooks"}
 
 
 def test_changed_and_failed_studies_leave_the_outputs_alone(root):

@@ -3,6 +3,7 @@
 import json
 import logging
 import re
+import shutil
 import sys
 import time
 from collections.abc import Iterable, Sequence
@@ -36,6 +37,7 @@ def build(
     store = store or root / ".cache" / "runs.sqlite"
     names = _in_order(notebooks, wanted)
     _warn_of_unused(changes, names)
+    abandoned = leftovers(out)
     logging.getLogger("papermill").setLevel(logging.CRITICAL)  # we say ourselves what went wrong
     for name in names:
         needs = [stamps.stamp_file(out, other).read_text() for other in _in_order(notebooks, [name])[:-1]]
@@ -57,7 +59,14 @@ def build(
         print(f"{name}: done in {time.monotonic() - began:.0f} s", flush=True)
     if not wanted:
         _finish(root, out)
+        for folder in abandoned:
+            shutil.rmtree(folder, ignore_errors=True)
     return True
+
+
+def leftovers(folder: Path) -> list[Path]:
+    """The scratch folders that killed runs have left."""
+    return list(folder.glob(".staging-*"))
 
 
 def _warn(message: str) -> None:

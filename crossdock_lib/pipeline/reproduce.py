@@ -6,7 +6,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..files.writing import nearest_folder, staged
 from .bundle import SOURCE
-from .notebooks import build, read_study
+from .notebooks import build, leftovers, read_study
 
 PARTS = ("README.md", "CITATION.cff", "docs", "notebooks", "data")
 
@@ -16,9 +16,10 @@ def reproduce(folder: Path, params: Path | None = None, scheduler: str | None = 
     folder = folder.resolve()
     nearest_folder(folder)
     if not (folder / "data" / "origins.csv").exists():
-        if folder.exists() and any(folder.iterdir()):
+        if folder.exists() and set(folder.iterdir()) - set(leftovers(folder)):
             raise InputError(f"{folder} is not empty; choose a new folder")
         read_study(SOURCE, params)  # refuse bad parameters before anything is written
+        folder.mkdir(parents=True, exist_ok=True)  # or a killed copy would leave its scratch files in the folder above
         with staged(folder) as scratch:
             for part in PARTS:
                 if (SOURCE / part).is_dir():

@@ -71,7 +71,8 @@ def write(scratch: Path, name: str, inputs: str) -> None:
 
 def is_fresh(out: Path, name: str, inputs: str) -> bool:
     """Whether the inputs are those of the last run, and its outputs are still as it left them."""
-    if not stamp_file(out, name).exists():
+    try:
+        stamp = json.loads(stamp_file(out, name).read_text())
+        return stamp["inputs"] == inputs and all(_digest(out / p) == known for p, known in stamp["outputs"].items())
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):  # the stamp is missing or damaged
         return False
-    stamp = json.loads(stamp_file(out, name).read_text())
-    return stamp["inputs"] == inputs and all(_digest(out / p) == known for p, known in stamp["outputs"].items())
