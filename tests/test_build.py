@@ -102,7 +102,7 @@ def test_a_new_notebook_is_told_what_it_misses_and_follows_its_modules(root, cap
     assert build(root, root / "out", root / "my.yml", wanted=["01_mine"])
     warnings = capsys.readouterr().err
     assert "01_mine has no cell tagged `parameters`" in warnings
-    assert "changeover has no effect on the notebooks being run; it is taken by 01_first" in warnings
+    assert "do not take changeover, which only 01_first would use" in warnings
     (root / "notebooks" / "helper.py").write_text("VALUE = 22")
     assert build(root, root / "out", root / "my.yml", wanted=["01_mine"])
     assert nbformat.read(root / "out" / "notebooks" / "01_mine.ipynb", 4).cells[0].outputs[0].text == "22\n"
@@ -186,13 +186,9 @@ def test_a_saved_notebook_does_not_keep_the_parameters_of_its_last_run(root):
     (root / "my.yml").write_text("changeover: 20")
     table = root / "data" / "results" / "t.csv"
     assert build(root, root, root / "my.yml", wanted=["01"])
-    assert (table.read_text(), changes_in(root)) == ("exact,seeded\n20,10\n", {"changeover": 20})
+    assert table.read_text() == "exact,seeded\n20,10\n"
     assert build(root, root, wanted=["01"])
-    assert (table.read_text(), changes_in(root)) == ("exact,seeded\n75,10\n", {"changeover": 75})
-
-
-def changes_in(root):
-    return json.loads((root / "data" / "results" / "settings" / "t.json").read_text())
+    assert table.read_text() == "exact,seeded\n75,10\n"
 
 
 def test_linked_data_counts_and_editors_files_do_not(root, tmp_path_factory):

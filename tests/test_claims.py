@@ -77,9 +77,21 @@ def test_only_the_papers_own_claims_are_counted():
 
 
 def test_the_findings_are_worded_by_their_verdicts(results):
-    assert "does keep produce fresher" in findings.findings()[0]
+    assert "The gain in freshness replicates" in findings.findings()[0]
     change(results / "runs_random_ga.csv", ALL_ITI, "td", "td * 1.3")
-    assert "does not keep produce fresher" in findings.findings()[0]
+    assert "The gain in freshness does not replicate" in findings.findings()[0]
+
+
+def test_the_makespans_story_follows_its_rows(results):
+    assert "ITI makespans replicate" in findings.makespan_story()[0]
+    assert "less than 2.66 and 3.52, where it prints 1.95 and 2.72" in findings.makespan_story()[1]
+    change(results / "table5.csv", "instance == '5'", "makespan_iti", "makespan_iti * 1.2")
+    change(results / "listed_order.csv", "instance > 0", "their least TD", "td_ni")
+    change(results / "listed_baseline.csv", "stand_in", "gain", "gain / 3")
+    table, conflict, baseline = findings.makespan_story()
+    assert "ITI makespans do not replicate" in table
+    assert "conflicts" not in conflict
+    assert "explain little" in baseline and "0.0% reach" in baseline
 
 
 @pytest.mark.parametrize("kept", ["stand_in", "instance == '5'", "instance == 'none of the paper'"])

@@ -22,6 +22,19 @@ def test_notebooks_are_committed_with_clean_outputs(path):
     assert str(ROOT) not in path.read_text("utf-8")
 
 
+def test_the_readme_and_the_report_come_to_the_point():
+    def words(text):
+        return len(re.findall(r"[^\s|]*\w[^\s|]*", re.sub(r"<!--.*?-->|</?\w[^>]*>|\]\(\S+\)", " ", text)))
+
+    assert words((ROOT / "README.md").read_text("utf-8").split("    make all")[0]) <= 220
+    shown = []
+    for cell in nbformat.read(ROOT / "notebooks" / "09_replication_report.ipynb", 4).cells:
+        shown += [cell.source] if cell.cell_type == "markdown" else []
+        shown += [o.data.get("text/markdown", o.data.get("text/html", "")) for o in cell.get("outputs", [])]
+    before, _ = "\n".join(shown).split("## Appendix")
+    assert words(before) <= 1500
+
+
 def test_the_solutions_to_the_exercises_run(monkeypatch):
     monkeypatch.chdir(ROOT / "notebooks")
     cells, names = nbformat.read("10_your_own_experiment.ipynb", 4).cells, {"__name__": "__main__"}

@@ -65,7 +65,8 @@ for file in pathlib.Path("crossdock_lib").rglob("*.py"):
     found[module.__name__] = names = {}
     for name, value in own.items():
         if not any(part.startswith("_") and part != "__call__" for part in name.split(".")):
-            signed = inspect.isfunction(value) or (inspect.isclass(value) and not issubclass(value, (Exception, dict, str)))
+            built_in = inspect.isclass(value) and issubclass(value, (Exception, dict, str))
+            signed = inspect.isfunction(value) or (inspect.isclass(value) and not built_in)
             parameters = inspect.signature(value).parameters.values() if signed else []
             names[name] = [(p.name, p.kind.name, p.default is not p.empty) for p in parameters] if signed else None
 print(json.dumps(found))

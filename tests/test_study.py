@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from crossdock_lib import Instance, Problem, generate_instance, study, write_instance
-from crossdock_lib.study import audit, statistics, taguchi
+from crossdock_lib import InputError, Instance, Problem, generate_instance, study, write_instance
+from crossdock_lib.study import audit, latex, statistics, taguchi
 from crossdock_lib.study.claims import Claim
 from crossdock_lib.study.claims.verdicts import above, within
 from crossdock_lib.study.statistics import Interval
-from crossdock_lib.study.tables import best_by_mode, best_runs, carry_down, gains, paper_table, publish
+from crossdock_lib.study.tables import best_by_mode, best_runs, carry_down, gains, paper_table, publish, side_by_side
 from crossdock_lib.study.workspace import Workspace
 
 from .helpers import ROOT, real
@@ -60,11 +60,23 @@ def test_a_table_by_hand(root):
     )
     assert table.stand_in.tolist() == [False, True, True]
     publish("mine", table, "100% made up.")
-    latex = (root / "data" / "results" / "mine.tex").read_text()
-    assert r"Instance a\&b\_\$ (stand-in)" in latex
-    assert r"Our algorithm & 20.00$\pm$14.14" in latex
-    assert "40.00 (40.00 to 50.00)" in latex
-    assert r"\label{tab:mine}" in latex
+    text = (root / "data" / "results" / "mine.tex").read_text()
+    assert r"a\&b\_\$ (stand-in) & 20.00" in text
+    assert r"\label{tab:mine}" in text
+    compared = side_by_side(table).iloc[:, 0]
+    assert compared["1"].to_dict() == {"The paper": "16.35", "Our algorithm": "20.00 ± 14.14", "Our best": "40.00"}
+    assert compared["Average (with stand-ins)", "Our best"] == "40.00 (40.00 to 45.00)"
+    assert len(compared) == 5
+
+
+def test_a_long_table_goes_on_in_another_and_names_the_engine_that_it_needs():
+    def typeset(names):
+        return latex.table(pd.DataFrame({"TD": "1.00"}, index=names), "Müller's σ.", "tab:x")
+
+    long = typeset([f"day{n}" for n in range(30)])
+    assert (long.count("begin{table}"), long.count("day")) == (2, 30)
+    assert "xelatex" not in long
+    assert "xelatex" in typeset(["苹果"]).splitlines()[0]
 
 
 def test_a_schedule_carries_down_to_batch_sizes_that_divide_its_own():
@@ -97,9 +109,20 @@ def test_taguchi_finds_a_planted_effect():
     assert table.sn[0] == pytest.approx(-20 * np.log10(1.1), abs=0.02)
     assert anova.index[anova.p < 1e-3].tolist() == ["sigma3"]
     assert taguchi.largest_effect(runs)[0] == pytest.approx(100 * (1.1 / 1.05 - 1), abs=0.2)
+    assert taguchi.matters(runs) is True
+    assert taguchi.matters(runs.assign(td=runs.td / runs.response)) is False
+    named_c = runs.rename(columns={"sigma3": "C"})
+    assert taguchi.anova(named_c, ["sigma1", "sigma2", "C", "sigma4"]).p["C"] == anova.p["sigma3"]
     assert anova.df["residual"] == 54 - 10
     better = taguchi.confirm(runs, taguchi.name(settings[0])).loc[taguchi.name(settings[1])]
     assert better.low < better.difference == pytest.approx(-5, abs=0.4)
+
+
+def test_taguchi_refuses_a_list_of_settings_and_a_fourth_level():
+    with pytest.raises(InputError, match="not a list"):
+        taguchi.experiment(real(1), [{"population": 10}], range(2), scenario=[1, 2, 3])
+    with pytest.raises(InputError, match="three different levels"):
+        taguchi.design({"population": [10, 20, 30, 40]})
 
 
 def test_statistics_by_hand():

@@ -15,11 +15,14 @@ from ..model.result import plain
 from ..model.settings import as_problem, takes_keywords_of
 from ..solvers import Solver, as_solver
 
-# The columns that describe a case. The last three are there only if they vary or were given a name.
+# The columns that describe a case. Those of the second line are there only if they vary or were given a name.
+# `study.run` adds those of the third line, and `SOLVER_COLUMNS`, where a case differs from the paper's.
 COLUMNS = (
     "instance", "stand_in", "scenario", "D", "V", "U", "unit_time", "mode", "objective", "timing", "solver", "seed",
     "rates", "mix", "decay_law",
+    "fast_rates", "slow_rates", "fast_products", "rates_file", "own_rates",
 )  # fmt: skip
+SOLVER_COLUMNS = ("algorithm", "population", "generations", "sigma", "operators", "mutate_outbound", "time_limit")
 
 
 @dataclass(frozen=True)

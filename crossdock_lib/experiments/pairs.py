@@ -1,11 +1,12 @@
 """Pair the NI and ITI runs of a table, and work out the gains."""
 
 import warnings
+from typing import Any
 
 import pandas as pd
 
 from ..model.result import percent_deviation
-from .cases import COLUMNS
+from .cases import COLUMNS, SOLVER_COLUMNS
 
 OUTCOMES = ("td", "makespan", "lower_bound", "status", "cost")
 
@@ -47,13 +48,18 @@ def gains(runs: pd.DataFrame, *extra: str) -> pd.DataFrame:
 
 def _paired(runs: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """The outcomes of both modes side by side. Runs that the keys cannot tell apart are paired in their order."""
-    table = runs[[*keys, "mode", *(column for column in OUTCOMES if column in runs)]].reset_index(drop=True)
+    of_solvers = [column for column in SOLVER_COLUMNS if column in runs and column not in keys]
+    outcomes = [column for column in OUTCOMES if column in runs]
+    table = runs[[*keys, "mode", *of_solvers, *outcomes]].reset_index(drop=True)
     table["turn"] = table.groupby([*keys, "mode"], dropna=False, sort=False).cumcount()
     ni, iti = (table[table["mode"] == mode].drop(columns="mode") for mode in ("ni", "iti"))
     on = [*keys, "turn"]
     cases = pd.concat([ni[on], iti[on]]).drop_duplicates()
     pairs = cases.merge(ni, "left", on).merge(iti, "left", on, suffixes=("_ni", "_iti"))
     pairs = pairs.drop(columns="turn").drop_duplicates(ignore_index=True)
+    for column in of_solvers:  # these tell no cases apart, since each mode may have its own
+        both = zip(pairs.pop(f"{column}_ni"), pairs.pop(f"{column}_iti"), strict=True)
+        pairs[column] = [_of_both(in_ni, in_iti) for in_ni, in_iti in both]
     if pairs.duplicated(keys).any():
         warnings.warn(
             "some runs differ though their settings look the same, and were paired in their order; "
@@ -61,3 +67,10 @@ def _paired(runs: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
             stacklevel=3,
         )
     return pairs
+
+
+def _of_both(ni: Any, iti: Any) -> Any:
+    """One cell for a setting that the solvers of the two modes may or may not share."""
+    if pd.isna(ni):
+        return iti
+    return ni if pd.isna(iti) or ni == iti else f"{ni} in NI, {iti} in ITI"

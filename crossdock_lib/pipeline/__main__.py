@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from ..errors import InputError
-from .notebooks import build
+from .notebooks import build, where_to_look
 from .verify import verify
 
 
@@ -29,7 +29,11 @@ def main() -> int:
             return 0
         if options.action == "verify":
             return 0 if verify(root, out, options.params, options.scheduler) else 1
-        return 0 if build(root, out, options.params, options.scheduler, options.notebooks) else 1
+        if not build(root, out, options.params, options.scheduler, options.notebooks):
+            return 1
+        if not options.notebooks:
+            print(where_to_look(out))
+        return 0
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

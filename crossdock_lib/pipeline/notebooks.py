@@ -16,6 +16,7 @@ from papermill import PapermillExecutionError
 from ..errors import InputError, naming
 from ..files.writing import nearest_folder, staged
 from ..study.outputs import RESULTS
+from ..study.saved import mixed_studies, record_file
 from ..study.workspace import Workspace
 from . import parameters, provenance, stamps
 from .execute import execute, read_notebook
@@ -32,7 +33,7 @@ def build(
     store: Path | None = None,
 ) -> bool:
     """Run the wanted notebooks of `root`, and those they need, into `out`. Returns False if one failed."""
-    notebooks, changes = read_study(root, params)
+    notebooks, changes = read_study(root, params, wanted)
     nearest_folder(out)
     store = store or root / ".cache" / "runs.sqlite"
     names = _in_order(notebooks, wanted)
@@ -53,15 +54,27 @@ def build(
             with staged(out) as scratch:
                 execute(name, notebooks[name], changes[name], Workspace(root, out, scratch, store, scheduler))
                 stamps.write(scratch, name, inputs)
+                saved = [path.stem for path in (scratch / RESULTS).glob("*.csv")]
         except (PapermillExecutionError, DeadKernelError) as error:
             print(f"{name} failed, and its last good outputs are untouched: {_cause(error)}", file=sys.stderr)
             return False
+        for table in saved:
+            (out / record_file(table)).unlink(missing_ok=True)
         print(f"{name}: done in {time.monotonic() - began:.0f} s", flush=True)
+    if mixed := mixed_studies(out):
+        _warn(mixed)
     if not wanted:
         _finish(root, out)
         for folder in abandoned:
             shutil.rmtree(folder, ignore_errors=True)
     return True
+
+
+def where_to_look(out: Path) -> str:
+    """The last line of a whole run."""
+    shown = out.relative_to(Path.cwd()) if out.is_relative_to(Path.cwd()) else out
+    report = shown / "notebooks" / "09_replication_report.ipynb"
+    return f"The report is {report}. The tables are in {shown / RESULTS}, and the figures in {shown / 'figures'}."
 
 
 def leftovers(folder: Path) -> list[Path]:
@@ -74,10 +87,11 @@ def _warn(message: str) -> None:
 
 
 def _warn_of_unused(changes: dict[str, dict[str, Any]], running: list[str]) -> None:
-    for parameter in dict.fromkeys(parameter for own in changes.values() for parameter in own):
-        takers = [name for name, own in changes.items() if parameter in own]
-        if not set(takers) & set(running):
-            _warn(f"{parameter} has no effect on the notebooks being run; it is taken by {', '.join(takers)}")
+    given = dict.fromkeys(parameter for own in changes.values() for parameter in own)
+    unused = [parameter for parameter in given if not any(parameter in changes[name] for name in running)]
+    takers = [name for name, own in changes.items() if own.keys() & unused]
+    if unused:
+        _warn(f"the notebooks being run do not take {', '.join(unused)}, which only {', '.join(takers)} would use")
 
 
 def _cause(error: Any) -> str:
@@ -87,8 +101,10 @@ def _cause(error: Any) -> str:
     return error.evalue if error.ename in ("InputError", "RunError") else str(error)
 
 
-def read_study(root: Path, params: Path | None) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
-    """The notebooks by name, and the changed parameters of each. Raises if any value cannot work."""
+def read_study(
+    root: Path, params: Path | None, wanted: Sequence[str] = ()
+) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+    """The notebooks by name, and the changed parameters of each. Raises if a value cannot work in a `wanted` one."""
     notebooks, defaults = {}, {}
     for path in sorted((root / "notebooks").glob("[0-9][0-9]_*.ipynb")):
         with naming(path.name):
@@ -98,9 +114,9 @@ def read_study(root: Path, params: Path | None) -> tuple[dict[str, Any], dict[st
         raise InputError(f"{root} has no numbered notebooks in notebooks/")
     changes = parameters.read_changes(params, {k: v for values in defaults.values() for k, v in values.items()})
     own = {name: {k: v for k, v in changes.items() if k in values} for name, values in defaults.items()}
-    for name, values in defaults.items():
+    for name in _in_order(notebooks, wanted):
         with naming(name):
-            parameters.check_instances(values | own[name], root)
+            parameters.check_instances(defaults[name] | own[name], root)
     parameters.check_products_are_used(changes, [values | own[name] for name, values in defaults.items()], root)
     return notebooks, own
 

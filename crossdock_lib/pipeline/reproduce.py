@@ -6,7 +6,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..files.writing import nearest_folder, staged
 from .bundle import SOURCE
-from .notebooks import build, leftovers, read_study
+from .notebooks import build, leftovers, read_study, where_to_look
 
 PARTS = ("README.md", "CITATION.cff", "docs", "notebooks", "data")
 
@@ -28,5 +28,5 @@ def reproduce(folder: Path, params: Path | None = None, scheduler: str | None = 
                     shutil.copy(SOURCE / part, scratch)
     if not build(folder, folder, params, scheduler):
         return 1
-    print(f"Start with {folder / 'notebooks' / '09_replication_report.ipynb'}")
+    print(where_to_look(folder))
     return 0

@@ -1,5 +1,7 @@
 """Render the notebooks and the docs, with Sphinx and MyST-NB, as a static site that needs no network."""
 
+import html
+import inspect
 import re
 import shutil
 import subprocess
@@ -7,17 +9,21 @@ import sys
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from ..errors import InputError
 from ..files.writing import staged
+from ..study.claims import CLAIMS
+from ..study.saved import mixed_studies
 from ..study.workspace import RESULTS
 from .notebooks import HEADLINE
 
 SETTINGS = Path(__file__).with_name("sphinx_site")
 LINKABLE = ("docs", "data", "figures", "crossdock_lib", "tests", ".ci")
+_CLAIM_LINK = r"\[`(\w+)`\]\(\.\./crossdock_lib/study/claims/\w+\.py\)"
 # The sidebar. A page is listed under the first pattern that fits it.
 CONTENTS = {
     "Start here": ["notebooks/09_*", "notebooks/00_*"],
@@ -50,11 +56,16 @@ def render(root: Path, out: Path) -> Path:
         for file in filter(Path.is_file, root.glob("[!.]*")):
             shutil.copy(file, source)
         for path in notebooks:
-            _fold(path, source / "notebooks" / path.name)
+            is_tutorial = any(path.match(f"{pattern}.ipynb") for pattern in CONTENTS["Tutorials"])
+            _fold(path, source / "notebooks" / path.name, show_code=is_tutorial)
         (source / "docs").mkdir(exist_ok=True)
         (source / "docs" / "reference.rst").write_text(_reference(), "utf-8")
+        (source / "docs" / "claims.md").write_text(_claims(), "utf-8")
         (source / "README.md").write_text(_readme(root, out) + _sidebar(source), "utf-8")
         options = ["--quiet", "--conf-dir", str(SETTINGS), "--doctree-dir", scratch]
+        if mixed := mixed_studies(out):
+            print(f"warning: {mixed}", file=sys.stderr)
+            options += ["--define", f"html_theme_options.announcement={html.escape(mixed)}"]
         if subprocess.run([sys.executable, "-m", "sphinx", *options, source, built]).returncode:
             raise InputError("Sphinx could not build the site; its message is above")
         shutil.copytree(built, site, dirs_exist_ok=True)
@@ -65,7 +76,9 @@ def render(root: Path, out: Path) -> Path:
 def _readme(root: Path, out: Path) -> str:
     """The first page. That of a changed study has its own headline, which opens with the changes."""
     text, headline = (root / "README.md").read_text("utf-8"), out / RESULTS / "headline.md"
-    return HEADLINE.sub(lambda _: headline.read_text("utf-8"), text) if headline.exists() else text
+    if headline.exists():
+        text = HEADLINE.sub(lambda _: headline.read_text("utf-8"), text)
+    return f"{text}\n\nThe [API reference](docs/reference.rst) describes every public function and class."
 
 
 def _reference() -> str:
@@ -77,22 +90,39 @@ def _reference() -> str:
     return "\n".join(lines)
 
 
-def _fold(path: Path, target: Path) -> None:
+def _claims() -> str:
+    """The page with the source of each claim's function, to which the report's links lead on the site."""
+    parts = ["# The tests of the claims", "Each function tests one statement of the report on the saved results."]
+    parts += [f"## {claim.__name__}\n\n```python\n{inspect.getsource(claim)}```" for claim in CLAIMS]
+    return "\n\n".join(parts)
+
+
+def _fold(path: Path, target: Path, show_code: bool) -> None:
     """Copy a notebook with its code folded. Generated sentences become text cells, so that their headings count."""
     try:
         notebook, cells = nbformat.read(path, as_version=4), []
     except (ValueError, nbformat.ValidationError):
         raise InputError(f"{path.name}: this is not a readable notebook") from None
+    section, code_tags = path.stem, [] if show_code else ["hide-input"]
     for cell in notebook.cells:
-        cells.append(new_code_cell(cell.source, metadata={"tags": ["hide-input"]}) if "outputs" in cell else cell)
+        cells.append(new_code_cell(cell.source, metadata={"tags": code_tags}) if "outputs" in cell else cell)
+        if cell.cell_type == "markdown":
+            section = [section, *re.findall("^#+ (.*)", cell.source, re.M)][-1]
         for output in cell.get("outputs", []):
             if "text/markdown" in output.get("data", {}):
-                cells.append(new_markdown_cell(output.data["text/markdown"]))
+                text = re.sub(_CLAIM_LINK, r"[`\1`](../docs/claims.md#\1)", output.data["text/markdown"])
+                cells.append(new_markdown_cell(text))
             else:
-                cells.append(new_code_cell("...", outputs=[output], metadata={"tags": ["remove-input"]}))
+                metadata = {"tags": ["remove-input"], "mystnb": {"image": {"alt": _alt(output, section)}}}
+                cells.append(new_code_cell("...", outputs=[output], metadata=metadata))
     if not any(cell.cell_type == "markdown" and re.search("^#+ ", cell.source, re.M) for cell in cells):
         cells.insert(0, new_markdown_cell(f"# {path.stem}"))  # the sidebar lists only pages with a title
     nbformat.write(new_notebook(cells=cells, metadata={"language_info": {"name": "ipython3"}}), target)
+
+
+def _alt(output: Any, section: str) -> str:
+    """What a picture shows: as `study.save_figure` was told, or else the section that it stands in."""
+    return output.get("metadata", {}).get("alt") or f"The chart of the section “{section}”"
 
 
 def _sidebar(source: Path) -> str:

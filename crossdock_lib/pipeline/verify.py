@@ -37,7 +37,7 @@ def compare(old: Path, new: Path) -> list[str]:
         print(f"Test applied: exact results agree to {EXACT:g}, seeded ones within their spread.")
     else:
         print("This platform made the tables. Test applied: every table is identical, byte for byte.")
-    names = {name for folder in (old, new) for name in _result_files(folder / RESULTS)}
+    names = {path.name for folder in (old, new) for path in (folder / RESULTS).glob("[!.]*") if path.is_file()}
     faults = []
     for name in sorted(names - {provenance.FILE}):
         before, after = old / RESULTS / name, new / RESULTS / name
@@ -45,7 +45,7 @@ def compare(old: Path, new: Path) -> list[str]:
             faults.append(f"{name} is {'no longer made' if before.exists() else 'missing'}")
         elif before.read_text("utf-8") == after.read_text("utf-8"):
             continue
-        elif not unlike or name.startswith("settings/"):
+        elif not unlike:
             faults.append(f"{name} differs")
         elif before.suffix == ".csv":
             spread = json.loads((new / SPREADS / f"{after.stem}.json").read_text())
@@ -60,12 +60,6 @@ def compare(old: Path, new: Path) -> list[str]:
     ):
         faults.append("the headline in README.md differs from headline.md")
     return faults
-
-
-def _result_files(results: Path) -> list[str]:
-    """The tables and texts, and the records of their settings."""
-    paths = [*results.glob("[!.]*"), *results.glob("settings/[!.]*")]
-    return [path.relative_to(results).as_posix() for path in paths if path.is_file()]
 
 
 def _differences(before: Path, after: Path, spread: dict[str, list[float]]) -> list[str]:

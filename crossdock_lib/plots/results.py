@@ -74,16 +74,16 @@ def name_instances(ax: Axes, table: pd.DataFrame) -> None:
     ax.set_xlabel("Instance (* stand-in)" if rows.stand_in.any() else "Instance")
 
 
-def _three_sources(ax: Axes, pairs: pd.DataFrame, x: str, paper: pd.Series, shift: Any = np.asarray) -> None:
+def _three_sources(ax: Axes, pairs: pd.DataFrame, x: str, paper: pd.Series) -> None:
     """The mean gain at each `x`: of the best schedules, of the genetic algorithm, and in the paper."""
     colour = GENERATED if pairs.stand_in.all() else GAIN
     exact = pairs[pairs.solver == "exact"].groupby(x).agg({"td_pd": "mean", "proven": "all"})
     seeds = pairs[pairs.solver == "ga"].groupby([x, "seed"]).td_pd.mean().groupby(x).agg(["mean", "std"])
-    line(ax, shift(exact.index), exact.td_pd, exact.proven, colour)
-    ax.errorbar(shift(seeds.index), seeds["mean"], seeds["std"], color=colour, elinewidth=0.8, **GENETIC)
+    line(ax, exact.index, exact.td_pd, exact.proven, colour)
+    ax.errorbar(seeds.index, seeds["mean"], seeds["std"], color=colour, elinewidth=0.8, **GENETIC)
     shared = paper[paper.index.isin(pairs[x])].dropna()
     if len(shared):
-        ax.plot(shift(shared.index), shared, label="the paper", **PUBLISHED)
+        ax.plot(shared.index, shared, label="the paper", **PUBLISHED)
 
 
 def _name_sources(ax: Axes, pairs: pd.DataFrame) -> None:
@@ -114,17 +114,19 @@ def sensitivity(pairs: pd.DataFrame, x: str, paper: pd.DataFrame | pd.Series, la
 
 
 def scenarios(pairs: pd.DataFrame, paper: pd.DataFrame) -> Figure:
-    """Fig. 6: PD by instance and scenario, from the genetic algorithm, the exact solver and the paper."""
-    figure, ax = plt.subplots(figsize=(10, 4.2))
-    ordered = pairs.sort_values("stand_in", kind="stable")
-    for place, (name, own) in enumerate(ordered.groupby("instance", sort=False)):
-        theirs = paper.reindex([name]).iloc[0]
-        _three_sources(ax, own, "scenario", theirs, lambda scenario, place=place: place + (scenario - 2) / 4)
-        ax.axvline(place + 0.5, color="0.85", linewidth=0.8)
-    name_instances(ax, ordered)
-    ax.grid(False, axis="x")
-    ax.set(ylabel=PD, xlim=(-0.5, place + 0.5), title="For each instance, scenarios 1, 2 and 3 from left to right")
-    _name_sources(ax, pairs)
+    """Fig. 6: PD across the instances with a curve for each scenario, in the paper and by our genetic algorithm."""
+    ours = pairs[pairs.solver == "ga"].pivot_table("td_pd", "instance", "scenario", sort=False)
+    theirs = paper.reindex(ours.index)
+    panels = {"The paper, on its own instances": (theirs, PAPER)} if theirs.notna().any(axis=None) else {}
+    panels["Our genetic algorithm (mean of its runs)"] = ours, GAIN
+    figure, [axes] = plt.subplots(1, len(panels), figsize=(10, 3.9), sharey=True, squeeze=False)
+    for ax, (title, (gains, colour)) in zip(axes, panels.items(), strict=True):
+        for scenario, style in zip(gains, cycle(["o-", "s--", "^:"])):
+            ax.plot(range(len(gains)), gains[scenario], style, color=colour, markersize=5, label=f"scenario {scenario}")
+        ax.set_title(title)
+        name_instances(ax, pairs[pairs.solver == "ga"].assign(stand_in=pairs.stand_in & (gains is ours)))
+    axes[0].set_ylabel(PD)
+    legend(axes[0])
     return figure
 
 

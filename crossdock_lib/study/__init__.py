@@ -9,15 +9,16 @@ from ..model.result import percent_above, percent_deviation
 from ..solvers.brute import all_plans, plan_count
 from ..solvers.exact import WithinMakespan
 from ..solvers.genetic import pmx
-from .assumptions import describe, for_generated, model, model_of
+from .assumptions import describe, for_generated, model, model_of, say_rates
 from .cases import grid, problem, run
-from .changes import beside
+from .matching import beside
 from .outputs import (
     CELL,
     answer_here,
     load_table,
     save_best,
     save_figure,
+    save_latex,
     save_runs,
     save_table,
     save_text,
@@ -32,6 +33,7 @@ from .workspace import instances, origin, published, shares_products, sizes_of
 __all__ = [
     "CELL", "WithinMakespan", "all_plans", "answer_here", "batch_count", "beside", "describe", "escape",
     "for_generated", "grid", "instances", "listed_plan", "load_table", "model", "model_of", "origin", "percent_above",
-    "percent_deviation", "plan_count", "pmx", "problem", "published", "run", "save_best", "save_figure", "save_runs",
-    "save_table", "save_text", "say", "setup", "shares_products", "show", "sizes_of", "spread_of",
+    "percent_deviation", "plan_count", "pmx", "problem", "published", "run", "save_best", "save_figure", "save_latex",
+    "save_runs", "save_table", "save_text", "say", "say_rates", "setup", "shares_products", "show", "sizes_of",
+    "spread_of",
 ]  # fmt: skip

@@ -5,13 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
+from ..experiments.cases import as_list
 from ..files import read_rates
+from ..model.choices import OBJECTIVES
 from ..model.instance import Instance
 from ..model.problem import Problem
 from ..model.rates import Mix, Rate
+from ..model.readings import READINGS
 from . import changes
 from .cases import problem
-from .outputs import say
+from .outputs import load_table, say
 from .words import escape, named
 from .workspace import here
 
@@ -43,17 +46,19 @@ def model(
 
 
 def model_of(*tables: str) -> dict[str, Any]:
-    """The `model` with which earlier notebooks computed these tables. They must agree on it."""
-    names = ("timing", "fast_rates", "slow_rates", "fast_products", "rates_file")
-    first, *others = (changes.DEFAULTS | changes.settings_of(table) for table in tables)
+    """The `model` with which earlier notebooks computed these tables, with their unit time and objective."""
+    first, *others = (changes.DEFAULTS | changes.settings_in(load_table(table), table) for table in tables)
     for table, settings in zip(tables[1:], others, strict=True):
-        for name in names:
+        for name in sorted(changes.MODEL - {"changeover", "transfer", "batch"}):
             if settings[name] != first[name]:
                 raise InputError(f"{tables[0]} and {table} differ in {name}; run both their notebooks with one value")
-    for name in ("unit_time", "decay_law"):
-        if first[name] != changes.STATED[name]:
-            raise InputError(f"{tables[0]} has another {name}, which this notebook cannot take over")
-    return model(*(first[name] for name in names))
+    for name, ours in (("timing", READINGS), ("objective", OBJECTIVES), ("decay_law", ["exponential"])):
+        if first[name] not in list(ours):
+            raise InputError(f"{tables[0]} has the {name} {first[name]}, which this notebook cannot take over")
+    found = model(*(first[name] for name in ("timing", "fast_rates", "slow_rates", "fast_products", "rates_file")))
+    if first["own_rates"]:
+        found["rates"] = {name: Rate(*rate) for rates in as_list(first["own_rates"]) for name, rate in rates.items()}
+    return found | {name: first[name] for name in ("unit_time", "objective") if first[name] != changes.STATED[name]}
 
 
 def for_generated(settings: dict[str, Any]) -> dict[str, Any]:
@@ -83,10 +88,17 @@ def describe(settings: dict[str, Any], instances: Iterable[Instance] = ()) -> st
         sentences.append("But an instance whose products are in your rates file takes those rates in all three.")
     shown = [instance for instance in instances if not instance.stand_in]
     own = {name: value for name, value in settings.items() if name in ("mix", "rates")}
-    cases = [problem(instance, mode="ni", scenario=settings.get("scenario", 1), **own) for instance in shown]
+    scenario = as_list(settings.get("scenario", 1))[0]
+    cases = [problem(instance, mode="ni", scenario=scenario, **own) for instance in shown]
     if cases and all(case.rates for case in cases):
         sentences = ["The rates are those of your rates file, so the three scenarios are the same."]
     return " ".join([*sentences, *map(_fast_products, cases)])
+
+
+def say_rates(settings: dict[str, Any], instances: Iterable[Instance] = ()) -> None:
+    """`describe` the rates if they, or the fast products, are not the default ones of notebook 01."""
+    if settings["mix"] != Mix() or settings.get("rates"):
+        say(describe(settings, instances))
 
 
 def _fast_products(case: Problem) -> str:

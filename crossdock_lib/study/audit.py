@@ -14,8 +14,9 @@ from ..model.result import percent_above, percent_deviation
 from ..model.schedule import time_plan
 from ..solvers.brute import all_plans
 from ..solvers.exact import least_makespan
-from .changes import STATED, beside
-from .workspace import instances, published
+from .changes import STATED
+from .matching import beside, papers_cases
+from .workspace import OWN_ORIGIN, instances, of_the_paper, origin, published
 
 PAPER_D, PAPER_V = STATED["changeover"], STATED["transfer"]
 PRINTED_VARIANCES = {"td_pd": 27.2, "makespan_pd": 77.9}  # in the text of the paper's section 3.2
@@ -47,20 +48,27 @@ def variances() -> pd.DataFrame:
     return pd.DataFrame({"printed": PRINTED_VARIANCES, "computed": computed})
 
 
-def published_tds(names: Iterable[str] | None = None) -> pd.DataFrame:
+def published_tds(names: pd.DataFrame | Iterable[str] | None = None) -> pd.DataFrame:
     """The TDs of Tables 5 and 6, a row for each instance and scenario. With `names`, those that may stand `beside`."""
     first, others = (published(n) if names is None else beside(n, names) for n in (5, 6))
     tables = {1: first, **{n: others.rename(columns=lambda c, n=n: c.removeprefix(f"s{n}_")) for n in (2, 3)}}
     return pd.concat(tables, names=["scenario"])[["td_ni", "td_iti"]].dropna().reset_index()
 
 
-def fit(pairs: pd.DataFrame, paper: pd.DataFrame | None = None) -> pd.DataFrame:
-    """A row for each published TD of a known instance, and how far it is `off` ours in the `gains`, in percent.
+def _known_cases(pairs: pd.DataFrame, but: str) -> pd.DataFrame:
+    """The rows that are the paper's cases on its own instances. Ours were `fitted` to, and a user's files were not."""
+    known = papers_cases(split_stand_ins(pairs)[0], [but])
+    fitted = {one.name: origin(one) != OWN_ORIGIN for one in instances(of_the_paper(known.instance.unique()))}
+    known = known[known.instance.isin(list(fitted))]
+    return known.assign(fitted=known.instance.map(fitted).astype(bool))
 
-    `paper` holds the `published_tds`. By default it has those that may stand beside this notebook's results.
+
+def fit(pairs: pd.DataFrame, paper: pd.DataFrame | None = None) -> pd.DataFrame:
+    """A row for each published TD whose case is among the `gains`, and how far it is `off` ours, in percent.
+
+    `fitted` says whether we had that value in view when we chose the timing. `paper` holds the `published_tds`.
     """
-    known, _ = split_stand_ins(pairs)
-    paper = published_tds(known.instance.unique()) if paper is None else paper
+    known, paper = _known_cases(pairs, but="scenario"), published_tds() if paper is None else paper
     both = known.merge(paper, on=["instance", "scenario"], suffixes=("", "_paper"))
     modes = (
         both.assign(off=percent_above(both[f"td_{m}_paper"], both[f"td_{m}"]), proven=both[f"status_{m}"] == "optimal")
@@ -77,15 +85,15 @@ def by_value(table: pd.DataFrame) -> pd.DataFrame:
 def further_cells(by_d: pd.DataFrame, by_v: pd.DataFrame) -> pd.DataFrame:
     """Our mean gain over seeds, in those cases of known instances that Tables 7 and 8 print and Table 5 does not.
 
-    Each row has the `paper`'s gain, and the `error` of ours in points. No reading was fitted to these cells.
+    Each row has the setting that is `varied`, the `paper`'s gain, and the `error` of ours in points.
     """
     cells = []
     for pairs, table, by, usual in ((by_d, 7, "D", PAPER_D), (by_v, 8, "V", PAPER_V)):
         cases = [column for column in ("instance", "timing", by) if column in pairs]
-        known = split_stand_ins(pairs)[0].groupby(cases, sort=False, as_index=False).td_pd.mean()
-        printed = by_value(beside(table, known.instance.unique())).drop(columns=usual).stack().to_dict()
+        known = _known_cases(pairs, but=by).groupby(cases, sort=False, as_index=False).td_pd.mean()
+        printed = by_value(published(table)).drop(columns=usual).stack().to_dict()
         paper = [printed.get(cell, np.nan) for cell in zip(known.instance, known[by], strict=True)]
-        cells.append(known.assign(paper=np.array(paper, float)).dropna(subset="paper"))
+        cells.append(known.assign(varied=by, paper=np.array(paper, float)).dropna(subset="paper"))
     both = pd.concat(cells, ignore_index=True)
     return both.assign(error=(both.td_pd - both.paper).abs())
 
@@ -98,13 +106,14 @@ def listed_makespans(names: Iterable[str]) -> pd.DataFrame:
 
 
 def listed_order(problems: Iterable[Problem]) -> pd.DataFrame:
-    """Table 5's NI makespan, that of the trucks in listed order, and how many NI plans give the published one."""
+    """Table 5's NI makespan, that of the listed order, and the NI plans that give the published one, with their TD."""
     rows = {}
     for problem in problems:
         printed = published(5).makespan_ni[problem.instance.name]
-        makespans = [time_plan(problem, plan).makespan for plan in all_plans(problem)]
-        rows[problem.instance.name] = printed, makespans[0], makespans.count(printed), len(makespans)
-    columns = ["published", "listed order", "plans with the published makespan", "all plans"]
+        timed = [(one.makespan, one.td) for one in (time_plan(problem, plan) for plan in all_plans(problem))]
+        losses = [td for makespan, td in timed if makespan == printed]
+        rows[problem.instance.name] = printed, timed[0][0], len(losses), len(timed), min(losses, default=np.nan)
+    columns = ["published", "listed order", "plans with the published makespan", "all plans", "their least TD"]
     return pd.DataFrame(rows.values(), pd.Index(rows, name="instance"), columns)
 
 
@@ -114,7 +123,7 @@ def repeated_cells() -> pd.DataFrame:
     return pd.DataFrame(columns).drop("average")
 
 
-def scenario_pds(names: Iterable[str] | None = None) -> pd.DataFrame:
+def scenario_pds(names: pd.DataFrame | Iterable[str] | None = None) -> pd.DataFrame:
     """The PD of each instance under scenarios 1-3, and their averages. With `names`, those that may stand `beside`."""
     first, others = (published(n) if names is None else beside(n, names) for n in (5, 6))
     return pd.DataFrame({1: first.td_pd, 2: others.s2_pd, 3: others.s3_pd})

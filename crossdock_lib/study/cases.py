@@ -1,4 +1,4 @@
-"""`grid` and `run` for the study: each instance gets the rates that fit it, and the study learns what was run."""
+"""`grid` and `run` for the study: each instance gets the rates that fit it, and each row says what was run."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -10,7 +10,7 @@ from .. import experiments
 from ..experiments.cases import as_list
 from ..model.instance import Instance
 from ..model.problem import Problem, name_of
-from ..model.rates import Mix
+from ..model.rates import Mix, Rate
 from ..model.settings import as_problem, takes_keywords_of
 from ..solvers import Genetic
 from . import changes
@@ -22,8 +22,6 @@ def _fitted(instance: Instance, settings: dict[str, Any]) -> dict[str, Any]:
     others = {name: value for name, value in settings.items() if name != "rates"}
     rates, mix = settings.get("rates"), settings.get("mix")
     if rates and shares_products(instance, rates):
-        if file := getattr(rates, "file", None):
-            changes.note({"rates_file": file})
         return {name: value for name, value in settings.items() if name not in ("scenario", "mix")}
     named = mix.fast_products if isinstance(mix, Mix) and not isinstance(mix.fast_products, str) else ()
     if named and not shares_products(instance, named):
@@ -52,8 +50,10 @@ def grid(
         if "rates" not in own:
             cases += found
             continue
+        file = getattr(own["rates"], "file", None)
         for scenario in as_list(settings.get("scenario", 1)):
-            cases += [replace(case, labels=(*case.labels, ("scenario", scenario))) for case in found]
+            labels = {"scenario": scenario, "rates_file": file} if file else {"scenario": scenario}
+            cases += [replace(case, labels=(*case.labels, *labels.items())) for case in found]
     return cases
 
 
@@ -61,29 +61,47 @@ def grid(
 def run(cases: Sequence[experiments.Case], **options: Any) -> pd.DataFrame:
     """`crossdock_lib.run` with the compendium's stored runs, on the build's cluster if it has one.
 
+    The table gets a further column, such as `population` or `fast_rates`, for each setting in which a case differs
+    from the paper's.
+
     Parameters
     ----------
     cases
         From `grid`.
     **options
-        `jobs`, `gap` and `keep`, as for `crossdock_lib.run`.
+        Such as `jobs`, `gap` and `keep`, as for `crossdock_lib.run`.
     """
-    for case in cases:
-        changes.note(_never_varied(case))
-    return experiments.run(cases, store=here().store, scheduler=here().scheduler, **options)
+    runs = experiments.run(cases, store=here().store, scheduler=here().scheduler, **options)
+    settings = pd.DataFrame([_of_rates(case) | _of_algorithm(case) for case in cases]).map(changes.as_cell)
+    return runs.join(settings[changes.unusual(settings)])
 
 
-def _never_varied(case: experiments.Case) -> dict[str, Any]:
-    """Settings that no experiment of the paper's study varies, so that any other value in a case is a change."""
-    settings: dict[str, Any] = {}
-    if case.problem.unit_time != changes.STATED["unit_time"]:
-        settings["unit_time"] = case.problem.unit_time
-    if case.problem.decay_law:
-        settings["decay_law"] = name_of(case.problem.decay_law)
-    if callable(case.problem.timing):
-        settings["timing"] = name_of(case.problem.timing)
-    if isinstance(case.solver, Genetic):
-        settings |= {"population": case.solver.population, "generations": case.solver.generations}
-        if case.solver.own_operators:
-            settings["operators"] = ", ".join(map(name_of, case.solver.own_operators.values()))
-    return settings
+def _of_rates(case: experiments.Case) -> dict[str, Any]:
+    """How the goods of a case decay. Rates from a file are known by the label that `grid` gave them."""
+    rates, mix = case.problem.rates, case.problem.mix
+    if "rates_file" in dict(case.labels):
+        return {}
+    if rates:
+        return {"own_rates": {product: _as_numbers(rate) for product, rate in rates.items()}}
+    products = mix.fast_products if isinstance(mix.fast_products, str) else list(mix.fast_products)
+    return {"fast_rates": _as_numbers(mix.fast), "slow_rates": _as_numbers(mix.slow), "fast_products": products}
+
+
+def _as_numbers(rate: Rate) -> list[float]:
+    return [rate.truck, rate.dock] if rate.freshness == 1 else [rate.truck, rate.dock, rate.freshness]
+
+
+def _of_algorithm(case: experiments.Case) -> dict[str, Any]:
+    """The settings of a genetic algorithm, or of whatever takes its place under the name "ga"."""
+    solver = case.solver
+    if not isinstance(solver, Genetic):
+        return {"algorithm": name_of(solver)} if case.name == "ga" else {}
+    return {
+        "algorithm": name_of(solver) if case.start is None else f"{name_of(solver)} from a given start",
+        "population": solver.population,
+        "generations": solver.generations,
+        "sigma": list(solver.sigma),
+        "operators": ", ".join(map(name_of, solver.own_operators.values())) or changes.STATED["operators"],
+        "mutate_outbound": solver.mutate_outbound,
+        "time_limit": solver.time_limit,
+    }

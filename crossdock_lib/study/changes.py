@@ -1,58 +1,90 @@
-"""The one place that compares a study with the paper's, and decides which published values may stand beside ours.
+"""How a table differs from the paper's study. That is read off its rows, which say what was run.
 
-A notebook's settings are the values in force in its kernel, however they got there. Each table that it saves carries
-them in data/results/settings, and a notebook that loads the table inherits them.
+A setting has the name of the notebooks' parameter. A row with no cell for it has the paper's value.
 """
 
-import json
+import ast
+import re
 from collections.abc import Collection, Iterable, Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from .words import escape, listed
-from .workspace import RESULTS, here, of_the_paper, published
+from .workspace import of_the_paper, published
 
-SETTINGS = RESULTS / "settings"
 STATED: dict[str, Any] = {  # what the paper says
     "instances": [1, 2, 3, 4, 5, 6, 7, 8, 9, 10],
     "changeover": 75,
     "transfer": 100,
     "batch": 100,
     "unit_time": 1,
+    "objective": "td",
     "fast_rates": [5e-6, 1e-5],
     "slow_rates": [1e-6, 2e-6],
     "rates_file": None,
+    "own_rates": None,
     "decay_law": "exponential",
-    "scenario": 1,  # of Tables 7 and 8
+    "scenario": 1,  # where it runs only one
+    "algorithm": "genetic",
     "population": 1000,
     "generations": 500,
     "sigma": [0.6, 0.8, 0.1, 0.2],
     "operators": "roulette, PMX and swap",
+    "time_limit": None,
     "changeovers": [0, 25, 50, 75, 100, 125],
     "transfers": [0, 25, 50, 75, 100, 125],
     "levels": [[0.5, 0.6, 0.7], [0.7, 0.8, 0.9], [0.1, 0.2, 0.3], [0.1, 0.2, 0.3]],
     "replicates": 3,
 }
-LEFT_OPEN: dict[str, Any] = {  # our choices where it is silent; with others a study still compares with the paper
+LEFT_OPEN: dict[str, Any] = {  # our own choices; with others a study still compares with the paper
     "timing": "standard",
     "fast_products": "first",
+    "mutate_outbound": True,
     "seeds": 10,
     "samples": 20,
     "density": 0.5,
 }
 DEFAULTS = STATED | LEFT_OPEN
 
-RATES = {"fast_rates", "slow_rates", "rates_file", "decay_law", "fast_products"}
-MODEL = {"changeover", "transfer", "batch", "unit_time", *RATES}
-ALGORITHM = {"population", "generations", "sigma", "operators"}
-TABLE_DEPENDS_ON = {
-    5: MODEL | ALGORITHM,
-    6: MODEL | ALGORITHM,
-    7: MODEL - {"changeover"} | ALGORITHM | {"scenario"},
-    8: MODEL - {"transfer"} | ALGORITHM | {"scenario"},
+RATES = {"fast_rates", "slow_rates", "rates_file", "own_rates", "decay_law", "fast_products"}
+MODEL = {"changeover", "transfer", "batch", "unit_time", "objective", "timing", *RATES}
+ALGORITHM = {"algorithm", "population", "generations", "sigma", "operators", "mutate_outbound", "time_limit"}
+_SYMBOLS = {"changeover": "D", "transfer": "V", "batch": "U"}
+# The column of each setting that a single run has.
+COLUMN = {name: _SYMBOLS.get(name, name) for name in DEFAULTS if name in {*MODEL, *ALGORITHM, "scenario", "density"}}
+
+# What our study varies on purpose in each of its tables, and is therefore no change there.
+_SWEEPS = {
+    "runs_overview": ["instances"],
+    "runs_tie": ["instances"],
+    "batch_counts": ["batch"],
+    "runs_mutation": ["mutate_outbound"],
+    "runs_l9": ["sigma", "seeds"],
+    "runs_factorial": ["sigma", "seeds"],
+    "runs_confirmation": ["seeds"],
+    "taguchi_confirmation": ["sigma"],
+    "runs_changeover": ["changeover"],
+    "runs_transfer": ["transfer"],
+    "optima": ["changeover", "transfer"],
+    "gaps": ["changeover", "transfer"],
+    "runs_search": ["seeds"],
+    "cp_sat": ["objective"],
+    "runs_density": ["density", "samples"],
+    "runs_random_fast": ["fast_products", "samples"],
+    "runs_batch": ["batch"],
+    "runs_long_changeover": ["changeover"],
+    "readings": ["timing"],
+    "reading_errors": ["timing"],
+    "runs_readings": ["timing"],
+    "runs_readings_random": ["timing", "samples"],
+    "runs_readings_changeover": ["timing", "instances", "changeover"],
+    "runs_readings_transfer": ["timing", "instances", "transfer"],
+    "runs_modes_random": ["samples"],
+    "runs_modes_changeover": ["changeover", "seeds"],
 }
+
+_noted: dict[str, dict[str, Any]] = {}  # the settings of each table that the running notebook has saved or loaded
 
 
 class Change(NamedTuple):
@@ -63,71 +95,83 @@ class Change(NamedTuple):
     comparable: bool  # True if it is only another choice where the paper is silent
 
 
-class _Notebook:
-    """What is known of the notebook that runs in this process."""
-
-    variables: Mapping[str, Any] = {}  # its own, which stay live, so that a cell that is run again counts
-    parameters: list[str] = []  # those of them that were settings when it was set up
-    noted: dict[str, Any] = {}  # settings seen in its runs, and in the tables that it loaded
+def as_cell(value: Any) -> Any:
+    """A setting's value as a row holds it. A list or a dict becomes text, so that rows can be grouped and saved."""
+    return repr(value) if isinstance(value, list | dict) else value
 
 
-def watch(variables: Mapping[str, Any]) -> None:
-    """Take a notebook's settings from its variables from now on."""
-    _Notebook.variables, _Notebook.noted = variables, {}
-    _Notebook.parameters = [name for name in DEFAULTS if name in variables]
-
-
-def note(settings: Mapping[str, Any]) -> None:
-    """Record settings that the notebook's results depend on, though its variables may not show them."""
-    _Notebook.noted = merged([_Notebook.noted, settings])
-
-
-def in_force() -> dict[str, Any]:
-    """The settings behind the running notebook's results."""
-    own = {}
-    for name in _Notebook.parameters:
+def values_in(column: pd.Series) -> dict[str, Any]:
+    """The different cells of a column, as text, each with the value that it stands for."""
+    values = {}
+    for text in column.dropna().astype(str).unique():
         try:
-            own[name] = json.loads(json.dumps(_Notebook.variables[name], default=_as_json))
-        except (KeyError, TypeError):  # the name was deleted, or is used for something else
-            continue
-    own.pop("rates_file", None)  # it counts only where it fits an instance, which `cases.py` notes
-    return merged([own, _Notebook.noted])
+            values[text] = ast.literal_eval(text)
+        except (ValueError, SyntaxError):  # a word
+            values[text] = text
+    return values
 
 
-def _as_json(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        return value.tolist()
-    return value.name if hasattr(value, "name") else list(value)
+def unusual(table: pd.DataFrame) -> list[str]:
+    """The columns of settings in which some row has another value than the default."""
+    present = {name: column for name, column in COLUMN.items() if column in table}
+    return [column for name, column in present.items() if _changed(name, values_in(table[column]).values())]
 
 
-def merged(records: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
-    """The settings of several results together. A changed value wins over the paper's."""
-    settings: dict[str, Any] = {}
-    for record in records:
-        for name, value in record.items():
-            if name not in settings or _is_default(name, settings[name]):
-                settings[name] = value
-    return settings
+def _changed(name: str, values: Iterable[Any]) -> list[Any]:
+    return [value for value in values if not _is_default(name, value)]
 
 
 def _is_default(name: str, value: Any) -> bool:
     if name in ("instances", "changeovers", "transfers") and isinstance(value, list):  # in any order
-        return {_written(item) for item in value} == {_written(item) for item in DEFAULTS[name]}
+        return {written(item) for item in value} == {written(item) for item in DEFAULTS[name]}
     return value == DEFAULTS.get(name, value)
 
 
-def record_file(table: str) -> Path:
-    """Where a table's settings are kept, within a study's folder."""
-    return SETTINGS / f"{table}.json"
+def is_sample(table: pd.DataFrame) -> bool:
+    """Whether the rows are of a random sample, whose instances are stand-ins named SHAPE-NUMBER."""
+    if table.empty or "stand_in" not in table or not table.stand_in.all():
+        return False
+    return all(re.fullmatch(r"\d+-\d+", str(name)) for name in table.instance.unique())
 
 
-def settings_of(table: str) -> dict[str, Any]:
-    """The settings that a saved table was computed from. A table from a release that kept none gives none."""
-    for folder in (here().write, here().read):
-        if (folder / RESULTS / f"{table}.csv").exists():
-            record = folder / record_file(table)
-            return json.loads(record.read_text("utf-8")) if record.exists() else {}
-    return {}
+def settings_in(table: pd.DataFrame, name: str = "") -> dict[str, Any]:
+    """The settings that a table's rows show, without those that our table of that `name` varies on purpose."""
+    if name == "runs_confirmation":  # its first setting is the reference, and the others are our picks
+        table = table[table.solver == table.solver.iloc[0]]
+    settings = {}
+    for setting, column in COLUMN.items():
+        values = list(values_in(table[column]).values()) if column in table else []
+        if setting == "scenario" and all(number in values for number in (1, 2, 3)):
+            continue
+        if values := _changed(setting, values) or values[:1]:
+            settings[setting] = values[0] if len(values) == 1 else values
+    settings |= _design(table, name)
+    return {setting: value for setting, value in settings.items() if setting not in _SWEEPS.get(name, [])}
+
+
+def _design(table: pd.DataFrame, name: str) -> dict[str, Any]:
+    """The settings that no single row has: the instances, the number of seeds, and the values of the paper's sweeps."""
+    design: dict[str, Any] = {}
+    if name != "table2" and not {"instance", "solver", "seed"} <= set(table.columns):
+        return design
+    names = [str(instance) for instance in table.instance.unique()]
+    if is_sample(table):
+        return {"samples": len(names) // len({instance.split("-")[0] for instance in names})}
+    design["instances"] = [int(one) if one.isdecimal() and one == str(int(one)) else one for one in names]
+    if name == "table2":
+        return design
+    seeds = table.groupby(["instance", "solver"]).seed.nunique().max()
+    if (table.solver == "ga").any() or seeds > 1:
+        design["seeds"] = int(seeds)
+    if name in ("runs_l9", "runs_factorial"):
+        sigmas = table.get("sigma", table.solver).drop_duplicates().str.extractall(r"(\d[\d.e-]*)")[0].astype(float)
+        design["levels"] = [sorted(set(levels)) for _, levels in sigmas.groupby("match")]
+        design["replicates"] = int(seeds)
+    if name in ("runs_changeover", "runs_readings_changeover"):
+        design["changeovers"] = table.D.unique().tolist()
+    if name in ("runs_transfer", "runs_readings_transfer"):
+        design["transfers"] = table.V.unique().tolist()
+    return design
 
 
 def differences(settings: Mapping[str, Any]) -> list[Change]:
@@ -144,26 +188,25 @@ def differences(settings: Mapping[str, Any]) -> list[Change]:
 
 
 def _change(name: str, value: Any) -> Change:
-    ours = f"{name} {_written(value)}"
+    ours = "a rate of its own for each product" if name == "own_rates" else f"{name} {written(value)}"
     if name == "fast_products" and isinstance(value, list):
         return Change(name, f"{ours} (the paper: a low, a medium and a high share)", comparable=False)
+    if name == "mutate_outbound":
+        return Change(name, f"{ours} (as in the paper; our choice: True)", comparable=True)
     if name in LEFT_OPEN:
         return Change(name, f"{ours} (the paper is silent; our choice: {LEFT_OPEN[name]})", comparable=True)
-    theirs = {"instances": "1 to 10", "rates_file": "one fast and one slow kind"}.get(name, _written(STATED[name]))
-    return Change(name, f"{ours} (the paper: {theirs})", comparable=False)
+    two_kinds = "one fast and one slow kind"
+    in_words = {"instances": "1 to 10", "rates_file": two_kinds, "own_rates": two_kinds}
+    return Change(name, f"{ours} (the paper: {in_words.get(name, written(STATED[name]))})", comparable=False)
 
 
-def _written(value: Any) -> str:
+def written(value: Any) -> str:
     """A value as in a parameter file."""
     if isinstance(value, list):
-        return f"[{', '.join(map(_written, value))}]"
+        return f"[{', '.join(map(written, value))}]"
+    if value is None:
+        return "none"
     return f"{value:.12g}" if isinstance(value, float) else str(value)
-
-
-def opening_line(settings: Mapping[str, Any]) -> str:
-    """The line of Markdown with which a changed study opens. It is empty for the paper's study."""
-    texts = [escape(change.text) for change in differences(settings)]
-    return f"**This is a changed study:** {listed(texts)}." if texts else ""
 
 
 def obstacles(settings: Mapping[str, Any], depends_on: Collection[str]) -> list[str]:
@@ -172,19 +215,40 @@ def obstacles(settings: Mapping[str, Any], depends_on: Collection[str]) -> list[
     return [change.text for change in differences(relevant) if not change.comparable]
 
 
-def beside(table: int, names: Iterable[int | str] | None = None) -> pd.DataFrame:
-    """The rows of the paper's Table 5, 6, 7 or 8 that may stand beside this notebook's results.
+def note(settings: Mapping[str, Any], table: str = "") -> bool:
+    """Keep the settings of a table that the notebook saves or loads, in place of its last. Returns if they are new."""
+    before = _noted.get(table, {})
+    _noted[table] = dict(settings) if table else merged([before, settings])
+    return _noted[table] != before
 
-    There are none if a setting of that table was changed. Otherwise they are the rows of those `names` that are the
-    paper's instances or their stand-ins, and the average if the names are exactly its ten. Without `names` it is the
-    average alone, for a random sample of stand-ins.
-    """
-    printed = published(table)
-    if obstacles(in_force(), TABLE_DEPENDS_ON[table]):
-        return printed[:0]
-    if names is None:
-        return printed.loc[["average"]]
-    given = set(map(str, names))
-    shared = of_the_paper(given)
-    all_ten = len(given) == len(shared) == len(printed.drop("average"))
-    return printed if all_ten else printed[printed.index.isin(shared)]
+
+def opening_line(settings: Mapping[str, Any] | None = None) -> str:
+    """The line of Markdown that names each change in these settings, or else in the running notebook's tables."""
+    records = _noted.values() if settings is None else [settings]
+    distinct = {(name, repr(value)): {name: value} for record in records for name, value in record.items()}
+    found = [change for setting in distinct.values() for change in differences(setting)]
+    found.sort(key=lambda change: list(DEFAULTS).index(change.name))
+    texts = dict.fromkeys(escape(change.text) for change in found)
+    return f"**This is a changed study:** {listed(texts)}." if texts else ""
+
+
+def merged(records: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+    """The settings of several results together. A changed value wins over the paper's."""
+    settings: dict[str, Any] = {}
+    for record in records:
+        for name, value in record.items():
+            if name not in settings or _is_default(name, settings[name]):
+                settings[name] = value
+    return settings
+
+
+def in_force() -> dict[str, Any]:
+    """The settings of all the running notebook's tables together."""
+    return merged(_noted.values())
+
+
+def watch(variables: Mapping[str, Any]) -> None:
+    """Forget the notebook's tables, and note the settings among these values. It stays for 64a3917."""
+    _noted.clear()
+    given = {name: variables[name] for name in DEFAULTS if name in variables and variables[name] not in ("", None)}
+    note({name: list(value) if isinstance(value, tuple | range) else value for name, value in given.items()})

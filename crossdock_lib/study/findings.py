@@ -1,172 +1,172 @@
-"""The main findings in short sentences, for the abstract and the README. Their wording follows the results.
+"""The main findings and what they assume, in short sentences for the report and the README.
 
-In a changed study they give its own figures, and leave out the paper's.
+Their wording follows the results. In a changed study they give its own figures, and leave out the paper's.
 """
 
 import pandas as pd
 
 from ..model.instance import split_stand_ins
-from . import changes, claims
+from . import audit, claims, makespan
 from .claims import evidence, headline
-from .claims.verdicts import FAILS, HOLDS, UNDECIDED, above, study_settings, verdict_of
+from .claims.verdicts import FAILS, HOLDS, UNCHECKED, UNDECIDED
+from .matching import beside
 from .outputs import has_table, load_table
-from .statistics import mean_interval, study_range
-from .words import counted, escape, named, shorter, span
-from .workspace import instances, origin, published
+from .words import counted, escape, less, listed, named, shorter, span
+from .workspace import OWN_ORIGIN
 
-OPENINGS = {
-    HOLDS: "Letting trucks return does keep produce fresher",
-    FAILS: "The genetic algorithm does not keep produce fresher by letting trucks return",
+REPLICATES = {HOLDS: "replicates", FAILS: "does not replicate", UNDECIDED: "is undecided", UNCHECKED: UNCHECKED}
+_ORIGINS = {
+    "model-recalled, not checked against a source": (
+        "A language model recalled instance {}, and we could not check it against a source."
+    ),
+    "public source": "Instance {} is from a public course case, and we infer from its name, sizes and results that it "
+    "is the paper's.",
+    OWN_ORIGIN: "Instance {} was supplied by the user.",
 }
 
 
 def comparable() -> bool:
-    """Whether the study's model and algorithm are the paper's, so that Table 5 may stand beside its results."""
-    return not changes.obstacles(study_settings(), changes.TABLE_DEPENDS_ON[5])
+    """Whether any of the paper's Table 5 may stand beside this study's results. It stays for 64a3917."""
+    return like_beside_like("td_pd").paper.notna().any()
 
 
 def like_beside_like(column: str) -> pd.DataFrame:
     """For each source of evidence, the genetic algorithm's mean gain in scenario 1, and the `paper`'s if it has one."""
-    found = evidence.saved_evidence()
-    pairs, _ = split_stand_ins(found.study.query("scenario == 1 and solver == 'ga'"))
-    shared, paper = evidence.papers_only(pairs), published(5)[column]
-    rows = {}
-    if len(shared):
-        rows[named(shared.instance)] = shared[column].mean(), paper[shared.instance.unique()].mean()
-    if len(own := pairs.drop(shared.index)):
-        rows[named(own.instance)] = own[column].mean(), None
-    for source, mean in evidence.random_means(found, "ga", column).items():
-        rows[source] = mean.mean, paper.average
-    table = pd.DataFrame(rows.values(), index=list(rows), columns=["ours", "paper"], dtype=float)
-    return table if comparable() else table.assign(paper=float("nan"))
+    found, chosen, rows = evidence.saved_evidence(), "scenario == 1 and solver == 'ga'", {}
+    pairs, _ = split_stand_ins(found.study.query(chosen))
+    paper = beside(5, found.study)[column]
+    for own in (pairs[pairs.instance.isin(paper.index)], pairs[~pairs.instance.isin(paper.index)]):
+        if len(own):
+            rows[named(own.instance)] = own[column].mean(), paper.reindex(own.instance.unique()).mean()
+    if len(random := found.random.query("solver == 'ga'")):
+        rows[evidence.random_name(random)] = random[column].mean(), beside(5, random)[column].mean()
+    return pd.DataFrame(rows.values(), index=list(rows), columns=["ours", "paper"], dtype=float)
 
 
 def introduction() -> str:
-    """The problem, the paper's claim, and the data that this study ran on."""
-    own, stand_ins = split_stand_ins(load_table("table2"))
-    sentences = [
-        "At a cross-dock, produce is unloaded from inbound trucks and loaded straight onto outbound ones.",
-        "Tao, Liu and Pan (2025) report that less freshness is lost, and that the day gets shorter, if inbound trucks "
-        "may leave the door and return (ITI) than if each is emptied in one go (NI).",
-        "They published no code and no data. We rebuilt their model and their genetic algorithm, and added a solver "
-        "that proves which schedule is best.",
-        "They test ten sets of trucks and loads, called instances.",
-    ]
-    if len(shared := evidence.papers_only(own)):
-        sentences.append(f"We have the quantities of {named(shared.instance)}.")
-    for instance in instances(own.instance):
-        where = origin(instance).replace("public source", "from a public source")
-        sentences.append(f"Instance {escape(instance.name)} is {where}.")
-    generated = "The others are" if len(stand_ins) else "Further instances are"
-    return " ".join([*sentences, f"{generated} generated *stand-ins* of the paper's sizes."])
-
-
-def _falls(gain: float) -> str:
-    return f"{'falls' if gain >= 0 else 'rises'} by {abs(gain):.1f}%"
-
-
-def _papers(source: str, figure: float, words: str) -> str:
-    """The end of a sentence on one source, with the paper's figure if there is one."""
-    if pd.isna(figure):
-        return "."
+    """The problem and the paper's claim."""
     return (
-        f", where the paper's average is {words}." if evidence.RANDOM in source else f", where the paper has {words}."
+        "At a cross-dock, fresh produce moves from inbound trucks straight onto outbound ones. Tao, Liu and Pan (2025) "
+        "report that it stays fresher, and that the last truck leaves sooner, if inbound trucks may leave the door and "
+        "return. They published no code and no data, so we rebuilt their model and their genetic algorithm, and "
+        "generated *stand-ins* with the sizes of their ten test instances."
     )
 
 
-def _freshness() -> str:
-    means = evidence.random_means(evidence.saved_evidence(), "ga", "td_pd").values()
-    opening = OPENINGS.get(
-        verdict_of(map(above, means)), "We cannot tell whether the genetic algorithm gains by returns"
-    )
-    sentences = [
-        f"On {escape(source)} the loss {_falls(ours)}{_papers(source, paper, f'{paper:.1f}%')}"
-        for source, ours, paper in like_beside_like("td_pd").itertuples()
-    ]
-    algorithm = "the paper's algorithm" if comparable() else "this study's genetic algorithm"
-    return f"**{opening}.** {' '.join(sentences)} These are mean runs of {algorithm}."
-
-
-def _second_test() -> str:
-    timing = study_settings().get("timing", "standard")
-    errors = load_table("reading_errors").set_index("timing") if has_table("reading_errors") else pd.DataFrame()
-    if timing != "standard" or "standard" not in errors.index or not comparable():
-        return ""
-    own, others = errors.loc["standard"], errors.mean_error.drop("standard")
-    best = (own.mean_error < others).all() and len(others) > 0
-    opening = "passes a second test" if best else "has a second test"
-    rivals = f" The other readings miss them by {others.min():.1f} to {others.max():.1f}." if len(others) else ""
-    return (
-        f"**Our reading of the paper {opening}.** The paper does not say how it times a schedule, so we fitted a "
-        f"reading to twelve of its losses. Our best schedules miss {own.cells:.0f} further published gains by "
-        f"{own.mean_error:.1f} points on average.{rivals} Those gains were not fitted, but are of the same instances."
-    )
-
-
-def _size() -> str:
-    chosen = "scenario == 1 and solver == 'exact'"
-    found, readings = evidence.saved_evidence(), evidence.by_reading()
-    random, stand_ins = found.random.query(chosen), split_stand_ins(found.study.query(chosen))[1]
-    mean = mean_interval(random.td_pd)
-    sentences = [f"The best schedules gain {mean.mean:.1f}% on the {evidence.random_name(random)}."]
-    if len(stand_ins):
-        gain, count = stand_ins.td_pd.mean(), counted(len(stand_ins), "stand-in")
-        luck = ", which happens to be a favourable draw" if gain > mean.high else ""
-        sentences.append(f"On the {count} in our tables they gain {gain:.1f}%{luck}.")
-    if others := headline.other_densities():
-        sentences.append(others)
-    if readings:
-        own, _ = split_stand_ins(pd.concat([reading.study.query(chosen) for reading in readings.values()]))
-        if len(own):
-            where, count = escape(named(own.instance)), counted(len(readings), "reading")
-            sentences.append(f"Under {count} of the timing, the gain on {where} is {span(own.td_pd)}.")
-    return f"**The size of the gain rests on what the paper leaves open.** {' '.join(sentences)}"
-
-
-def _makespan() -> str:
-    figure = f"the reported {published(5).makespan_pd.average:.1f}%"
-    openings = {
-        HOLDS: f"The day gets shorter by about {figure}",
-        FAILS: f"The day does not get shorter by {figure}",
-        UNDECIDED: f"We cannot tell whether the day gets shorter by {figure}",
-    }
-    sentences = [
-        f"On {escape(source)} it is {shorter(ours)}{_papers(source, paper, shorter(paper))}"
-        for source, ours, paper in like_beside_like("makespan_pd").itertuples()
-    ]
-    opening = openings.get(claims.makespan_size().verdict, "Returns also change the length of the day")
-    return f"**{opening}.** {' '.join(sentences)}"
-
-
-def _baseline() -> str:
-    if not comparable() or not has_table("listed_baseline"):
-        return ""
-    baseline, alike = load_table("listed_baseline"), headline.listed_order()
-    likely, figure = study_range(baseline, "gain"), published(5).makespan_pd.average
-    share = "most" if likely.mean > figure / 2 else "little"
-    sentences = [f"**Another baseline can explain {share} of that figure.**"]
-    if len(alike):
-        sentences.append(
-            f"On {named(alike.index)}, the paper's NI days match those of trucks that dock as listed, "
-            "with no optimising."
-        )
-    sentences.append(
-        f"Against that order, our ITI day on the {evidence.random_name(baseline)} is {shorter(likely.mean)}. "
-        f"Of its ten-instance averages, 95% lie between {likely.low:.1f}% and {likely.high:.1f}%."
-    )
+def _gain(title: str, claim: claims.Claim, column: str, subject: str) -> str:
+    """A verdict, with our figure on the random sample and on whatever is not the paper's case."""
+    words, sentences = less if column == "td_pd" else shorter, [f"**{title} {REPLICATES[claim.verdict]}.**"]
+    for source, ours, paper in like_beside_like(column).itertuples():
+        if pd.isna(paper):
+            sentences.append(f"On {escape(source)}, {subject} {words(ours)}.")
+        elif evidence.RANDOM in source:
+            sentences.append(f"On {source}, {subject} {words(ours)}. The paper reports {paper:.1f}%.")
+        elif claim.on_its_instances == FAILS != claim.verdict:
+            sentences.append(f"On {source}, {subject} {words(ours)}, where the paper reports {paper:.1f}%.")
     return " ".join(sentences)
 
 
-def _both() -> str:
-    wins = headline.double_wins()
-    if not wins.wins.any():
+def _trends() -> str:
+    by_d, by_v = claims.changeover().verdict, claims.transfer().verdict
+    if by_d == by_v == HOLDS:
+        return "**Its trends replicate.** The gain falls as changing trucks (D) or crossing the dock (V) takes longer."
+    return (
+        f"**Its fall with the time to change trucks (D) {REPLICATES[by_d]}.** "
+        f"Its fall with the time to cross the dock (V) {REPLICATES[by_v]}."
+    )
+
+
+def _on_new_data() -> str:
+    """The test of our model on instances that it was not fitted to, if the user has supplied any."""
+    claim, fresh = claims.printed_values(), audit.fit(claims.exact_gains("runs_scenarios")).query("not fitted")
+    if fresh.empty:
         return ""
     return (
-        "**A win on both counts does exist.** Some ITI schedule is fresher than the freshest NI schedule, and ends no "
-        f"later. We find one on {wins.wins.sum()} of {evidence.pooled_name(wins)}."
+        f"**Our model {'passes' if claim.verdict == HOLDS else 'fails'} its test on new data.** On "
+        f"{named(fresh.instance)}, to which it was not fitted, the published losses differ from our best by "
+        f"{span(fresh.off, 1)}."
     )
 
 
 def findings() -> list[str]:
-    """Up to six findings in Markdown."""
-    return [text for text in (_freshness(), _second_test(), _size(), _makespan(), _baseline(), _both()) if text]
+    """The main findings in Markdown."""
+    found = [
+        _gain("The gain in freshness", claims.td_size(), "td_pd", "the freshness lost is"),
+        _trends(),
+        _gain(
+            "The gain in makespan, the time until the last truck leaves,",
+            claims.makespan_size(),
+            "makespan_pd",
+            "it is",
+        ),
+        _on_new_data(),
+    ]
+    return [text for text in found if text]
+
+
+def stand_ins() -> str:
+    """Which of the study's instances are not stand-ins."""
+    table = load_table("table2")
+    own, generated = split_stand_ins(table)
+    if own.empty or generated.empty:
+        return f"{'All' if own.empty else 'None'} of the instances in our tables are stand-ins."
+    verb = "are not stand-ins" if len(own) > 1 else "is not a stand-in"
+    return f"Only {len(own)} of the {len(table)} instances in our tables {verb}."
+
+
+def origins(table2: pd.DataFrame) -> list[str]:
+    """A sentence in plain text on where each instance of Table 2 came from, if it is no stand-in."""
+    own, _ = split_stand_ins(table2)
+    return [_ORIGINS.get(row.origin, f"Instance {{}}: {row.origin}.").format(row.instance) for row in own.itertuples()]
+
+
+def makespan_story() -> list[str]:
+    """Paragraphs on where our makespans part from the paper's, as far as this study's cases are the paper's."""
+    paragraphs = [makespan.against_table(load_table("table5"))]
+    if has_table("listed_order"):
+        paragraphs.append(makespan.conflict(load_table("listed_order")))
+    if has_table("listed_baseline"):
+        paragraphs.append(makespan.explained_by_listed_order(load_table("listed_baseline")))
+    return paragraphs
+
+
+def unfitted_gains(cells: pd.DataFrame) -> str:
+    """How far each reading misses the gains of Table 7 that were not fitted, from `audit.further_cells`."""
+    of_d = cells[cells.varied == "D"]
+    errors = of_d.groupby("timing").error.mean().sort_values()
+    if len(errors) < 2:
+        return ""
+    near, far = errors[errors < 1.5 * errors.min()], errors[errors >= 1.5 * errors.min()]
+    misses = listed(f"{error:.2f} points under `{name}`" for name, error in near.items())
+    text = (
+        f"Table 7 prints {of_d.groupby('timing').size().max()} more gains for {named(of_d.instance)}, which we did not "
+        f"fit. On average we miss them by {misses}"
+    )
+    if len(far):
+        text += f", and by at least {far.min():.2f} under the others. That speaks against those"
+    return text + (f", and hardly separates {listed(f'`{name}`' for name in near.index)}." if len(near) > 1 else ".")
+
+
+def by_timing() -> str:
+    """How the gain and the fit depend on the reading of the timing, if notebook 11 has run."""
+    readings = evidence.by_reading()
+    if not readings:
+        return ""
+    found = [[table.assign(timing=name) for table in reading] for name, reading in readings.items()]
+    study, _, by_d, by_v = (pd.concat(tables).query("solver == 'exact'") for tables in zip(*found, strict=True))
+    own, _ = split_stand_ins(study.query("scenario == 1"))
+    gain = f"Under the {counted(len(readings), 'reading')} that we kept, the gain on {escape(named(own.instance))} is"
+    return " ".join([f"{gain} {span(own.td_pd)}." if len(own) else "", unfitted_gains(audit.further_cells(by_d, by_v))])
+
+
+def by_generator() -> str:
+    """How the gain depends on our generator, and how the stand-ins of the tables compare with the random sample."""
+    found, chosen = evidence.saved_evidence(), "scenario == 1 and solver == 'exact'"
+    sentences = [
+        f"On the {source}, the best schedules gain {mean.mean:.1f}%."
+        for source, mean in evidence.random_means(found, "exact", "td_pd").items()
+    ]
+    sentences.append(headline.other_densities())
+    if len(own := split_stand_ins(found.study.query(chosen))[1]):
+        sentences.append(f"On the {counted(len(own), 'stand-in')} in our tables it is {own.td_pd.mean():.1f}%.")
+    return " ".join(sentences)

@@ -14,8 +14,9 @@ from ..model.schedule import time_plan
 from ..solvers import Mip
 from ..solvers.brute import all_plans
 from ..solvers.mip import linear_cost
+from . import changes
 from .cases import problem, run
-from .outputs import CELL, save_table
+from .outputs import CELL, save_table, spread_of
 from .workspace import instances
 
 
@@ -28,16 +29,41 @@ def problems(runs: pd.DataFrame, **settings: Any) -> list[Problem]:
     ]
 
 
+def _case(runs: pd.DataFrame) -> pd.Series:
+    """For each run, a text that is the same for all runs of its problem, whichever tables they come from."""
+    usual = {changes.COLUMN[name]: changes.written(changes.DEFAULTS[name]) for name in sorted(changes.MODEL)}
+    cells = runs.reindex(columns=list(dict.fromkeys([*CELL, *usual]))).map(changes.written, na_action="ignore")
+    return pd.Series(map(repr, cells.astype(object).fillna(usual).to_numpy().tolist()), runs.index, dtype=object)
+
+
+def distinct(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs of several tables, without those that a later table repeats."""
+    keys = [*changes.unusual(runs), "case", "solver", "seed"]
+    return runs.assign(case=_case(runs)).drop_duplicates(keys, ignore_index=True).drop(columns="case")
+
+
+def save_optima(exact: pd.DataFrame) -> None:
+    """Write optima.csv: the exact solver's run of each case."""
+    columns = dict.fromkeys([*CELL, *changes.unusual(exact), "td", "makespan", "lower_bound", "status"])
+    save_table("optima", exact[list(columns)], spread_of(exact))
+
+
 def with_gaps(runs: pd.DataFrame, exact: pd.DataFrame) -> pd.DataFrame:
-    """The runs of the cells with a proven optimum, and their `gap` to it in percent."""
-    optima = exact.loc[exact.status == "optimal", [*CELL, "td"]].rename(columns={"td": "optimum"})
-    runs = runs.merge(optima, on=CELL)
-    return runs.assign(gap=percent_above(runs.td, runs.optimum).round(7) + 0.0)
+    """The runs of the cases with a proven optimum, and their `gap` to it in percent."""
+
+    def cost(table: pd.DataFrame) -> pd.Series:
+        return table.get("cost", table.td).fillna(table.td)
+
+    proven = exact[exact.status == "optimal"]
+    optima = dict(zip(_case(proven), cost(proven), strict=True))
+    runs = runs.assign(optimum=_case(runs).map(optima)).dropna(subset="optimum", ignore_index=True)
+    return runs.assign(gap=percent_above(cost(runs), runs.optimum).round(7) + 0.0)
 
 
 def save_gaps(runs: pd.DataFrame) -> None:
-    """Write gaps.csv: a row for each cell and solver."""
-    cells = runs.groupby(["instance", "stand_in", *CELL[1:], "solver"], sort=False).gap
+    """Write gaps.csv: a row for each case and solver."""
+    keys = dict.fromkeys(["instance", "stand_in", *CELL[1:], *changes.unusual(runs), "solver"])
+    cells = runs.groupby(list(keys), sort=False, dropna=False).gap
     table = cells.agg(runs="size", best_gap="min", median_gap="median", worst_gap="max").reset_index()
     width = table.worst_gap - table.best_gap
     save_table("gaps", table, dict.fromkeys(table.columns[-3:], width.clip(lower=width.mean())))

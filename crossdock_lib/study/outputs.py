@@ -17,11 +17,11 @@ from IPython.display import Image, display
 from matplotlib.figure import Figure
 from PIL import Image as Picture
 
-from ..errors import InputError
-from ..files.cells import label
 from ..files.writing import write_csv
 from ..plots.style import COLOURS, as_text, save
-from . import changes
+from . import changes, latex
+from .saved import has_table as has_table
+from .saved import read_table, record_file
 from .words import escape as escape
 from .workspace import RESULTS as RESULTS
 from .workspace import here
@@ -29,20 +29,20 @@ from .workspace import here
 WAITING = "*The answer appears here when the notebook has run.*"
 SPREADS = Path(".cache", "spreads")  # for `make verify`
 CELL = ["instance", "scenario", "D", "V", "U", "mode"]
-# The further settings of a run. One that always has this value gets no column in a saved table.
-USUALLY = {"timing": "standard", "objective": "td", "unit_time": 1, "rates": None, "mix": None, "decay_law": None}
 
 
 class _Answer:
-    """The place for the running notebook's answer, if it has kept one."""
+    """The place at the top of the running notebook, and the paragraphs that stand there under its opening line."""
 
     place: Any = None
+    line = ""
+    paragraphs: list[str] = []
 
 
 def setup(parameters: Mapping[str, Any] | None = None) -> None:
-    """Give charts the compendium's look, and say how the notebook's settings differ from the paper's, if they do.
+    """Give charts the compendium's look. If no place is kept for an answer, keep one for the line that names changes.
 
-    The settings are the notebook's own variables. A script, which has none, passes its `parameters`.
+    A script of 64a3917 may pass `parameters`, which that line then names too.
     """
     look = {
         "font.family": as_text()["fontfamily"],
@@ -50,11 +50,11 @@ def setup(parameters: Mapping[str, Any] | None = None) -> None:
         "grid.color": "0.92",
     }
     sns.set_theme(style="whitegrid", palette=COLOURS, font_scale=0.9, rc=look)
-    changes.watch(getattr(get_ipython(), "user_ns", {}) if parameters is None else parameters)
-    if _Answer.place:
-        _answer(WAITING)
-    elif line := changes.opening_line(changes.in_force()):
-        say(line)
+    if parameters is not None:
+        changes.watch(parameters)
+    if get_ipython() and not _Answer.paragraphs:
+        _Answer.place = display(_markdown([]), raw=True, display_id=True)
+    _write_top([WAITING] if _Answer.paragraphs else [])
 
 
 def say(text: str, *more: str) -> None:
@@ -69,18 +69,33 @@ def _markdown(paragraphs: Iterable[str]) -> dict[str, str]:
 def answer_here() -> Callable[..., None]:
     """Keep a place for a notebook's answer. Returns a function that writes paragraphs there, once the results are in.
 
-    In a changed study, the answer opens with a line that names the changes.
+    The answer opens with a line that names what is changed in the tables that the notebook has saved or loaded.
     """
-    _Answer.place = display(_markdown([WAITING]), raw=True, display_id=True)
+    _Answer.place, _Answer.paragraphs = display(_markdown([WAITING]), raw=True, display_id=True), [WAITING]
     return _answer
 
 
 def _answer(text: str, *more: str) -> None:
-    shown = _markdown([changes.opening_line(changes.in_force()), text, *more])
     if _Answer.place:
-        _Answer.place.update(shown, raw=True)
+        _write_top([text, *more])
     else:
-        display(shown, raw=True)
+        say(changes.opening_line(), text, *more)
+
+
+def _write_top(paragraphs: list[str]) -> None:
+    line = changes.opening_line()
+    if _Answer.place:
+        _Answer.place.update(_markdown([line, *paragraphs]), raw=True)
+        _Answer.paragraphs = paragraphs
+    elif line and line != _Answer.line:  # in a script
+        say(line)
+    _Answer.line = line
+
+
+def _note(name: str, table: pd.DataFrame) -> None:
+    """Let the opening line follow a table. An answer that was written under another line is out of date."""
+    if changes.note(changes.settings_in(table, name), name) and changes.opening_line() != _Answer.line:
+        _write_top([WAITING] if _Answer.paragraphs else [])
 
 
 def marked(table: pd.DataFrame) -> pd.Series:
@@ -88,13 +103,20 @@ def marked(table: pd.DataFrame) -> pd.Series:
     return table["instance"] + table["stand_in"].map({True: " (stand-in)", False: ""})
 
 
+def _titled(table: pd.DataFrame, titles: Mapping[str, str] | None, index: bool) -> tuple[pd.DataFrame, bool]:
+    """A table with its stand-ins marked and its headings in place, and whether its index is to be shown."""
+    if {"instance", "stand_in"} <= set(table.columns):
+        table, index = table.assign(instance=marked(table)).drop(columns="stand_in"), False
+    if titles:
+        table, index = table[list(titles)].rename(columns=titles), False
+    return table, index
+
+
 def show(table: pd.DataFrame, digits: int = 2, index: bool = True, titles: Mapping[str, str] | None = None) -> None:
     """Show a table, with its stand-ins last and marked. `titles` picks its columns, and gives their headings."""
     if {"instance", "stand_in"} <= set(table.columns):
         table = table.sort_values("stand_in", kind="stable")
-        table, index = table.assign(instance=marked(table)).drop(columns="stand_in"), False
-    if titles:
-        table, index = table[list(titles)].rename(columns=titles), False
+    table, index = _titled(table, titles, index)
     options: dict[str, Any] = {"na_rep": "", "index": index, "classes": "tex2jax_ignore mathjax_ignore"}
     with pd.option_context("display.max_colwidth", None):
         text = table.to_html(float_format=lambda x: f"{x:.{digits}f}", **options)
@@ -112,8 +134,17 @@ def save_text(name: str, text: str) -> None:
     _target(RESULTS / name).write_text(text, encoding="utf-8", newline="\n")
 
 
+def save_latex(
+    name: str, table: pd.DataFrame, caption: str, digits: int = 2, titles: Mapping[str, str] | None = None
+) -> None:
+    """Write data/results/NAME.tex. `digits` and `titles` are as for `show`."""
+    view, _ = _titled(table, titles, index=False)
+    view = view.map(lambda cell: f"{cell:.{digits}f}" if isinstance(cell, float) else str(cell))
+    save_text(f"{name}.tex", latex.table(view.set_index(view.columns[0]), caption, f"tab:{name}"))
+
+
 def save_table(name: str, table: pd.DataFrame, spread: Mapping[str, Any] | None = None) -> None:
-    """Write data/results/NAME.csv, and beside it the settings in force. The index is saved too if it has a name.
+    """Write data/results/NAME.csv. The index is saved too if it has a name.
 
     `spread` names the columns that depend on seeds, each with how far it may move on another platform: one
     number or one a row, and infinity if no spread is known. `make verify` holds the others to 1e-9.
@@ -121,7 +152,8 @@ def save_table(name: str, table: pd.DataFrame, spread: Mapping[str, Any] | None 
     if named := [name for name in table.index.names if name is not None and name not in table.columns]:
         table = table.reset_index(named)
     write_csv(table, _target(RESULTS / f"{name}.csv"))
-    _target(changes.record_file(name)).write_text(json.dumps(changes.in_force()) + "\n", newline="\n")
+    (here().write / record_file(name)).unlink(missing_ok=True)
+    _note(name, table)
     widths = {column: np.broadcast_to(width, len(table)).tolist() for column, width in (spread or {}).items()}
     _target(SPREADS / f"{name}.json").write_text(json.dumps(widths))
 
@@ -130,8 +162,8 @@ def save_runs(
     name: str, runs: pd.DataFrame, extra: Sequence[str] = (), spread: Mapping[str, Any] | None = None
 ) -> None:
     """Write per-run rows, with any `extra` columns that describe the case, and each setting that is not as usual."""
-    unusual = [name for name, usual in USUALLY.items() if name in runs and (runs[name] != usual).any()]
-    extra = list(dict.fromkeys([*extra, *unusual]))
+    labels = [column for column in ("rates", "mix") if column in runs]
+    extra = [column for column in dict.fromkeys([*extra, *labels, *changes.unusual(runs)]) if column not in CELL]
     columns = [
         "instance",
         "stand_in",
@@ -152,6 +184,7 @@ def save_runs(
 def save_best(name: str, runs: pd.DataFrame) -> None:
     """Write the best schedule of each case, by instance, scenario, timing and mode."""
     columns = ["instance", "scenario", "timing", "mode", "td", "makespan", "status", "stand_in"]
+    columns += [column for column in changes.unusual(runs) if column not in columns]
     unknown = np.where(runs.status == "optimal", 0, np.inf)
     save_table(name, runs[columns], {"td": unknown, "makespan": unknown})
 
@@ -166,23 +199,18 @@ def spread_of(runs: pd.DataFrame, extra: Sequence[str] = ()) -> dict[str, Any]:
     return spread | {"lower_bound": spread["td"]}
 
 
-def has_table(name: str) -> bool:
-    """Whether an earlier notebook saved this table."""
-    return any((folder / RESULTS / f"{name}.csv").exists() for folder in (here().write, here().read))
-
-
 def load_table(name: str) -> pd.DataFrame:
-    """Read a table that an earlier notebook saved. This notebook inherits the settings behind it."""
-    changes.note(changes.settings_of(name))
-    for folder in (here().write, here().read):
-        if (path := folder / RESULTS / f"{name}.csv").exists():
-            text = {"instance": label, "shape": str}  # not numbers, and never missing values
-            return pd.read_csv(path, converters=text)
-    raise InputError(f"{RESULTS / name}.csv is missing; `make all` runs the notebook that writes it")
+    """Read a table that an earlier notebook saved. This notebook's opening line then names its changes too."""
+    table = read_table(name)
+    _note(name, table)
+    return table
 
 
-def save_figure(name: str, figure: Figure | None = None) -> None:
-    """Show a figure (by default the current one), and write it into figures as PNG and PDF."""
+def save_figure(name: str, figure: Figure | None = None, alt: str = "") -> None:
+    """Show a figure (by default the current one), and write it into figures as PNG and PDF.
+
+    `alt` says what it shows, for readers who cannot see it.
+    """
     figure = figure or plt.gcf()
     png = _target(Path("figures", f"{name}.png"))
     save(figure, png)
@@ -190,4 +218,4 @@ def save_figure(name: str, figure: Figure | None = None) -> None:
     plt.close(figure)
     picture = Picture.open(io.BytesIO(png.read_bytes())).convert("RGB")
     picture.quantize(256, Picture.Quantize.FASTOCTREE).save(png, optimize=True)  # a third of the size
-    display(Image(png.read_bytes(), metadata={"alt": name.replace("_", " ")}))
+    display(Image(png.read_bytes(), metadata={"alt": alt or name.replace("_", " ")}))

@@ -1,4 +1,4 @@
-"""The verdicts as an article, as claims.csv, and as the README's headline."""
+"""The verdicts as the report's tables and appendix, as claims.csv, and as the README's headline."""
 
 from collections.abc import Mapping, Sequence
 
@@ -9,19 +9,42 @@ from matplotlib.figure import Figure
 from ..plots.overviews import paired_bars
 from . import changes
 from .claims import Claim
-from .claims.verdicts import FAILS, HOLDS, UNCHECKED, UNDECIDED, VERDICTS, study_settings
-from .findings import findings, introduction, like_beside_like
-from .outputs import load_table, save_table, save_text, say
+from .claims.evidence import RANDOM
+from .claims.verdicts import FAILS, HOLDS, UNCHECKED, UNDECIDED, VERDICTS
+from .findings import REPLICATES, findings, introduction, like_beside_like, stand_ins
+from .outputs import save_table, save_text, say
 from .words import escape, listed, sentence
 from .workspace import here
 
 SINGULARS = {HOLDS: HOLDS, FAILS: FAILS, UNDECIDED: "is undecided", UNCHECKED: UNCHECKED}
 PLURALS = {HOLDS: "hold", FAILS: "do not hold", UNDECIDED: "are undecided", UNCHECKED: UNCHECKED}
+_MATCHES = {HOLDS: "match", FAILS: "differ", UNDECIDED: "undecided", UNCHECKED: ""}  # our figures and the paper's
+
+# The paper's own conclusions: the function that tests each, its title, and a word from the source to quote, if any.
+_CONCLUSIONS = {
+    "td_size": ("ITI loses less freshness", RANDOM),
+    "changeover": ("That gain falls as D grows from 0 to 125", ""),
+    "transfer": ("It falls as V grows from 0 to 125", ""),
+    "batch_size": ("It rises as U shrinks from 100", "stand-in"),
+    "scenario_order": ("It falls as more products decay fast", RANDOM),
+    "makespan_size": ("ITI shortens the makespan", RANDOM),
+    "sigma": ("One choice of σ works best", ""),
+}
 
 
-def _notebooks(claim: Claim) -> list[str]:
-    folder = here().root / "notebooks"
-    return [path.name for word in claim.evidence.split() for path in sorted(folder.glob(f"{word}*.ipynb"))[:1]]
+def _sections(claim: Claim) -> list[tuple[str, str]]:
+    """The file name and the anchor of each place that shows a claim's evidence."""
+    folder, places = here().root / "notebooks", [word.partition("#") for word in claim.evidence.split()]
+    return [(path.name, anchor) for name, _, anchor in places for path in sorted(folder.glob(f"{name}*.ipynb"))[:1]]
+
+
+def _link(text: str, notebook: str, anchor: str) -> str:
+    return f"[{text}]({notebook}#{anchor})" if anchor else f"[{text}]({notebook})"
+
+
+def _markdown_table(rows: list[list[str]]) -> str:
+    """A table whose first row holds its headings."""
+    return "\n".join(f"| {' | '.join(row)} |" for row in [rows[0], [":--"] * len(rows[0]), *rows[1:]])
 
 
 def _standing(claim: Claim) -> str:
@@ -40,9 +63,8 @@ def _in_one_line(claim: Claim) -> str:
 
 
 def _remark(claim: Claim) -> str:
-    if claim.verdict == UNCHECKED and not claim.ours and not claim.remark:
-        return "This study has none of the instances or values that the test needs."
-    return claim.remark
+    """A remark speaks of the evidence, so a claim that has none has no remark either."""
+    return " ".join(claim.remark.split()) if claim.ours or claim.tests else ""
 
 
 def to_frame(claims: Sequence[Claim]) -> pd.DataFrame:
@@ -54,7 +76,7 @@ def to_frame(claims: Sequence[Claim]) -> pd.DataFrame:
             "ours": _in_one_line(claim),
             "rule": claim.rule,
             "verdict": claim.verdict,
-            "evidence": " ".join(f"notebooks/{name}" for name in _notebooks(claim)),
+            "evidence": " ".join(f"notebooks/{name}" for name in dict(_sections(claim))),
             "readings": _standing(claim),
             "remark": _remark(claim),
             "stated": claim.stated,
@@ -66,23 +88,40 @@ def to_frame(claims: Sequence[Claim]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _in_general(claim: Claim) -> str:
-    return f"**{claim.verdict}**, by construction" if claim.by_construction else f"**{claim.verdict}**"
+def _in_words(claim: Claim, usual: Mapping[str, str], subject: str = "") -> str:
+    """A verdict in the claim's own wording, or else in the `usual` words after their subject."""
+    return claim.wording or subject + usual[claim.verdict] + (", by construction" if claim.by_construction else "")
+
+
+def conclusions(claims: Sequence[Claim]) -> str:
+    """A table with a row for each conclusion that the paper itself draws."""
+    rows = [["The paper's conclusion", "The paper", "Ours", "Verdict", "Evidence"]]
+    by_function = {claim.function.rpartition(".")[2]: claim for claim in claims}
+    for function, (title, preferred) in _CONCLUSIONS.items():
+        claim = by_function[function]
+        verdict = f"**{sentence(_in_words(claim, REPLICATES if claim.theirs else SINGULARS))}**"
+        if claim.verdict != FAILS and claim.on_its_instances == FAILS:
+            verdict += ", but our figures differ on its instances"
+        theirs = ours = ""
+        if claim.ours and claim.verdict != UNCHECKED:
+            source = next((name for name in claim.ours if preferred in name), next(iter(claim.ours)))
+            theirs, ours = claim.theirs.get(source, "no figure"), f"{claim.ours[source]}, on {escape(source)}"
+        links = [_link(f"notebook {notebook[:2]}", notebook, anchor) for notebook, anchor in _sections(claim)]
+        rows.append([title, theirs, ours, verdict, "".join(links[:1])])
+    return _markdown_table(rows)
 
 
 def to_markdown(claims: Sequence[Claim]) -> str:
-    """The verdicts at a glance: the paper's claims, and then our own checks."""
-    stated = ["| | The paper's claim | On its instances | In general | Readings that agree |", "|--:|:--|:--|:--|:--|"]
-    checks = ["| | A further check of ours | Verdict |", "|--:|:--|:--|"]
+    """All verdicts at a glance: the paper's statements, and then our own checks."""
+    stated = [["", "The paper's statement", "In general", "Our figures on its instances", "Readings that agree"]]
+    checks = [["", "A further check of ours", "Verdict"]]
     for number, claim in enumerate(claims, 1):
-        start = f"| {number} | {escape(claim.claim)} |"
+        row = [str(number), escape(claim.claim), f"**{_in_words(claim, SINGULARS)}**"]
         if claim.stated:
-            stated.append(
-                f"{start} {claim.on_its_instances} | {_in_general(claim)} | {_standing(claim) or 'not tested'} |"
-            )
+            stated.append([*row, _MATCHES[claim.on_its_instances], _standing(claim)])
         else:
-            checks.append(f"{start} {_in_general(claim)} |")
-    return "\n\n".join("\n".join(lines) for lines in (stated, checks) if len(lines) > 2)
+            checks.append(row)
+    return "\n\n".join(_markdown_table(rows) for rows in (stated, checks) if len(rows) > 1)
 
 
 def _other_readings(claim: Claim) -> str:
@@ -97,26 +136,36 @@ def _other_readings(claim: Claim) -> str:
 
 def _table(claim: Claim) -> str:
     """The paper's figure and ours, for each source of evidence."""
-    rows = [["Evidence", "The paper", "Ours"], [":--"] * 3]
+    rows = [["Evidence", "The paper", "Ours"]]
     rows += [[escape(sentence(name)), claim.theirs.get(name, ""), escape(ours)] for name, ours in claim.ours.items()]
     if not claim.theirs:
         rows = [[source, ours] for source, _, ours in rows]
-    return "\n".join(f"| {' | '.join(row)} |" for row in rows) if claim.ours else ""
+    return _markdown_table(rows) if claim.ours else ""
+
+
+def _sources(claim: Claim) -> str:
+    """Links to the sections with a claim's evidence, and to the function that tests it if that is one of ours."""
+    links = [_link(f"{name[:2]} {anchor.replace('-', ' ')}".strip(), name, anchor) for name, anchor in _sections(claim)]
+    module, _, function = claim.function.rpartition(".")
+    if not module.startswith("crossdock_lib."):
+        return f"*Evidence.* {'; '.join(links)}"
+    return f"*Test.* [`{function}`](../{module.replace('.', '/')}.py). *Evidence.* {'; '.join(links)}"
 
 
 def paragraph(number: int, claim: Claim) -> str:
     """One claim with its answers, its evidence and its rule."""
-    answers = f"It {SINGULARS[claim.verdict]}."
+    verdict = _in_words(claim, SINGULARS, "it ")
+    answers = f"{sentence(verdict)}."
     if claim.own_tests:
-        general, own = SINGULARS[claim.verdict], SINGULARS[claim.on_its_instances]
-        answers = f"In general it {general}. On the paper's instances it {own}."
-    links = listed(f"[{name[:2]}]({name})" for name in _notebooks(claim))
+        relation = "match the paper's" if claim.on_its_instances == HOLDS else "differ from the paper's"
+        answers = f"In general {verdict}. On its instances, our figures {relation}."
     parts = [
         f"#### {number}. {escape(claim.claim)}",
         f"**{answers}** {claim.paper}",
         _table(claim),
         f"{escape(_remark(claim))} {_other_readings(claim)}".strip(),
-        f"*Rule.* {claim.rule} See {links}.",
+        f"*Rule.* {claim.rule}",
+        _sources(claim),
     ]
     return "\n\n".join(part for part in parts if part)
 
@@ -132,7 +181,7 @@ def article(topics: Mapping[str, Sequence[Claim]]) -> str:
 
 
 def tally(table: pd.DataFrame) -> str:
-    """Sentences that count the verdicts on the paper's own claims in claims.csv."""
+    """Sentences that count the verdicts on the paper's own claims in claims.csv. It stays for earlier releases."""
     stated = table[table.stated] if "stated" in table else table
     parts = []
     for verdict in VERDICTS:
@@ -150,16 +199,16 @@ def tally(table: pd.DataFrame) -> str:
     return text
 
 
-def abstract(table: pd.DataFrame) -> str:
-    """The introduction, the main findings, and a count of the verdicts in claims.csv."""
-    changes.note(study_settings())
+def abstract(table: pd.DataFrame | None = None) -> str:
+    """The problem, the main findings and the data. `table` is not needed, and stays for earlier releases."""
     bullets = "\n".join(f"- {text}" for text in findings())
-    return f"{introduction()}\n\n{bullets}\n\n{tally(table)}\n"
+    return f"{introduction()}\n\n{bullets}\n\n{stand_ins()}\n"
 
 
-def headline(table: pd.DataFrame) -> str:
+def headline(table: pd.DataFrame | None = None) -> str:
     """The top of the README: the `abstract`, under a line that names the changes if the study has any."""
-    return f"{changes.opening_line(study_settings())}\n\n{abstract(table)}".lstrip()
+    text = abstract()
+    return f"{changes.opening_line()}\n\n{text}".lstrip()
 
 
 def publish(claims: Sequence[Claim]) -> None:
@@ -168,15 +217,15 @@ def publish(claims: Sequence[Claim]) -> None:
     table = to_frame(claims)
     prose = dict.fromkeys(["ours", "readings", "remark"], np.inf)  # from tables that are verified themselves
     save_table("claims", table, prose)
-    save_text("headline.md", headline(table))
+    save_text("headline.md", headline())
 
 
 def headline_figure() -> Figure:
     """Our two mean gains by the genetic algorithm, each beside the paper's for the same instances."""
-    titles = {"td_pd": "Less freshness lost", "makespan_pd": "A shorter day"}
+    titles = {"td_pd": "Less freshness lost", "makespan_pd": "A shorter makespan"}
     return paired_bars({title: like_beside_like(column) for column, title in titles.items()})
 
 
 def conclude() -> None:
-    """Say what was found."""
-    say(headline(load_table("claims")))
+    """Say what was found. It stays for 2ba4661."""
+    say(headline())

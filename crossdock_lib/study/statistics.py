@@ -16,6 +16,7 @@ from ..model.plan import listed_plan
 from ..model.problem import Problem
 from ..model.result import percent_deviation
 from ..model.schedule import time_plan
+from .changes import unusual
 
 
 class Interval(NamedTuple):
@@ -81,7 +82,7 @@ def listed_baseline(pairs: pd.DataFrame, problems: Iterable[Problem]) -> pd.Data
     listed = {problem.instance.name: time_plan(problem, listed_plan(problem)).makespan for problem in problems}
     table = pairs.assign(listed=pairs.instance.map(listed))
     table["gain"] = percent_deviation(table.listed, table.makespan_iti)
-    return table[["instance", "stand_in", "listed", "makespan_iti", "gain"]]
+    return table[["instance", "stand_in", *unusual(pairs), "listed", "makespan_iti", "gain"]]
 
 
 def shape_of(table: pd.DataFrame) -> pd.Series:
@@ -103,6 +104,11 @@ def scenario_steps(pairs: pd.DataFrame) -> dict[str, Interval]:
 def in_scenario_order(pairs: pd.DataFrame) -> pd.Series:
     """For each instance, whether PD falls from scenario 1 to 2 and from 2 to 3."""
     return falls_at_every_step(pairs.pivot(index="instance", columns="scenario", values="td_pd"))
+
+
+def profile_correlations(gains: pd.DataFrame) -> list[float]:
+    """For each two scenarios (the columns), the correlation of their gains across the instances (the rows)."""
+    return [gains[one].corr(gains[other]) for one, other in itertools.combinations(gains.columns, 2)]
 
 
 def falls_at_every_step(curves: pd.DataFrame) -> pd.Series:

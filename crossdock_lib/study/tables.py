@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,19 +10,20 @@ import pandas as pd
 from ..experiments import gains as gains
 from ..model.instance import split_stand_ins
 from ..model.result import percent_deviation
-from . import latex
+from . import changes, latex
+from .matching import comparable_rows
 from .outputs import CELL, marked, save_table, save_text, say, show
-from .words import counted, named
+from .words import counted, escape, listed, named
 
-SOURCES = {"paper": "The paper", "GA": "Our algorithm", "exact": "Our best"}
+SOURCES = {"The paper": "_paper", "Our algorithm": "", "Our best": "_exact"}  # and how their columns' names end
 TITLES = {
-    "td_ni": "TD, NI",
-    "td_iti": "TD, ITI",
-    "td_pd": "Gain in TD (%)",
-    "pd": "Gain (%)",
-    "makespan_ni": "Makespan, NI",
-    "makespan_iti": "Makespan, ITI",
-    "makespan_pd": "Gain in makespan (%)",
+    "td_ni": ("TD", "NI"),
+    "td_iti": ("TD", "ITI"),
+    "td_pd": ("TD", "Gain (%)"),
+    "pd": ("TD", "Gain (%)"),
+    "makespan_ni": ("Makespan", "NI"),
+    "makespan_iti": ("Makespan", "ITI"),
+    "makespan_pd": ("Makespan", "Gain (%)"),
 }
 
 
@@ -35,7 +37,8 @@ def sources(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
 def best_runs(pairs: pd.DataFrame) -> pd.DataFrame:
     """The `gains` of each case if the freshest run of any seed is taken in each mode, as the paper may have done."""
     cases, keys = pairs.groupby(CELL[:-1], sort=False), ["stand_in", *CELL[:-1]]
-    ni = pairs.loc[cases.td_ni.idxmin(), [*keys, "td_ni", "makespan_ni"]]
+    settings = [column for column in changes.unusual(pairs) if column not in keys]
+    ni = pairs.loc[cases.td_ni.idxmin(), [*keys, *settings, "td_ni", "makespan_ni"]]
     best = ni.merge(pairs.loc[cases.td_iti.idxmin(), [*keys, "td_iti", "makespan_iti"]], on=keys)
     return best.assign(
         td_pd=percent_deviation(best.td_ni, best.td_iti),
@@ -84,11 +87,18 @@ def proven(pairs: pd.DataFrame) -> str:
     return f"Both optima are proven in {pairs.proven.sum()} of {len(pairs)} pairs."
 
 
+def ties(pairs: pd.DataFrame) -> str:
+    """A sentence on how often ITI's optimum beats NI's, among the proven `gains`."""
+    gain = pairs.td_pd[pairs.proven].round(7)
+    return f"Among the {len(gain)} proven pairs, ITI loses less in {(gain > 0).sum()}, and more in {(gain < 0).sum()}."
+
+
 def paper_table(pairs: pd.DataFrame, paper: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> pd.DataFrame:
     """A table in the paper's layout, from the `gains` of solvers named "ga" and "exact".
 
     `columns` maps each of the paper's columns to a query that picks its runs, and the quantity to show.
     Each becomes X (mean over seeds), X_sd, X_exact, X_paper and, for PD in TD, the bounds X_low and X_high.
+    X_paper is filled only where those runs are the paper's case. Each changed setting gets a column too.
     """
     table = pairs[["instance", "stand_in"]].drop_duplicates().set_index("instance")
     table.loc["average"] = table.stand_in.any()
@@ -100,66 +110,85 @@ def paper_table(pairs: pd.DataFrame, paper: pd.DataFrame, columns: Mapping[str, 
         if quantity.endswith("pd"):
             by_seed.loc["average"], best.loc["average"] = by_seed.mean(), best.mean()
         made |= {name: by_seed.mean(axis=1), f"{name}_sd": by_seed.std(axis=1).round(9)}
-        made |= {f"{name}_exact": best.iloc[:, 0], f"{name}_paper": paper.get(name, np.nan)}
+        theirs = paper.get(name, pd.Series(dtype=float)).reindex(comparable_rows(pd.concat([ga, exact]), name))
+        made |= {f"{name}_exact": best.iloc[:, 0], f"{name}_paper": theirs}
         if quantity == "td_pd":
             made |= {f"{name}_low": best.td_pd_low, f"{name}_high": best.td_pd_high}
-    return pd.DataFrame(made, index=table.index).reset_index()
+    picked_by = re.findall(r"\w+", " ".join(query for query, _ in columns.values()))
+    changed = [column for column in changes.unusual(pairs) if column not in picked_by]
+    return pd.DataFrame(made, index=table.index).join(pairs.groupby("instance")[changed].first()).reset_index()
 
 
 def publish(name: str, table: pd.DataFrame, caption: str) -> None:
-    """Show a `paper_table`, and save it as CSV and as LaTeX."""
-    columns = [column.removesuffix("_sd") for column in table if column.endswith("_sd")]
+    """Show a `paper_table` as the paper prints it and then `side_by_side`, and save it as CSV and as LaTeX."""
+    columns = _quantities(table)
     widths = {column: 3 * table[f"{column}_sd"].fillna(0) for column in columns}
     spread = {c + end: width.clip(lower=width.mean()) for c, width in widths.items() for end in ("", "_sd")}
     save_table(name, table, spread)
-    known, stand_ins = (_for_readers(rows, columns) for rows in split_stand_ins(table))
-    if len(known):
-        show(known)
-    if len(stand_ins):
-        say("The stand-ins follow. They have the paper's sizes but other quantities, so they compare in kind only.")
-        show(stand_ins)
-    note = (
-        f"Our algorithm: mean ± s.d. of {table.seeds.iloc[0]} seeds. Our best: proven optima, unless the gain has "
-        "brackets. A stand-in is not the paper's instance."
-    )
-    whole = pd.concat([view for view in (known, stand_ins) if len(view)])
-    save_text(f"{name}.tex", latex.table(whole, f"{caption} {note}", f"tab:{name}"))
+
+    means = pd.DataFrame({_title(column): table[column].map(partial(_number, column)) for column in columns})
+    view = means.set_axis(_instance_names(table)).rename_axis("Instance")
+    caption += f" Each cell is the mean of {counted(table.seeds.iloc[0], 'run')} of the genetic algorithm."
+    say(escape(caption))
+    show(view.rename_axis(index=None, columns=[None, "Instance"]))
+    save_text(f"{name}.tex", latex.table(view, full_caption(caption, table), f"tab:{name}"))
+    if len(compared := side_by_side(table)):
+        say("The same with the standard deviation over the runs, and beside the other sources:")
+        show(compared)
 
 
-def _for_readers(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-    """A row of text for each instance and each source that has a value for it."""
-    rows = {}
-    for instance, (_, row) in zip(marked(table), table.iterrows(), strict=True):
-        if row["instance"] == "average":
-            instance = "Average (with stand-ins)" if row["stand_in"] else "Average"
-        for source, heading in SOURCES.items():
-            if source == "paper" and row["stand_in"]:
-                heading += " (other data)"
-            cells = {_title(column): _cell(row, column, source) for column in columns}
+def full_caption(caption: str, rows: pd.DataFrame, name: str = "") -> str:
+    """A caption with what a reader who sees nothing else must know of these rows: any stand-ins, and any changes."""
+    if rows.stand_in.any():
+        caption += " A stand-in is generated with the sizes of the paper's instance, and has other quantities."
+    found = [change.text for change in changes.differences(changes.settings_in(rows, name))]
+    return f"{caption} This is a changed study: {listed(found)}." if found else caption
+
+
+def side_by_side(table: pd.DataFrame) -> pd.DataFrame:
+    """The paper, our algorithm and our best from a `paper_table`, for its average and all that is no stand-in."""
+    rows, shown = {}, table[~table.stand_in | (table.instance == "average")]
+    for instance, (_, row) in zip(_instance_names(shown), shown.iterrows(), strict=True):
+        for source, ending in SOURCES.items():
+            cells = {_title(column): _cell(row, column, ending) for column in _quantities(table)}
             if any(cells.values()):
-                rows[instance, heading] = cells
-    view = pd.DataFrame.from_dict(rows, orient="index")
-    return view.rename_axis(["Instance", "Source"]) if rows else view
+                other_data = ending == "_paper" and row["stand_in"]
+                rows[instance, f"{source} (other data)" if other_data else source] = cells
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def _title(column: str) -> str:
-    """A heading in place of a name such as s2_td_ni, makespan_pd or pd_D25."""
+def _quantities(table: pd.DataFrame) -> list[str]:
+    return [column.removesuffix("_sd") for column in table if column.endswith("_sd")]
+
+
+def _instance_names(table: pd.DataFrame) -> pd.Series:
+    averages = {"average": "Average", "average (stand-in)": "Average (with stand-ins)"}
+    return marked(table).replace(averages)
+
+
+def _title(column: str) -> tuple[str, str]:
+    """The two lines of the heading for a name such as s2_td_ni, makespan_pd or pd_D25."""
     if varied := re.fullmatch(r"pd_([DV])(.+)", column):
-        return "{} = {}".format(*varied.groups())
+        return f"Gain in TD (%) at {varied[1]} =", varied[2]
     scenario = re.match(r"s(\d)_", column)
     own = column[scenario.end() :] if scenario else column
-    return (f"Scenario {scenario[1]}: " if scenario else "") + TITLES.get(own, own.replace("_", " "))
+    group, title = TITLES.get(own, ("", own.replace("_", " ")))
+    return f"{group} in scenario {scenario[1]}".strip() if scenario else group, title
 
 
-def _cell(row: pd.Series, column: str, source: str) -> str:
-    digits = 0 if column in ("makespan_ni", "makespan_iti") else 2
-    value = row[column + {"GA": "", "exact": "_exact", "paper": "_paper"}[source]]
-    if pd.isna(value):
-        return ""
-    if source == "GA":
-        return f"{value:.{digits}f} ± {row[f'{column}_sd']:.{digits}f}"
-    if source == "exact" and row.get(f"{column}_low", 0) < row.get(f"{column}_high", 0):
-        return f"{value:.2f} ({row[f'{column}_low']:.2f} to {row[f'{column}_high']:.2f})"
-    if source == "exact" and pd.isna(row.get(f"{column}_high", 0)):
-        return f"{value:.2f} (not proven)"
-    return f"{value:.{digits}f}"
+def _number(column: str, value: float) -> str:
+    digits = 0 if column.endswith(("makespan_ni", "makespan_iti")) else 2
+    return "" if pd.isna(value) else f"{value:.{digits}f}"
+
+
+def _cell(row: pd.Series, column: str, ending: str) -> str:
+    """A value with its spread over seeds if it has one, or with its bounds if it is not proven."""
+    text, spread = _number(column, row[column + ending]), _number(column, row[f"{column}_sd"])
+    low, high = row.get(f"{column}_low", 0), row.get(f"{column}_high", 0)
+    if ending == "" and spread and float(spread) > 0:
+        return f"{text} ± {spread}"
+    if ending == "_exact" and text and low < high:
+        return f"{text} ({low:.2f} to {high:.2f})"
+    if ending == "_exact" and text and pd.isna(high):
+        return f"{text} (not proven)"
+    return text

@@ -14,7 +14,7 @@ from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
 
 from ..errors import InputError, one_of
-from ..experiments.cases import COLUMNS
+from ..experiments.cases import COLUMNS, SOLVER_COLUMNS
 from ..model.problem import name_of
 from ..solvers import Genetic
 from .cases import grid, run
@@ -88,10 +88,13 @@ def experiment(
         One value for each, as for `Problem`.
     """
     by_name = {name(trial.values()): dict(trial) for trial in trials}
-    runs = run(grid(instances, {label: solver(**trial) for label, trial in by_name.items()}, seeds, **settings))
+    cases = grid(instances, {label: solver(**trial) for label, trial in by_name.items()}, seeds, **settings)
+    if len({(case.problem.instance.name, case.name, case.seed) for case in cases}) < len(cases):
+        raise InputError("an experiment takes each instance and seed once, and one value for each setting, not a list")
+    runs = run(cases)
     factors = list(by_name[runs.solver[0]])
     for factor in factors:
-        if factor in COLUMNS or factor in runs:
+        if factor in (*COLUMNS, "response") or (factor in runs and factor not in SOLVER_COLUMNS):
             raise InputError(f"the table of runs has a column {factor} already; give that factor another name")
         runs[factor] = [_level(by_name[label][factor]) for label in runs.solver]
     return responses(runs, best, factors)
@@ -174,12 +177,25 @@ def level_means(runs: pd.DataFrame, factors: Iterable[str] = FACTORS) -> pd.Data
     return _by_level(excess, _all_factors(runs, factors), excess=("excess", "mean"), error=("noise", "sem"))
 
 
-def largest_effect(runs: pd.DataFrame, factors: Iterable[str] = FACTORS) -> tuple[float, float]:
-    """The largest difference between two levels of a factor, and the largest that any 95% interval allows."""
+def _differences(runs: pd.DataFrame, factors: Iterable[str]) -> tuple[pd.Series, pd.Series]:
+    """The difference between each two levels of a factor, and half the width of its 95% interval."""
     means = level_means(responses(runs, factors=factors), factors)
     pairs = means.merge(means, on="factor").query("level_x != level_y")
-    differences = (pairs.excess_x - pairs.excess_y).abs()
-    return differences.max(), (differences + 1.96 * np.hypot(pairs.error_x, pairs.error_y)).max()
+    return (pairs.excess_x - pairs.excess_y).abs(), 1.96 * np.hypot(pairs.error_x, pairs.error_y)
+
+
+def largest_effect(runs: pd.DataFrame, factors: Iterable[str] = FACTORS) -> tuple[float, float]:
+    """The largest difference between two levels of a factor, and the largest that any 95% interval allows."""
+    differences, errors = _differences(runs, factors)
+    return differences.max(), (differences + errors).max()
+
+
+def matters(runs: pd.DataFrame, factors: Iterable[str] = FACTORS) -> bool | None:
+    """Whether two levels of some factor differ by more than the `MARGIN`. None if the 95% intervals cannot tell."""
+    differences, errors = _differences(runs, factors)
+    if (differences - errors).max() > MARGIN:
+        return True
+    return False if (differences + errors).max() < MARGIN else None
 
 
 def pick(table: pd.DataFrame) -> tuple[Any, ...]:
@@ -193,13 +209,15 @@ def anova(runs: pd.DataFrame, factors: Iterable[str] = FACTORS) -> pd.DataFrame:
     terms = _all_factors(runs, factors)
     if runs.instance.nunique() > 1:
         terms.append("instance")
-    table = anova_lm(ols("response ~ " + " + ".join(f"C(Q({term!r}))" for term in terms), runs).fit())
+    columns = {f"term{n}": runs[term] for n, term in enumerate(terms)}  # a factor called C would hide patsy's C()
+    formula = "response ~ " + " + ".join(f"C({column})" for column in columns)
+    table = anova_lm(ols(formula, pd.DataFrame(columns).assign(response=runs.response)).fit())
     return table.set_axis([*terms, "residual"]).rename(columns={"PR(>F)": "p"}).rename_axis("term")
 
 
 def confirm(runs: pd.DataFrame, reference: str) -> pd.DataFrame:
     """Each setting's mean excess over the best known TD, and its difference from the reference, in points."""
-    excess = runs.assign(excess=100 * (runs.response - 1))
+    excess = runs[["solver", "instance"]].assign(excess=100 * (runs.response - 1))
     table = excess.groupby("solver", sort=False).excess.mean().to_frame().rename_axis("sigma")
     table[["difference", "low", "high"]] = 0.0
     fit = ols(f"excess ~ C(solver, Treatment({reference!r})) + C(instance)", excess).fit(cov_type="HC1")

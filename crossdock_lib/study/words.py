@@ -4,6 +4,8 @@ import html
 import re
 from collections.abc import Iterable
 
+import pandas as pd
+
 
 def escape(text: object) -> str:
     """A user's label, safe inside Markdown. What cannot start any markup is left as it is."""
@@ -35,6 +37,19 @@ def pooled(stand_in: Iterable[bool]) -> str:
     marks = list(stand_in)
     instances = counted(len(marks), "instance")
     return f"{instances} ({counted(sum(marks), 'stand-in')})" if any(marks) else instances
+
+
+def pooled_name(table: pd.DataFrame) -> str:
+    """The instances that a table's rows are of, as `pooled` names them."""
+    return pooled(table.drop_duplicates("instance").stand_in)
+
+
+def in_scenario(table: pd.DataFrame) -> str:
+    """Such as " in scenario 1" for a table's rows. It is empty if they all take their rates from the user."""
+    cells = table.reindex(columns=["rates_file", "own_rates", "fast_products"])
+    names_products = cells.fast_products.astype(str).str.startswith("[")
+    follow = table[cells.rates_file.isna() & cells.own_rates.isna() & ~names_products]
+    return f" in {named(follow.scenario, 'scenario')}" if len(follow) else ""
 
 
 def percents(values: Iterable[float], digits: int = 1) -> str:

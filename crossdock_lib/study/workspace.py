@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +15,7 @@ from ..model.instance import Instance, loose_key
 
 ENDINGS = (".csv", ".xlsx", ".txt", ".ods", ".xls")
 RESULTS = Path("data", "results")
+OWN_ORIGIN = "supplied by the user"
 
 
 @dataclass(frozen=True)
@@ -48,21 +50,25 @@ def instances(names: Iterable[int | str], root: Path | None = None) -> list[Inst
     root = root or here().root
     found = []
     for name in map(str, names):
-        stems = [f"instance_{name:0>2}", name] if name.isdigit() else [name]
-        files = [root / "data" / "instances" / f"{stem}{ending}" for stem in stems for ending in ENDINGS]
-        files = [file for file in files if file.exists()]
-        if len(files) != 1:
-            what = f"both {files[0].name} and {files[1].name}" if files else f"no {stems[0]}.csv, .xlsx or .txt"
-            raise InputError(f"instance {name}: data/instances has {what}")
-        instance = read_instance(files[0])
+        instance = read_instance(_file_of(name, root))
         found.append(replace(instance, name=name, stand_in=origin(instance, root) == "stand-in"))
     return found
+
+
+def _file_of(name: str, root: Path) -> Path:
+    stems = [f"instance_{name:0>2}", name] if name.isdigit() else [name]
+    files = [root / "data" / "instances" / f"{stem}{ending}" for stem in stems for ending in ENDINGS]
+    files = [file for file in files if file.exists()]
+    if len(files) != 1:
+        what = f"both {files[0].name} and {files[1].name}" if files else f"no {stems[0]}.csv, .xlsx or .txt"
+        raise InputError(f"instance {name}: data/instances has {what}")
+    return files[0]
 
 
 def origin(instance: Instance, root: Path | None = None) -> str:
     """Where an instance came from. It is known by its quantities, so a replaced file loses its old mark."""
     origins = pd.read_csv((root or here().root) / "data" / "origins.csv", dtype=str)
-    return dict(zip(origins.digest, origins.origin, strict=True)).get(instance.digest, "supplied by the user")
+    return dict(zip(origins.digest, origins.origin, strict=True)).get(instance.digest, OWN_ORIGIN)
 
 
 def published(table: int) -> pd.DataFrame:
@@ -73,9 +79,15 @@ def published(table: int) -> pd.DataFrame:
 
 def of_the_paper(names: Iterable[int | str]) -> list[str]:
     """Those of the instances that have the number and the sizes of one of the paper's: its own, or their stand-ins."""
-    sizes = published(2)
-    numbered = instances(name for name in dict.fromkeys(map(str, names)) if name in sizes.index)
-    return [one.name for one in numbered if sizes_of(one) == tuple(sizes.loc[one.name])]
+    sizes, root = published(2), here().root
+    files = {name: _file_of(name, root) for name in dict.fromkeys(map(str, names)) if name in sizes.index}
+    return [name for name, file in files.items() if _sizes_in(file, file.read_bytes()) == tuple(sizes.loc[name])]
+
+
+@cache
+def _sizes_in(file: Path, content: bytes) -> tuple[int, int, int, int]:
+    """The report asks hundreds of times. With the `content` among the arguments, an edited file is read again."""
+    return sizes_of(read_instance(file))
 
 
 def sizes_of(instance: Instance) -> tuple[int, int, int, int]:

@@ -9,6 +9,7 @@ project = html_title = "Fresh produce through a cross-dock"
 root_doc = "README"
 extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 suppress_warnings = ["toc.not_included", "myst.header"]
+exclude_patterns = ["data/results/*.md"]  # the headline, which the first page holds
 smartquotes = False  # it would turn --option into a dash
 highlight_language = "none"
 
@@ -17,7 +18,6 @@ myst_dmath_double_inline = True
 myst_dmath_allow_labels = False
 myst_heading_anchors = 6
 nb_execution_mode = "off"
-nb_render_image_options = {"alt": "A chart, described in the text around it"}
 nb_code_prompt_show = "Show code"
 nb_code_prompt_hide = "Hide code"
 
@@ -32,7 +32,7 @@ html_theme_options = {
     "use_fullscreen_button": False,
     "footer_content_items": [],
     "navbar_persistent": [],
-    "secondary_sidebar_items": [],
+    "secondary_sidebar_items": ["page-toc"],
 }
 html_context = {"default_mode": "light"}
 html_static_path = ["site.css"]
@@ -54,9 +54,20 @@ def _relink_html(app: Any, name: str, template: str, context: dict[str, Any], pa
         context["body"] = re.sub(r'(href="[^":]+)\.(?:ipynb|md)(?=["#])', r"\1.html", context["body"])
 
 
+def _link_pictures(app: Any, name: str, template: str, context: dict[str, Any], page: Any) -> None:
+    """A click on a picture opens it at its full size."""
+    if page:
+        context["body"] = re.sub(r'<img [^>]*?src="([^"]+)"[^>]*>', r'<a href="\1">\g<0></a>', context["body"])
+
+
 def _lower_anchors(app: Any, name: str, source: list[str]) -> None:
-    """Jupyter's link to a heading keeps its capitals, and MyST's does not."""
-    source[0] = re.sub(r"(\]\([\w./-]*)(#[\w-]+\))", lambda link: link[1] + link[2].lower(), source[0])
+    """Jupyter's link to a heading keeps its capitals and its punctuation, and MyST's does not."""
+
+    def as_in_myst(link: re.Match[str]) -> str:
+        anchor = re.sub(r"[^\w-]", "", link[2].lower())
+        return f"{link[1]}#{anchor})"
+
+    source[0] = re.sub(r"(\]\([\w./-]*)#([\w.,:?'-]+)\)", as_in_myst, source[0])
 
 
 def _skip_bare_fields(app: Any, what: str, name: str, member: Any, skip: bool, options: Any) -> bool | None:
@@ -69,3 +80,4 @@ def setup(app: Any) -> None:
     app.connect("source-read", _lower_anchors)
     app.connect("doctree-read", _keep_formulas_whole)
     app.connect("html-page-context", _relink_html)
+    app.connect("html-page-context", _link_pictures)

@@ -46,7 +46,7 @@ __all__ = [
 
 TOPICS = {
     "Freshness": (td_gain, td_size, always_better),
-    "The length of the day": (makespan_gain, makespan_size, both_at_once),
+    "The makespan": (makespan_gain, makespan_size, both_at_once),
     "Which instances gain most": (scenario_order, matching_loads),
     "The changeover and transfer times": (
         changeover, changeover_slows, changeover_limit, transfer, transfer_slows, changeover_matters_more,

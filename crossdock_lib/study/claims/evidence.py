@@ -6,15 +6,19 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...model.instance import split_stand_ins
+from ..changes import STATED
+from ..matching import papers_cases
 from ..outputs import has_table, load_table
 from ..statistics import Interval, mean_interval
 from ..tables import gains
 from ..tables import sources as sources
-from ..words import named, pooled
+from ..words import named
+from ..words import pooled_name as pooled_name
 from ..workspace import of_the_paper
 from .verdicts import Test, verdict_of
 
 RANDOM, PAPER = "random stand-ins", "our check"
+_VARIED = ("scenario", "scenario", "D", "V")  # in the four tables of an `Evidence`
 
 
 class Evidence(NamedTuple):
@@ -24,6 +28,10 @@ class Evidence(NamedTuple):
     random: pd.DataFrame
     by_d: pd.DataFrame
     by_v: pd.DataFrame
+
+    def papers_cases(self) -> "Evidence":
+        """Only the rows that have the paper's settings, but for the one that each table varies."""
+        return Evidence(*(papers_cases(pairs, [varied]) for pairs, varied in zip(self, _VARIED, strict=True)))
 
 
 def exact_gains(name: str) -> pd.DataFrame:
@@ -42,6 +50,13 @@ def papers_only(table: pd.DataFrame) -> pd.DataFrame:
     return table[table.instance.isin(of_the_paper(table.instance.unique()))]
 
 
+def of_tables_5_to_8(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that have the settings of some cell of the paper's Tables 5 to 8."""
+    by_d, by_v = papers_cases(table, ["D"]), papers_cases(table, ["V"])
+    cells = [by_d[by_d.D.isin(STATED["changeovers"])], by_v[by_v.V.isin(STATED["transfers"])]]
+    return table[table.index.isin(pd.concat([papers_cases(table, ["scenario"]), *cells]).index)]
+
+
 def known(table: pd.DataFrame) -> pd.DataFrame:
     """The rows of those of the paper's instances whose quantities we have."""
     return split_stand_ins(papers_only(table))[0]
@@ -52,6 +67,11 @@ def saved_evidence() -> Evidence:
     random = pd.concat([load_table(name) for name in ("runs_random", "runs_random_ga") if has_table(name)])
     study = gains(load_table("runs_scenarios"))
     return Evidence(study, gains(random, "shape", "match"), *map(exact_gains, ("runs_changeover", "runs_transfer")))
+
+
+def papers_evidence() -> Evidence:
+    """The part of the `saved_evidence` that can test the paper's claims."""
+    return saved_evidence().papers_cases()
 
 
 def by_reading() -> dict[str, Evidence]:
@@ -73,7 +93,7 @@ def by_reading() -> dict[str, Evidence]:
 
 def under_readings(test: Callable[[Evidence], list[Test]]) -> dict[str, str]:
     """A test's verdict under each reading for which there is evidence, on the best schedules found."""
-    outcomes = {name: test(evidence) for name, evidence in by_reading().items()}
+    outcomes = {name: test(evidence.papers_cases()) for name, evidence in by_reading().items()}
     return {name: verdict_of(tests) for name, tests in outcomes.items() if tests}
 
 
@@ -95,11 +115,6 @@ def known_and_all(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     if len(stand_ins):
         groups[pooled_name(table)] = table
     return groups
-
-
-def pooled_name(table: pd.DataFrame) -> str:
-    """What the report calls known instances and stand-ins together."""
-    return pooled(table.drop_duplicates("instance").stand_in)
 
 
 def random_name(pairs: pd.DataFrame) -> str:

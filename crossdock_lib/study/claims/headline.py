@@ -5,35 +5,45 @@ from collections.abc import Callable
 import pandas as pd
 
 from ...model.result import percent_deviation
-from .. import audit
-from ..changes import ALGORITHM, MODEL
-from ..outputs import has_table, load_table
-from ..statistics import mean_interval, study_range
+from .. import audit, makespan
+from ..changes import LEFT_OPEN
+from ..matching import beside, papers_cases
+from ..outputs import CELL, has_table, load_table
+from ..statistics import mean_interval
 from ..tables import gains, three_ways
-from ..words import less, named, shorter, span
+from ..words import less, listed, named, shorter, span
 from ..workspace import published
 from .evidence import (
     Evidence,
     exact_gains,
     known,
     known_and_all,
+    of_tables_5_to_8,
+    papers_evidence,
     papers_only,
     pooled_name,
-    random_gains,
     random_means,
     random_name,
-    saved_evidence,
     under_readings,
 )
 from .verdicts import MARGIN as MARGIN
-from .verdicts import OURS, TINY, Finding, Row, Test, above, claim, near, study_settings, within
+from .verdicts import OURS, TINY, Finding, Row, Test, above, claim, near, within
 
 WORDS: dict[str, Callable[[float], str]] = {"td_pd": less, "makespan_pd": shorter}
+_OF_BOTH_GAINS = "05#Table-5:-scenario-1 08#The-mean-gain-on-random-instances 08#Other-settings-of-the-generator"
+_OF_THE_ALGORITHM = "08#Like-with-like:-the-genetic-algorithm 05#Table-5:-scenario-1"
+_OF_OPTIMA = "01#Is-ITI-always-better? 07#How-an-optimum-is-proven 08#The-mean-gain-on-random-instances"
+
+
+def _of_table_5() -> pd.DataFrame:
+    """The gains on those known instances whose row of Table 5 is the paper's case."""
+    pairs = gains(load_table("runs_scenarios"))
+    return papers_cases(known(pairs[pairs.instance.isin(beside(5, pairs).index)]))
 
 
 def on_known_instances(column: str) -> tuple[pd.Series, float, str]:
     """Our mean gain in scenario 1 in `three_ways`, the paper's on the same instances, and the name of those."""
-    pairs = known(gains(load_table("runs_scenarios").query("scenario == 1")))
+    pairs = _of_table_5()
     ours = pd.Series({way: rows[column].mean() for way, rows in three_ways(pairs).items() if len(rows)}, dtype=float)
     return ours, published(5)[column][pairs.instance.unique()].mean(), named(pairs.instance)
 
@@ -44,7 +54,7 @@ def _rows(evidence: Evidence, column: str) -> list[Row]:
     rows = [Row(f"{where}, {way}", words(gain), words(theirs)) for way, gain in ours.items()]
     for solver, way in (("ga", "one run each"), ("exact", "best schedules")):
         for source, mean in random_means(evidence, solver, column).items():
-            interval = f"{words(mean.mean)} (gain {mean.low:.1f} to {mean.high:.1f})"
+            interval = f"{words(mean.mean)} (95% interval {mean.low:.1f} to {mean.high:.1f})"
             rows.append(Row(f"{source}, {way}", interval, words(published(5)[column].average)))
     return rows
 
@@ -53,7 +63,7 @@ def _direction(column: str, solver: str, remark: str) -> Finding:
     def test(evidence: Evidence) -> list[Test]:
         return [above(mean) for mean in random_means(evidence, solver, column).values()]
 
-    evidence, (ours, _, _) = saved_evidence(), on_known_instances(column)
+    evidence, (ours, _, _) = papers_evidence(), on_known_instances(column)
     own_tests = [ours.max() > TINY] if len(ours) else []
     return Finding(_rows(evidence, column), test(evidence), own_tests, remark, under_readings(test))
 
@@ -63,14 +73,14 @@ def _size(column: str) -> Finding:
         low, high = (published(5)[column].average * (1 + margin) for margin in (-MARGIN, MARGIN))
         return [within(mean, low, high) for mean in random_means(evidence, "ga", column).values()]
 
-    evidence, (ours, theirs, _) = saved_evidence(), on_known_instances(column)
+    evidence, (ours, theirs, _) = papers_evidence(), on_known_instances(column)
     runs = ours.drop("best schedules", errors="ignore")
     own_tests = [any(near([gain], [theirs]) for gain in runs)] if len(runs) else []
     rows = [row for row in _rows(evidence, column) if not row.source.endswith("best schedules")]
     return Finding(rows, test(evidence), own_tests, readings=under_readings(test))
 
 
-@claim("The paper finds a gain on each of its ten instances.", "05 08", MODEL | ALGORITHM)
+@claim("The paper finds a gain on each of its ten instances.", _OF_THE_ALGORITHM)
 def td_gain() -> Finding:
     """ITI loses less freshness than NI.
 
@@ -87,45 +97,51 @@ def density_means() -> pd.Series:
 
 
 def other_densities() -> str:
-    """A sentence on the mean gain at the generator's other densities than the random sample's, if any were tried."""
-    others = density_means().drop(study_settings().get("density", 0.5), errors="ignore")
-    return f"With more or fewer products on a generated truck, the mean gain is {span(others)}." if len(others) else ""
+    """A sentence on the mean gain in TD at the generator's densities, if several were tried."""
+    means = density_means()
+    if len(means) < 2:
+        return ""
+    usual = load_table("runs_random").get("density", [LEFT_OPEN["density"]])[0]
+    largest = ", and our own choice gives the largest" if means.idxmax() == usual else ""
+    return f"With {len(means)} choices of how many products a generated truck carries, it is {span(means)}{largest}."
 
 
-@claim("That is the average of the paper's Table 5, by its genetic algorithm.", "05 08", MODEL | ALGORITHM)
+@claim("That is the average of the paper's Table 5, by its genetic algorithm.", _OF_THE_ALGORITHM)
 def td_size() -> Finding:
     """The gain in freshness is about 13.9% on average.
 
     In general, the whole interval of the algorithm's mean on the random sample must be within a quarter of 13.9%.
     On its instances, our mean run or our best run must be within a quarter of the paper's figure.
     """
-    best = saved_evidence().random.query("scenario == 1 and solver == 'exact'").td_pd
-    remark = (
-        "We chose the default timing with the paper's values for instances 1 and 5 in view. The random sample depends "
-        f"on our generator. On it, the best schedules gain {best.mean():.1f}% on average. {other_densities()}"
-    ).strip()
-    pairs = known(gains(load_table("runs_scenarios").query("scenario == 1 and solver == 'ga'")))
+    found, pairs = _size("td_pd"), _of_table_5().query("solver == 'ga'")
+    remark = "We chose the default timing with the paper's values for instances 1 and 5 in view."
+    for best in random_means(papers_evidence(), "exact", "td_pd").values():
+        remark += (
+            f" The random sample depends on our generator. The mean gain of its best schedules is {best.mean:.1f}%."
+        )
+        remark += f" {other_densities()}".rstrip()
     if len(pairs):
         mean = mean_interval(pairs.groupby("seed").td_pd.mean())
         remark += (
             f" On {named(pairs.instance)}, the 95% interval of our mean run is {mean.low:.1f} to {mean.high:.1f}. "
             "It covers only the seeds, and says nothing of other instances."
         )
-    return _size("td_pd")._replace(remark=remark)
+    return found._replace(remark=remark)
 
 
 def _proven_cases() -> dict[str, pd.DataFrame]:
     """All pairs of proven optima, by source."""
-    optima = load_table("optima").assign(solver="exact", seed=0).merge(load_table("table2")[["instance", "stand_in"]])
-    random = random_gains()
-    groups = known_and_all(gains(optima)) | {random_name(random): random, "one inbound truck": exact_gains("runs_tie")}
+    evidence = papers_evidence()
+    tables = of_tables_5_to_8(pd.concat([evidence.study, evidence.by_d, evidence.by_v], ignore_index=True))
+    tables = tables.query("solver == 'exact'").drop_duplicates(CELL[:-1])
+    random, tie = evidence.random.query("solver == 'exact'"), papers_cases(exact_gains("runs_tie"))
+    groups = known_and_all(tables) | {random_name(random): random, "one inbound truck": tie}
     return {source: pairs.query("proven") for source, pairs in groups.items() if pairs.proven.any()}
 
 
 @claim(
     "The paper says “better”. Its argument, that NI is a special case of ITI, shows “never worse”.",
-    "01 07 08",
-    MODEL,
+    _OF_OPTIMA,
     by_construction=True,
 )
 def always_better() -> Finding:
@@ -133,15 +149,13 @@ def always_better() -> Finding:
 
     In general, no proven case may have a gain below zero. On its instances, none of Tables 5 and 6 may.
     """
-    cases, own = _proven_cases(), known(exact_gains("runs_scenarios"))
+    cases, own = _proven_cases(), known(papers_evidence().study.query("solver == 'exact'"))
     rows = [Row(source, f"worse in {(p.td_pd < -TINY).sum()} of {len(p)} proven cases") for source, p in cases.items()]
     tests: list[Test] = [pairs.td_pd.min() > -TINY for pairs in cases.values()]
     return Finding(rows, tests, [own.td_pd.min() > -TINY] if len(own) else [])
 
 
-@claim(
-    "The paper's wording could be read in this way, but its argument does not show it.", "01 07 08", MODEL, stated=False
-)
+@claim("The paper's wording could be read in this way, but its argument does not show it.", _OF_OPTIMA, stated=False)
 def strictly_better() -> Finding:
     """ITI's optimum is always strictly better than NI's.
 
@@ -153,27 +167,35 @@ def strictly_better() -> Finding:
     return Finding(rows, tests, remark="With one inbound truck there is nothing to interrupt.")
 
 
-@claim("The paper finds this on each of its ten instances.", "05 08", MODEL | ALGORITHM)
+@claim("The paper finds this on each of its ten instances.", _OF_BOTH_GAINS)
 def makespan_gain() -> Finding:
     """On average, the freshest ITI schedule also ends sooner than the freshest NI schedule.
 
     In general, the mean gain in makespan of the best schedules on the random sample must be above zero, with 95%
     confidence. On its instances, we must find a shorter day in one of our three ways.
     """
-    random = random_gains().query("scenario == 1").makespan_pd
-    wins, losses = (random > 0).sum(), (random < 0).sum()
-    remark = f"The best ITI schedule is shorter on {wins} random stand-ins, and longer on {losses}."
-    return _direction("makespan_pd", "exact", remark)
+    random, sentences = papers_evidence().random.query("scenario == 1 and solver == 'exact'").makespan_pd, []
+    if len(random):
+        wins, losses = (random > 0).sum(), (random < 0).sum()
+        sentences.append(f"The best ITI schedule is shorter on {wins} random stand-ins, and longer on {losses}.")
+    by_density = papers_cases(gains(load_table("runs_density"), "density")).groupby("density").makespan_pd
+    intervals = {density: mean_interval(values) for density, values in by_density}
+    if doubts := [f"{mean} at density {density:g}" for density, mean in intervals.items() if not above(mean)]:
+        sentences.append(f"With other settings of our generator, no gain is shown: it is {listed(doubts)}.")
+    return _direction("makespan_pd", "exact", " ".join(sentences))
 
 
 def listed_order() -> pd.DataFrame:
     """For the known instances whose published NI makespan is that of the listed order: our gain against that order."""
-    best = known(exact_gains("runs_scenarios").query("scenario == 1")).set_index("instance")
+    best = known(papers_cases(exact_gains("runs_scenarios"))).set_index("instance")
     alike = audit.listed_makespans(best.index).query("published == listed")
     return alike.assign(gain=percent_deviation(alike.listed, best.makespan_iti.reindex(alike.index)))
 
 
-@claim("That is the average of the paper's Table 5, by its genetic algorithm.", "05 08", MODEL | ALGORITHM)
+@claim(
+    "That is the average of the paper's Table 5, by its genetic algorithm.",
+    "05#Where-the-gain-in-makespan-may-come-from 08#Another-baseline-for-the-makespan",
+)
 def makespan_size() -> Finding:
     """The gain in makespan is about 21.9% on average.
 
@@ -187,17 +209,8 @@ def makespan_size() -> Finding:
         )
     if "1" in alike.index:
         sentences.append("For instance 1, that match is also a part of our evidence for its recalled quantities.")
-    if has_table("listed_baseline"):
-        baseline = load_table("listed_baseline")
-        likely, average = study_range(baseline, "gain"), published(5).makespan_pd.average
-        found.rows.append(
-            Row(f"{random_name(baseline)}, against the listed order", shorter(likely.mean), shorter(average))
-        )
-        sentences.append(
-            f"Against the listed order, 95% of ten-instance averages lie between {likely.low:.1f}% and "
-            f"{likely.high:.1f}%. The paper does not say how it found its NI schedules, so we only show what such a "
-            "baseline would explain."
-        )
+    if has_table("listed_baseline") and len(baseline := papers_cases(load_table("listed_baseline"))):
+        sentences.append(makespan.explained_by_listed_order(baseline))
     return found._replace(remark=" ".join(sentences))
 
 
@@ -212,27 +225,26 @@ def double_wins() -> pd.DataFrame:
     return iti[iti.slack == wins[wins == wins.max()].index.max()]
 
 
-@claim("The paper advises ITI as a gain in both freshness and time.", "08", MODEL)
+@claim(
+    "The paper advises ITI as a gain in both. It means its freshest schedules, and we take others here.",
+    "08#Must-freshness-be-bought-with-time?",
+    stated=False,
+)
 def both_at_once() -> Finding:
     """ITI can win on both counts at once.
 
     On each of the study's instances, we must find an ITI schedule that is strictly fresher than the freshest NI
     schedule, and no longer.
     """
-
-    def row(source: str, own: pd.DataFrame) -> Row:
-        whole = len(own) == len(published(2))  # then the paper prints the average, which its rounded rows just miss
-        theirs = published(5).loc[["average"] if whole else own.instance]
-        return Row(source, *(f"{less(t.td_pd.mean())} loss, {shorter(t.makespan_pd.mean())}" for t in (own, theirs)))
-
-    def tests(own: pd.DataFrame) -> list[Test]:
-        return [win or None for win in own.wins]  # another slack might win where this one does not
-
-    wins = papers_only(double_wins())
+    wins = papers_only(papers_cases(double_wins()))
     if wins.empty:
         return Finding([], [])
     remark = (
         f"Under the standard timing, we take the freshest ITI schedule within {wins.slack.max():.0%} of the shortest. "
         f"That slack is {OURS}. It wins on {wins.wins.sum()} of {pooled_name(wins)}."
     )
-    return Finding([row(*group) for group in known_and_all(wins).items()], tests(wins), tests(known(wins)), remark)
+    rows = [
+        Row(source, f"{less(own.td_pd.mean())} loss, {shorter(own.makespan_pd.mean())}")
+        for source, own in known_and_all(wins).items()
+    ]
+    return Finding(rows, [win or None for win in wins.wins], remark=remark)  # another slack might win

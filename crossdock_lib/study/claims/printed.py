@@ -1,15 +1,12 @@
 """Checks of the numbers that the paper prints."""
 
 from .. import audit
-from ..changes import MODEL
 from ..words import listed, named, span
-from .evidence import PAPER, exact_gains, known
+from .evidence import PAPER, exact_gains
 from .verdicts import Finding, Row, claim
 
-CALIBRATED = ["1", "5"]  # the instances whose published values were in view when the default timing was chosen
 
-
-@claim("Tables 5 to 8 print them.", "05", stated=False)
+@claim("Tables 5 to 8 print them.", "05#Arithmetic", stated=False)
 def consistency() -> Finding:
     """The printed gains and averages follow from the printed values.
 
@@ -23,7 +20,7 @@ def consistency() -> Finding:
     return Finding([Row(PAPER, f"{slips} slips of arithmetic")], [slips == 0], remark=remark)
 
 
-@claim("The paper's text gives one for the gains in TD, and one for those in makespan.", "05", stated=False)
+@claim("The paper's text gives one for the gains in TD, and one for those in makespan.", "05#Variances", stated=False)
 def variances() -> Finding:
     """The printed variances follow from Table 5.
 
@@ -36,7 +33,7 @@ def variances() -> Finding:
     return Finding([row], list((table.computed - table.printed).abs() < 0.1), remark=remark)
 
 
-@claim("Table 5 prints them, for the sizes in Table 2.", "05", stated=False)
+@claim("Table 5 prints them, for the sizes in Table 2.", "05#Impossible-makespans", stated=False)
 def possible_makespans() -> Finding:
     """Every printed makespan is possible.
 
@@ -49,7 +46,7 @@ def possible_makespans() -> Finding:
     return Finding(rows, [low.empty], remark="A misprint in either table would explain this." if rows else "")
 
 
-@claim("Table 5 prints them, for the sizes in Table 2.", "05", stated=False)
+@claim("Table 5 prints them, for the sizes in Table 2.", "05#Impossible-losses", stated=False)
 def possible_losses() -> Finding:
     """Every printed TD is possible.
 
@@ -68,21 +65,20 @@ def possible_losses() -> Finding:
     return Finding(rows, [low.empty], remark=remark if rows else "")
 
 
-@claim("Tables 5 and 6 print six for each instance.", "05 11_timing", MODEL, stated=False)
+@claim("Tables 5 and 6 print six for each instance.", "05#How-near-are-the-published-losses?", stated=False)
 def printed_values() -> Finding:
     """The printed TDs can be recomputed.
 
-    On the paper's instances other than 1 and 5, each must be within 5% of our best.
+    On those of the paper's instances that we did not fit the timing to, each must be within 5% of our best.
     """
-    fit = audit.fit(known(exact_gains("runs_scenarios")), audit.published_tds())
-    fitted, fresh = fit[fit.instance.isin(CALIBRATED)], fit[~fit.instance.isin(CALIBRATED)]
+    fit = audit.fit(exact_gains("runs_scenarios"))
+    fresh, fitted = fit[~fit.fitted], fit[fit.fitted]
     rows = [
-        Row(named(own.instance), f"the published values differ from our best by {span(own.off, 1)}")
-        for own in (fitted, fresh)
+        Row(f"{named(own.instance)}, {kind}", f"the published values differ from our best by {span(own.off, 1)}")
+        for kind, own in (("not fitted", fresh), ("fitted", fitted))
         if len(own)
     ]
-    remark = (
-        "We chose the default timing with the values of instances 1 and 5 in view, so their fit is calibration and not "
-        "confirmation. A test needs the quantities of the other instances."
-    )
+    remark = "A fit to values that we had in view is calibration, and not confirmation." if len(fitted) else ""
+    if fresh.empty and len(fitted):
+        remark += " A test needs the quantities of the other instances."
     return Finding(rows, list(fresh.off.abs() <= 5), remark=remark)

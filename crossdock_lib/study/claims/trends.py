@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..audit import by_value
-from ..changes import MODEL
+from ..matching import papers_cases
 from ..outputs import load_table
 from ..statistics import Interval, falls_at_every_step
 from ..workspace import published
@@ -19,21 +19,29 @@ from .evidence import (
     if_proven,
     known,
     known_and_all,
+    papers_evidence,
     papers_only,
-    saved_evidence,
     under_readings,
 )
 from .verdicts import TINY, Finding, Row, Test, above, claim, near
 
 TIMES = {"D": ("the changeover time D", 7), "V": ("the transfer time V", 8)}
-SWEEP_OF_D = MODEL - {"changeover"} | {"scenario", "changeovers"}
-SWEEP_OF_V = MODEL - {"transfer"} | {"scenario", "transfers"}
+_TABLE_7, _TABLE_8 = (
+    "06#Table-7:-the-gain-against-the-changeover-time",
+    "06#Table-8:-the-gain-against-the-transfer-time",
+)
+_LONG, _BATCHES = "08#A-changeover-far-beyond-125", "08#The-batch-size-U"
 DILUTES = "This is true by construction, and so no evidence for ITI: V adds almost the same loss to every schedule."
 FADED = 1  # a gain, in percent, below which we call it nothing
 
 
 def _pairs(evidence: Evidence, by: str) -> pd.DataFrame:
-    return papers_only(evidence.by_d if by == "D" else evidence.by_v)
+    """The cases of Table 7 or 8. A trend needs all its columns, so there are none if one is missing."""
+    pairs, values = (
+        papers_only(evidence.by_d if by == "D" else evidence.by_v),
+        by_value(published(TIMES[by][1])).columns,
+    )
+    return pairs[pairs[by].isin(values)] if values.isin(pairs[by]).all() else pairs[:0]
 
 
 def _curve(pairs: pd.DataFrame, by: str) -> pd.Series:
@@ -85,7 +93,7 @@ def _trend(
         pairs = _pairs(evidence, by)
         return [passes(_curve(pairs, by))] if len(pairs) else []
 
-    evidence = saved_evidence()
+    evidence = papers_evidence()
     pairs = _pairs(evidence, by)
     rows = [
         Row(f"{source}, best schedules", words(_curve(own, by)), words(_papers_curve(own, by)))
@@ -94,7 +102,7 @@ def _trend(
     return Finding(rows, if_proven(pairs, test(evidence)), _as_published(evidence, by), remark, under_readings(test))
 
 
-@claim("Table 7 shows this for D from 0 to 125.", "06", SWEEP_OF_D)
+@claim("Table 7 shows this for D from 0 to 125.", _TABLE_7)
 def changeover() -> Finding:
     """The gain falls as the changeover time D grows.
 
@@ -104,7 +112,7 @@ def changeover() -> Finding:
     return _trend("D", _falls, _ends)
 
 
-@claim("Table 7 shows this for D from 0 to 125.", "06", SWEEP_OF_D)
+@claim("Table 7 shows this for D from 0 to 125.", _TABLE_7)
 def changeover_slows() -> Finding:
     """The fall in the gain slows down as D grows.
 
@@ -129,25 +137,25 @@ def _fades(pairs: pd.DataFrame, remark: str) -> Finding:
     return Finding(rows, [False if found >= FADED else None], remark=remark)
 
 
-@claim("The paper expects this, and stops at D = 125.", "08", MODEL - {"changeover"}, by_construction=True)
+@claim("The paper expects this, and stops at D = 125.", _LONG, by_construction=True)
 def changeover_limit() -> Finding:
     """The gain tends to zero as D grows further.
 
     The mean gain must be below 1% at the longest changeover that we try.
     """
     remark = "With a long enough D everything spoils in both modes, so this is true by construction."
-    found = _fades(exact_gains("runs_long_changeover"), remark)
+    found = _fades(papers_cases(exact_gains("runs_long_changeover"), ["D"]), remark)
     return found._replace(tests=[test or None for test in found.tests])  # a still longer D might show it
 
 
-@claim("The paper says only that the gain tends to zero.", "08", MODEL - {"changeover"}, stated=False)
+@claim("The paper says only that the gain tends to zero.", _LONG, stated=False)
 def changeover_limit_unspoiled() -> Finding:
     """The gain fades to nothing before the goods spoil.
 
     The mean gain must be below 1% at the longest changeover at which no instance has lost half of its freshness.
     """
     pairs, units = (
-        papers_only(exact_gains("runs_long_changeover")),
+        papers_only(papers_cases(exact_gains("runs_long_changeover"), ["D"])),
         load_table("table2").set_index("instance").total_units,
     )
     most_lost = (pairs.td_ni / pairs.instance.map(units)).groupby(pairs.D).transform("max")
@@ -156,7 +164,7 @@ def changeover_limit_unspoiled() -> Finding:
     )
 
 
-@claim("Table 8 shows this for V from 0 to 125.", "06", SWEEP_OF_V, by_construction=True)
+@claim("Table 8 shows this for V from 0 to 125.", f"{_TABLE_8} 06#Why-V-only-dilutes-the-gain", by_construction=True)
 def transfer() -> Finding:
     """The gain falls as the transfer time V grows.
 
@@ -166,18 +174,20 @@ def transfer() -> Finding:
     return _trend("V", _falls, _ends, DILUTES)
 
 
-@claim("The paper says this of Table 8.", "06", SWEEP_OF_V, by_construction=True)
+@claim("The paper says this of Table 8.", f"{_TABLE_8} 06#Why-V-only-dilutes-the-gain", by_construction=True)
 def transfer_slows() -> Finding:
     """The fall in the gain slows down as V grows.
 
     In general, the mean gain must drop further over the first half of the range than over the second. On its
     instances, our mean at each V must be within a quarter of the paper's.
     """
-    remark = "This follows from a formula that notebook 06 derives. The paper's own rows are too noisy to show it."
+    remark = "This follows from a formula that notebook 06 derives."
+    if not _slows(by_value(published(8)).loc["average"]):
+        remark += " The paper's own averages do not show it: their fall speeds up."
     return _trend("V", _slows, _two_drops, remark)
 
 
-@claim("The paper compares Tables 7 and 8.", "06", SWEEP_OF_D | SWEEP_OF_V)
+@claim("The paper compares Tables 7 and 8.", f"{_TABLE_7} {_TABLE_8}")
 def changeover_matters_more() -> Finding:
     """D matters more than V.
 
@@ -195,23 +205,23 @@ def changeover_matters_more() -> Finding:
         with_d, with_v = drops(by_d, by_v)
         return [with_d > with_v]
 
-    evidence, words = saved_evidence(), "drops {:.1f} points with D, {:.1f} with V".format
-    by_d, by_v = known_and_all(evidence.by_d), known_and_all(evidence.by_v)
+    evidence, words = papers_evidence(), "drops {:.1f} points with D, {:.1f} with V".format
+    by_d, by_v = known_and_all(_pairs(evidence, "D")), known_and_all(_pairs(evidence, "V"))
     rows = [
         Row(f"{name}, best schedules", *(words(*drops(by_d[name], by_v[name], c)) for c in (_curve, _papers_curve)))
         for name in by_d
         if name in by_v
     ]
-    tests = if_proven(papers_only(pd.concat([evidence.by_d, evidence.by_v])), test(evidence))
-    own_tests = _as_published(evidence, "D") + _as_published(evidence, "V")
+    tests = if_proven(pd.concat([_pairs(evidence, "D"), _pairs(evidence, "V")]), test(evidence))
+    own_tests = _as_published(evidence, "D") + _as_published(evidence, "V") if tests else []
     return Finding(rows, tests, own_tests, readings=under_readings(test))
 
 
 def _rises_with_smaller_batches() -> tuple[dict[str, Interval], pd.DataFrame]:
     """By source, how far the mean gain at the smallest U is above that at 100, with proven bounds; and those runs."""
-    pairs = papers_only(exact_gains("runs_batch")).query("U <= 100").fillna({"td_pd_high": 100})
+    pairs = papers_only(papers_cases(exact_gains("runs_batch"), ["U"])).query("U <= 100").fillna({"td_pd_high": 100})
     rises = {}
-    for source, rows in known_and_all(pairs).items() if pairs.U.nunique() > 1 else ():
+    for source, rows in known_and_all(pairs).items() if pairs.U.min() < pairs.U.max() == 100 else ():
         means = rows.groupby("U")[["td_pd", "td_pd_low", "td_pd_high"]].mean()
         small, usual = means.iloc[0], means.iloc[-1]
         bounds = small.td_pd_low - usual.td_pd_high, small.td_pd_high - usual.td_pd_low
@@ -224,7 +234,7 @@ def _on_average(rises: dict[str, Interval], threshold: float) -> list[Test]:
     return [above(rise, threshold) for rise in list(rises.values())[-1:]]
 
 
-@claim("The paper expects this, and runs only U = 100.", "08", MODEL - {"batch"})
+@claim("The paper expects this, and runs only U = 100.", _BATCHES)
 def batch_size() -> Finding:
     """Smaller batches raise the gain.
 
@@ -238,8 +248,7 @@ def batch_size() -> Finding:
 
 @claim(
     "The paper's abstract lists U among the settings that matter, and gives no figure.",
-    "08",
-    MODEL - {"batch"},
+    _BATCHES,
     stated=False,
 )
 def batch_size_matters() -> Finding:
@@ -253,7 +262,10 @@ def batch_size_matters() -> Finding:
     return Finding(rows, _on_average(rises, 1), remark=remark if rises else "")
 
 
-@claim("The paper's Fig. 5 shows this, and it chooses U = 100 for that reason.", "02")
+@claim(
+    "The paper's Fig. 5 shows this, and it chooses U = 100 for that reason.",
+    "02#Fig.-5:-the-number-of-batches-against-their-size",
+)
 def batch_count() -> Finding:
     """Past U = 100 the number of batches hardly falls.
 

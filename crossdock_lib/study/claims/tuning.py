@@ -1,11 +1,13 @@
 """The paper's claims on its genetic algorithm."""
 
 from .. import taguchi
-from ..changes import ALGORITHM, MODEL, STATED
+from ..changes import STATED, obstacles
+from ..matching import papers_cases
 from ..outputs import load_table
+from ..saved import settings_of
 from ..taguchi import MARGIN as MARGIN
 from ..words import listed
-from .evidence import papers_only, pooled_name, sources
+from .evidence import of_tables_5_to_8, papers_only, pooled_name, sources
 from .verdicts import Finding, Row, Test, claim
 
 PAPER_SIGMA = taguchi.name(STATED["sigma"])
@@ -20,16 +22,19 @@ def _significant(design: str) -> str:
 
 
 @claim(
-    "The paper's Taguchi experiment picks σ = (0.6, 0.8, 0.1, 0.2).", "04", MODEL | ALGORITHM | {"levels", "replicates"}
+    "The paper's Taguchi experiment picks σ = (0.6, 0.8, 0.1, 0.2).",
+    "04#Signal-or-noise?-All-81-settings 04#The-confirmation-run",
 )
 def sigma() -> Finding:
-    """The paper's σ settings work better than the others that it tried.
+    """The paper's choice of σ works better than the others that it tried.
 
-    It fails if, over all 81 settings, every 95% interval for the difference between two levels of a σ is within 1%
-    of TD. Otherwise the paper's setting must beat our own picks on fresh seeds.
+    No setting counts as better if, over all 81, every 95% interval for the difference between two levels of a σ is
+    within 1% of TD. Otherwise the paper's setting must beat our own picks on fresh seeds.
     """
-    runs, picks = papers_only(load_table("runs_factorial")), load_table("taguchi_confirmation").set_index("chosen_by")
-    if runs.empty:
+    runs = papers_only(papers_cases(load_table("runs_factorial"), ["sigma"]))
+    picks = load_table("taguchi_confirmation").set_index("chosen_by")
+    designs = [settings_of(name) for name in ("runs_l9", "runs_factorial", "runs_confirmation")]
+    if runs.empty or any(obstacles(design, STATED.keys() - {"instances"}) for design in designs):
         return Finding([], [])
     (effect, limit), rivals = taguchi.largest_effect(runs), picks[picks.sigma != PAPER_SIGMA]
     test: Test = None
@@ -37,24 +42,24 @@ def sigma() -> Finding:
         test = False
     elif (rivals.low > 0).all():
         test = True
-    ours, theirs = (f"picks ({picks.sigma[by].replace(' ', ', ')})" for by in ("L9", "paper"))
-    rows = [
-        Row(f"{pooled_name(runs)}, the L9 array", f"{ours}, and shows {_significant('L9')}", theirs),
-        Row(
-            "the same, all 81 settings",
-            f"shows {_significant('factorial')}; levels differ by up to {effect:.2f}% of TD",
-        ),
-    ]
+    ours, theirs = (f"({picks.sigma[by].replace(' ', ', ')})" for by in ("L9", "paper"))
+    effects = f"{_significant('factorial')} over all 81 settings, and {_significant('L9')} in the L9 array"
+    rows = [Row(pooled_name(runs), effects, f"picks {theirs}")]
     remark = (
-        f"Over all 81 settings, no 95% interval reaches past {limit:.2f}%. On fresh seeds our picks do "
+        f"Over all 81 settings, two levels differ by up to {effect:.2f}% of TD, and no 95% interval reaches past "
+        f"{limit:.2f}%. Our own L9 array picks {ours}. On fresh seeds our picks do "
         f"{abs(picks.difference.min()):.1f}% better than the paper's at most, and the intervals allow "
         f"{abs(picks.low.min()):.1f}%."
     )
+    if limit < MARGIN and not (rivals.high < 0).any():
+        wording = "we detect no effect, and no pick of ours beats the paper's"
+        return Finding(rows, [test], remark=f"The paper's choice is as good as any. {remark}", wording=wording)
     return Finding(rows, [test], remark=remark)
 
 
 def _near_optimum(column: str) -> Finding:
-    gaps = papers_only(load_table("gaps").query("solver == 'ga' and mode == 'iti'").dropna(subset=column))
+    gaps = load_table("gaps").query("solver == 'ga' and mode == 'iti'").dropna(subset=column)
+    gaps = papers_only(of_tables_5_to_8(gaps))
     rows = [
         Row(source, f"{own[column].median():.1f}% above it in the median case") for source, own in sources(gaps).items()
     ]
@@ -66,7 +71,7 @@ CALLS_THEM_OPTIMAL = (
 )
 
 
-@claim(CALLS_THEM_OPTIMAL, "03 07", MODEL | ALGORITHM, stated=False)
+@claim(CALLS_THEM_OPTIMAL, "07#How-far-the-heuristics-end-from-the-optimum", stated=False)
 def algorithm() -> Finding:
     """One run of the genetic algorithm comes within 1% of the ITI optimum.
 
@@ -75,7 +80,7 @@ def algorithm() -> Finding:
     return _near_optimum("median_gap")
 
 
-@claim(CALLS_THEM_OPTIMAL, "03 07", MODEL | ALGORITHM, stated=False)
+@claim(CALLS_THEM_OPTIMAL, "07#How-far-the-heuristics-end-from-the-optimum", stated=False)
 def algorithm_repeated() -> Finding:
     """The best of several runs comes within 1% of the ITI optimum.
 

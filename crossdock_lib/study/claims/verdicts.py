@@ -6,6 +6,7 @@ from functools import update_wrapper
 from typing import NamedTuple
 
 from .. import changes
+from ..saved import settings_of
 from ..statistics import Interval
 from ..words import listed
 
@@ -14,9 +15,6 @@ OURS = "ours, chosen after we saw the results"
 TINY = 1e-7  # a gain, in percent, that is only rounding
 MARGIN = 0.25  # how near to the paper's figure ours must be, as a share of the paper's
 Test = bool | None  # None if the evidence cannot tell
-TABLES = (  # the saved tables whose settings decide what can be checked
-    "table2", "runs_factorial", "runs_scenarios", "runs_changeover", "runs_transfer", "runs_random", "runs_readings",
-)  # fmt: skip
 
 
 class Claim(NamedTuple):
@@ -27,13 +25,15 @@ class Claim(NamedTuple):
     ours: dict[str, str]  # what we found, by the source of the evidence
     rule: str
     tests: list[Test]  # whether it is true in general; none if the study, as set up, has no evidence
-    evidence: str  # the notebooks, by number or name
+    evidence: str  # the notebooks, by number or name, each perhaps with the anchor of a section: "05#Variances"
     remark: str = ""
     readings: Mapping[str, str] = {}  # the verdict under each reading of the timing, where that applies
     stated: bool = True  # False for a check of ours, which the paper does not put forward as a claim
     by_construction: bool = False  # True if the model could give no other result
     theirs: Mapping[str, str] = {}  # the paper's figure for each source in `ours` that has one
     own_tests: Sequence[Test] = ()  # whether we get the paper's figures on its own instances
+    function: str = ""  # the one that tests it, with its module
+    wording: str = ""  # the verdict as a whole clause, where the usual ones would mislead
 
     @property
     def verdict(self) -> str:
@@ -62,11 +62,13 @@ class Finding(NamedTuple):
     own_tests: Sequence[Test] = ()
     remark: str = ""
     readings: Mapping[str, str] = {}
+    wording: str = ""
 
 
 def study_settings() -> dict[str, object]:
-    """The settings behind the saved results that the claims are tested on."""
-    return changes.merged(map(changes.settings_of, TABLES))
+    """The settings behind the main saved results together. It stays for claims of 64a3917 that have `depends_on`."""
+    runs = ("factorial", "scenarios", "changeover", "transfer", "random", "random_ga", "readings")
+    return changes.merged(map(settings_of, ["table2", *(f"runs_{name}" for name in runs)]))
 
 
 def claim(
@@ -75,14 +77,15 @@ def claim(
     """Turn a function that returns a `Finding` into one that returns the whole `Claim`.
 
     The first line of its docstring is the statement, and the rest is its rule, so the report prints what a reader of
-    the code sees. If a setting that the claim `depends_on` was changed, the function is not called.
+    the code sees. The function reads only the rows that are its cases. (A claim of 64a3917 may instead name the
+    settings that it `depends_on`, and is not called if one of them was changed.)
     """
 
     def decorate(find: Callable[[], Finding]) -> Callable[[], Claim]:
         statement, _, rule = (inspect.getdoc(find) or find.__name__).partition("\n")
 
         def judge() -> Claim:
-            if changed := changes.obstacles(study_settings(), depends_on):
+            if depends_on and (changed := changes.obstacles(study_settings(), depends_on)):
                 found = Finding([], [], remark=f"This study has other settings: {listed(changed)}.")
             else:
                 found = find()
@@ -99,6 +102,8 @@ def claim(
                 by_construction=by_construction and verdict_of(found.tests) == HOLDS,
                 theirs={row.source: row.theirs for row in found.rows if row.theirs},
                 own_tests=found.own_tests,
+                function=f"{find.__module__}.{find.__name__}",
+                wording=found.wording,
             )
 
         return update_wrapper(judge, find, assigned=("__module__", "__name__", "__qualname__", "__doc__"))

@@ -1,0 +1,70 @@
+"""Match our rows with the paper's cases. A published value may stand only beside a row that is its case."""
+
+import re
+from collections.abc import Collection, Iterable
+
+import pandas as pd
+
+from . import changes
+from .workspace import of_the_paper, published
+
+
+def papers_cases(table: pd.DataFrame, but: Collection[str] = ()) -> pd.DataFrame:
+    """The rows in which all that the paper states has the paper's value, `but` for these columns."""
+    for name, column in changes.COLUMN.items():
+        if column in table and column not in but:
+            cells = changes.values_in(table[column])
+            others = [text for text, value in cells.items() if changes.obstacles({name: value}, [name])]
+            table = table[~table[column].astype(str).isin(others)] if others else table
+    return table
+
+
+def comparable_rows(rows: pd.DataFrame, column: str) -> list[str]:
+    """The rows of a published column, such as s2_pd or pd_D25, whose case every solver in `rows` has run.
+
+    The paper's average needs exactly its ten instances, or a random sample of all ten sizes.
+    """
+    usual = {"scenario": 1, "D": changes.STATED["changeover"], "V": changes.STATED["transfer"]}
+    case = usual | _named_in(column)
+    same = papers_cases(rows, but=case)
+    for setting, value in case.items():
+        same = same[same.get(setting, pd.Series(usual[setting], same.index)) == value]
+    solvers = same.groupby("instance").solver.nunique()
+    names, ten = list(solvers.index[solvers == rows.solver.nunique()]), set(published(2).index)
+    if changes.is_sample(rows):
+        return ["average"] if {name.split("-")[0] for name in names} == ten else []
+    shared = of_the_paper(names)
+    return [*shared, "average"] if set(shared) == set(rows.instance) == ten else shared
+
+
+def _named_in(column: str) -> dict[str, int]:
+    """The scenario, D or V that the name of a published column gives."""
+    if varied := re.fullmatch(r"pd_([DV])(\d+)", column):
+        return {varied[1]: int(varied[2])}
+    scenario = re.match(r"s(\d)_", column)
+    return {"scenario": int(scenario[1])} if scenario else {}
+
+
+def beside(table: int, names: pd.DataFrame | Iterable[int | str] | None = None) -> pd.DataFrame:
+    """The cells of the paper's Table 5, 6, 7 or 8 that may stand beside a table of runs or gains, given as `names`.
+
+    The other cells are empty, and the rows that have none are left out.
+    """
+    printed = published(table)
+    if not isinstance(names, pd.DataFrame):
+        return _beside_names(table, names)
+    for column in printed:
+        printed[column] = printed[column].where(printed.index.isin(comparable_rows(names, column)))
+    return printed.dropna(how="all")
+
+
+def _beside_names(table: int, names: Iterable[int | str] | None) -> pd.DataFrame:
+    """For the notebooks of 64a3917, which pass instances' names or nothing: go by the tables that they have saved."""
+    printed, varied = published(table), {5: "scenario", 6: "scenario", 7: "changeover", 8: "transfer"}[table]
+    if changes.obstacles(changes.in_force(), changes.COLUMN.keys() - {varied}):
+        return printed[:0]
+    if names is None:
+        return printed.loc[["average"]]
+    given = set(map(str, names))
+    shared = of_the_paper(given)
+    return printed if given == set(shared) == set(published(2).index) else printed[printed.index.isin(shared)]
