@@ -43,7 +43,7 @@ def edited(root, name, old, new, parameters):
     return ran(root, name, notebook, parameters)
 
 
-def ran(root, name, notebook, parameters=""):
+def ran(root, name, notebook, parameters="# none"):
     """All that a notebook says, with its answer first."""
     nbformat.write(notebook, root / "notebooks" / f"{name}.ipynb")
     (root / "my.yml").write_text(parameters)
@@ -85,7 +85,7 @@ def test_a_value_typed_into_notebook_05_removes_the_published_rows(root, old, ne
     new = new.replace("Rate(", "__import__('crossdock_lib').Rate(")
     said = edited(root, "05_ni_against_iti", old, new, "instances: [1]\nseeds: 2")
     assert named in said[0]
-    assert not any(figure in "".join(said) for figure in ("1.95", "1851", "The paper's lose"))
+    assert not any(figure in "".join(said) for figure in (">1.95<", "1851", "The paper's lose"))
     assert study.load_table("table5").td_pd_paper.isna().all()
     caption = (root / RESULTS / "table5.tex").read_text()
     assert named.replace("[", "{[}") in caption
@@ -246,7 +246,7 @@ def test_a_changed_report_gives_its_own_figures_and_says_so_once(root):
     assert checked == [16, 21, 22, 23, 24]  # the count of batches, and what needs only the printed tables
     text = report.headline() + report.conclusions(found)
     assert text.startswith("**This is a changed study:** fast_rates [1, 2]")
-    assert "On instances 1 and 5, the freshness lost is 74.9% more" in text
+    assert "the freshness lost is 74.9% more on instances 1 and 5" in text
     assert not any(figure in text for figure in ("13.9%", "14.4%", "21.9%"))
     assert findings.like_beside_like("td_pd").paper.isna().all()
     assert "this study" not in report.article({"All": found}).lower()

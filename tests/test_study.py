@@ -64,7 +64,11 @@ def test_a_table_by_hand(root):
     assert r"a\&b\_\$ (stand-in) & 20.00" in text
     assert r"\label{tab:mine}" in text
     compared = side_by_side(table).iloc[:, 0]
-    assert compared["1"].to_dict() == {"The paper": "16.35", "Our algorithm": "20.00 ± 14.14", "Our best": "40.00"}
+    assert compared["Instance 1"].to_dict() == {
+        "The paper": "16.35",
+        "Our algorithm": "20.00 ± 14.14",
+        "Our best": "40.00",
+    }
     assert compared["Average (with stand-ins)", "Our best"] == "40.00 (40.00 to 45.00)"
     assert len(compared) == 5
 

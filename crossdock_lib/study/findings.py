@@ -56,13 +56,14 @@ def introduction() -> str:
 def _gain(title: str, claim: claims.Claim, column: str, subject: str) -> str:
     """A verdict, with our figure on the random sample and on whatever is not the paper's case."""
     words, sentences = less if column == "td_pd" else shorter, [f"**{title} {REPLICATES[claim.verdict]}.**"]
-    for source, ours, paper in like_beside_like(column).itertuples():
-        if pd.isna(paper):
-            sentences.append(f"On {escape(source)}, {subject} {words(ours)}.")
-        elif evidence.RANDOM in source:
+    table = like_beside_like(column)
+    for source, ours, paper in table.dropna().itertuples():
+        if evidence.RANDOM in source:
             sentences.append(f"On {source}, {subject} {words(ours)}. The paper reports {paper:.1f}%.")
         elif claim.on_its_instances == FAILS != claim.verdict:
-            sentences.append(f"On {source}, {subject} {words(ours)}, where the paper reports {paper:.1f}%.")
+            sentences.append(f"On {source}, {subject} {words(ours)}, where the paper has {words(paper)}.")
+    if own := [f"{words(ours)} on {escape(source)}" for source, ours in table.ours[table.paper.isna()].items()]:
+        sentences.append(f"In cases that are not the paper's, {subject} {listed(own)}.")
     return " ".join(sentences)
 
 
@@ -70,6 +71,8 @@ def _trends() -> str:
     by_d, by_v = claims.changeover().verdict, claims.transfer().verdict
     if by_d == by_v == HOLDS:
         return "**Its trends replicate.** The gain falls as changing trucks (D) or crossing the dock (V) takes longer."
+    if by_d == by_v == UNCHECKED:
+        return "**Its trends cannot be checked.**"
     return (
         f"**Its fall with the time to change trucks (D) {REPLICATES[by_d]}.** "
         f"Its fall with the time to cross the dock (V) {REPLICATES[by_v]}."

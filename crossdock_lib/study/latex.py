@@ -8,9 +8,9 @@ import pandas as pd
 
 LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "±": r"$\pm$"}
 LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}", "σ": r"$\sigma$"}
-PAGE_CHARACTERS = 70  # on a line, counting two between columns
-PAGE_LINES = 26  # of a table's body, which leaves room for its headings and a long caption
-LABEL_CHARACTERS = 24  # on one line of a cell of text
+PAGE_CHARACTERS = 73  # on a line, counting two between columns
+_PAGE_LINES = 26  # of a table's body, which leaves room for its headings and a long caption
+_LABEL_CHARACTERS = 24  # on one line of a cell of text
 HEADING_CHARACTERS = 9  # on one line of a heading
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u0327"  # which pdflatex can put on a Latin letter
 
@@ -24,11 +24,11 @@ def table(view: pd.DataFrame, caption: str, label: str) -> str:
     headings = [heading if isinstance(heading, tuple) else ("", heading) for heading in view.columns]
     columns = [(("", view.index.name or ""), names), *zip(headings, view.to_numpy().T.tolist(), strict=True)]
     rows = zip(*(cells for _, cells in columns), strict=True)
-    tallest = [max(len(wrap(cell, LABEL_CHARACTERS)) or 1 for cell in row) for row in rows]
+    tallest = [max(len(wrap(cell, _LABEL_CHARACTERS)) or 1 for cell in row) for row in rows]
     widths = [_width(title, cells) for (_, title), cells in columns]
     floats: list[str] = []
     for across in _pages(widths[1:], PAGE_CHARACTERS - widths[0]):
-        for down in _pages(tallest, PAGE_LINES):
+        for down in _pages(tallest, _PAGE_LINES):
             part = [(heading, cells[down]) for heading, cells in [columns[0], *columns[1:][across]]]
             own = (f"{caption} (Continued.)", f"{label}-{len(floats) + 1}") if floats else (caption, label)
             floats.append(_float(part, *own))
@@ -37,7 +37,7 @@ def table(view: pd.DataFrame, caption: str, label: str) -> str:
 
 
 def _width(title: str, cells: list[str]) -> int:
-    lines = [*wrap(title, HEADING_CHARACTERS), *(line for cell in cells for line in wrap(cell, LABEL_CHARACTERS))]
+    lines = [*wrap(title, HEADING_CHARACTERS), *(line for cell in cells for line in wrap(cell, _LABEL_CHARACTERS))]
     return max(map(len, lines), default=0) + 2
 
 
@@ -64,12 +64,13 @@ def _float(columns: list[tuple[tuple[str, str], list[str]]], caption: str, label
         "l" if n == 0 or any(cell[:1].isalpha() for cell in cells) else "r" for n, (_, cells) in enumerate(columns)
     ]
     titles = [_stacked(title, HEADING_CHARACTERS, "b", side) for (_, title), side in zip(headings, sides, strict=True)]
-    cells = [[_stacked(cell, LABEL_CHARACTERS, "t", "l") for cell in own] for _, own in columns]
+    cells = [[_stacked(cell, _LABEL_CHARACTERS, "t", "l") for cell in own] for _, own in columns]
     lines = [
         r"\begin{table}",
         r"\centering",
         rf"\caption{{{_escape(caption)}}}",
         rf"\label{{{label}}}",
+        r"\smallskip",
         r"\setlength{\tabcolsep}{4pt}",
         rf"\begin{{tabular}}{{{''.join(sides)}}}",
         r"\toprule",

@@ -37,7 +37,7 @@ def conflict(plans: pd.DataFrame) -> str:
     if len(above):
         sentences.append(
             "The paper's section 3.2 says that it takes the makespans from “the optimal truck sequences in the two "
-            f"modes” (两种模式下的最优车辆调度序列). Under our timing, that conflicts with its losses. On "
+            "modes” (our translation). Under our timing, that conflicts with its losses. On "
             f"{named(above.instance)}, no NI plan with the published makespan loses less than "
             f"{listed(f'{td:.2f}' for td in above['their least TD'])}, where it prints {listed(above.td_ni)}."
         )

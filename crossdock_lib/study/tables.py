@@ -149,11 +149,12 @@ def side_by_side(table: pd.DataFrame) -> pd.DataFrame:
     """The paper, our algorithm and our best from a `paper_table`, for its average and all that is no stand-in."""
     rows, shown = {}, table[~table.stand_in | (table.instance == "average")]
     for instance, (_, row) in zip(_instance_names(shown), shown.iterrows(), strict=True):
+        name = instance if row["instance"] == "average" else f"Instance {instance}"
         for source, ending in SOURCES.items():
             cells = {_title(column): _cell(row, column, ending) for column in _quantities(table)}
             if any(cells.values()):
                 other_data = ending == "_paper" and row["stand_in"]
-                rows[instance, f"{source} (other data)" if other_data else source] = cells
+                rows[name, f"{source} (other data)" if other_data else source] = cells
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
