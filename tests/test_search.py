@@ -99,6 +99,16 @@ def test_a_beam_builds_a_valid_plan_whatever_the_settings(seed):
     check(schedule)
 
 
+@pytest.mark.parametrize("mode", ["ni", "iti", "oti", "full"])
+def test_a_stopped_beam_with_no_time_to_finish_still_gives_a_whole_plan(mode, monkeypatch):
+    problem = Problem(generate_instance(12, 11, 6, 6000, seed=5), mode=mode)
+    _, reckoned_when_finished = built(problem, stopped=True)
+    monkeypatch.setattr(beam, "LATE_SECONDS", beam.Builder(problem, 0).nominal / 2)
+    schedule, reckoned = built(problem, stopped=True)
+    check(schedule)
+    assert reckoned > 10 * reckoned_when_finished  # what it never sent off counts as lost
+
+
 @pytest.mark.parametrize("mode", ["ni", "iti"])
 def test_a_beam_reckons_its_plan_nearly_right_and_comes_close_to_the_optimum(mode):
     for instance in shipped(*range(1, 11)):

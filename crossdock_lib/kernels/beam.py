@@ -39,6 +39,7 @@ class Beam(NamedTuple):
     weights: Weights
     choices: int  # the outbound trucks that a state tries
     covers: int  # for each of them
+    late_steps: int  # the steps that it may still take once it is stopped
     outlook: Outlook
     prices: Prices
     scratch: Scratch
@@ -61,9 +62,10 @@ def _look_past_candidates(day: Day, beam: Beam, states: States, s: int, order: n
         if not states.served[s, j]:
             outlook.waiting[count] = j
             count += 1
+    now = larger(states.doors[s].visit_end, 0.0)  # before the first visit, that is -D
     for k in range(len(outlook.kept)):
         outlook.kept[k], outlook.pace[k] = 0.0, day.demand[outlook.waiting[count - 1], k]
-        outlook.worth[k] = day.freshness[k] * np.exp(-day.truck_rate[k] * states.doors[s].visit_end)
+        outlook.worth[k] = day.freshness[k] * np.exp(-day.truck_rate[k] * now)
     for n in range(count - 1, beam.choices - 1, -1):
         _put_first(day, outlook, outlook.waiting[n])
     copy(outlook.kept, outlook.later_kept)
@@ -111,11 +113,14 @@ def _promise(day: Day, beam: Beam, urgency: float, states: States, t: int) -> fl
 @subroutine
 def _smiths_order(day: Day, time: float) -> np.ndarray:
     """The outbound trucks by what they lose in a unit of time from now, over the time that they take."""
-    key = np.zeros(len(day.load))
-    for k in range(len(day.delta)):
-        loss_rate = day.freshness[k] * day.truck_rate[k] * np.exp(-day.truck_rate[k] * time)
-        for j in range(len(key)):
-            key[j] -= day.demand[j, k] * loss_rate * day.decay[j, k] / (day.load[j] + day.changeover)
+    key, loss_rate = np.zeros(len(day.load)), np.zeros(len(day.delta))
+    for k in range(len(loss_rate)):
+        loss_rate[k] = day.freshness[k] * day.truck_rate[k] * np.exp(-day.truck_rate[k] * time)
+    for j in range(len(key)):
+        lost = 0.0
+        for k in range(len(loss_rate)):
+            lost += day.demand[j, k] * loss_rate[k] * day.decay[j, k]
+        key[j] = -lost / (day.load[j] + day.changeover)
     return np.argsort(key)
 
 
@@ -184,16 +189,18 @@ def _trace(steps: np.ndarray, log: Unloading, s: int) -> tuple[np.ndarray, np.nd
 def beam_search(
     rng: np.ndarray, day: Day, beam: Beam, old: States, new: States, stop: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray]:
-    """From state 0 of `old`, keep as many states as it has room for. Once stopped, finish with a single one.
+    """From state 0 of `old`, keep as many states as it has room for. Once stopped, go on with a single one.
 
     Returns the freshness kept, the outbound order, and the `Unloading` in the order in which it was decided.
+    If its `late_steps` run out, those are only the beginning of a plan.
     """
     width, count = len(old.doors), as_int(1)
     most = width * beam.choices * beam.covers
     children, ranks = np.empty(most, CHILD), np.empty(most)
     steps, log = np.empty((len(day.load), width), STEP), [(0, 0, 0, 0)]  # this first row only tells numba the type
-    for place in range(len(day.load)):
-        order = _smiths_order(day, old.doors[0].visit_end)
+    place = late = 0
+    while place < len(day.load) and late < beam.late_steps:
+        order = _smiths_order(day, larger(old.doors[0].visit_end, 0.0))
         born = _breed(rng, day, beam, old, count, new, order, children, ranks, stop)
         seen, count = {np.uint64(0)}, as_int(0)
         for n in np.argsort(ranks[:born]):
@@ -208,9 +215,11 @@ def beam_search(
             if count == width or stop[0]:
                 break
         old, new = new, old
+        place += 1
+        late += 1 if stop[0] else 0
     best = as_int(0)
     for s in range(count):
         if old.doors[s].kept > old.doors[best].kept:
             best = s
-    outbound, unloading = _trace(steps, log, best)
+    outbound, unloading = _trace(steps[:place], log, best)
     return old.doors[best].kept, outbound, unloading

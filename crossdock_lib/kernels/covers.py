@@ -2,6 +2,8 @@
 
 A lacking product can come from a new visit, or be added to a visit that an inbound truck has already made. The second
 way costs no changeover, but delays the trucks since then. A cover makes new visits until the rest is cheap to add.
+
+Prices only choose among the trucks that can give something. So a cover is valid even if they overflow.
 """
 
 from typing import NamedTuple
@@ -15,6 +17,7 @@ from .rng import uniform
 
 STAY_ON = 0.6  # the chance that the inbound truck at the door gives what it can before the next one docks
 TINY = 1e-300  # in place of a zero that we would divide by
+HUGE = 1e300  # in place of an infinite allowance, which would pay even for what no earlier visit can supply
 LEAST_NEED = 0.02  # what a product still counts for in the choice of a visit, however cheap it would be to add
 
 
@@ -84,7 +87,7 @@ def _cheapest_to_add(
         each = day.unit_time * (doors.haste - truck.undelayed) + prices.on_dock[k] * (doors.leave - truck.start)
         price = (units * each + prices.holding[k] * (units - useful) ** 2) / useful
         offered += units
-        if price < lowest:
+        if best < 0 or price < lowest:
             best, given, lowest = i, units, price
     return best, given, lowest if offered >= wanted else np.inf
 
@@ -182,7 +185,8 @@ def draw_cover(
     for k in range(len(scratch.lacking)):
         scratch.lacking[k] = day.demand[j, k] - states.stock[s, k]
     luck = -np.log(1 - uniform(scratch.rng))  # exponential, with a mean of 1
-    allowed = larger(luck * weights.allowance * changeover_price, TINY)  # what adding to earlier visits may cost
+    allowed = luck * weights.allowance * changeover_price  # what adding to earlier visits may cost
+    allowed = min(larger(allowed, TINY), HUGE)  # `larger` also turns a NaN into TINY
     visits = last = as_int(0)
     most_surplus = -1
     while _cost_of_adding(prices, scratch.lacking) > allowed:

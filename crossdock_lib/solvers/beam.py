@@ -16,12 +16,14 @@ from ..model.plan import Plan, recut
 from ..model.problem import Batch, Problem
 from .runtime.budget import Budget
 from .runtime.clock import Clock
+from .stages import first_plan
 
 USUAL = Weights(completing=0.5, noise=0.5, allowance=0.55, visits_left=0.62, holding=0.38, backlog=2.0)
 SPREAD = 0.4  # of the logarithm of a weight, in the beams after the first
 VISITS_POWER = 0.2  # the visits that an inbound truck needs grow with this power of its lots
 PROBE = 0.05  # the share of a timed budget for a first beam, which only measures this machine's speed
 CHOICES, COVERS = 6, 12  # the outbound trucks that a state tries, and the covers for each
+LATE_SECONDS = 0.15  # the nominal time that a stopped beam may take to finish its plan
 MOST_BYTES = 100 * 2**20  # for the states of one beam
 
 
@@ -61,7 +63,7 @@ class Builder:
         return found
 
     def plan(self, built: Built) -> Plan:
-        """What a beam found, as a plan of the problem."""
+        """What a beam found, as a plan of the problem. Whatever a stopped one left undone follows truck by truck."""
         instance = self.problem.instance
         visits: list[list[Batch]] = []
         latest: dict[int, list[Batch]] = {}  # each truck's latest visit
@@ -72,7 +74,10 @@ class Builder:
                 visits.append(latest[i])
             latest[i].append(Batch(instance.inbound[i], instance.products[k], units))
         lots = [lot for visit in visits for lot in visit]
-        return recut(self.problem, Plan(lots, [instance.outbound[j] for j in built.outbound]))
+        served = [instance.outbound[j] for j in built.outbound]
+        if len(served) < len(instance.outbound):
+            return _completed(self.problem, lots, served)
+        return recut(self.problem, Plan(lots, served))
 
     def _run(self, weights: Weights, seconds: float, budget: Budget, stop: np.ndarray) -> Built:
         """One beam, as wide as the seconds allow."""
@@ -90,10 +95,21 @@ class Builder:
         choices = min(math.isqrt(children), CHOICES)
         covers = min(children // choices, COVERS)
         old, new = (_first_states(self.problem, day, width) for _ in range(2))
-        return self.rng, day, _new_beam(day, weights, choices, covers), old, new
+        late_steps = math.ceil(len(day.load) * LATE_SECONDS / self.nominal)
+        return self.rng, day, _new_beam(day, weights, choices, covers, late_steps), old, new
 
 
-def _new_beam(day: Day, weights: Weights, choices: int, covers: int) -> Beam:
+def _completed(problem: Problem, lots: list[Batch], served: list[str]) -> Plan:
+    """The beginning of a plan, followed by the trucks that are still to come."""
+    rest = first_plan(problem)
+    outbound = list(dict.fromkeys([*served, *rest.outbound]))
+    if problem.inbound_returns:  # a truck's label stands for all that is still on it, if anything
+        return recut(problem, Plan([*lots, *rest.inbound], outbound))
+    docked = [lot.truck for lot in lots]
+    return Plan(list(dict.fromkeys([*docked, *rest.inbound])), outbound)
+
+
+def _new_beam(day: Day, weights: Weights, choices: int, covers: int, late_steps: int) -> Beam:
     products, inbound = len(day.delta), len(day.visit_salt)
     outlook = Outlook(np.zeros(len(day.load), np.int64), *np.zeros((5, products)))
     scratch = Scratch(
@@ -110,7 +126,7 @@ def _new_beam(day: Day, weights: Weights, choices: int, covers: int) -> Beam:
         units=np.zeros((inbound, products), np.int64),
         added=np.zeros(inbound * products, LOT),
     )
-    return Beam(weights, choices, covers, outlook, Prices(*np.zeros((3, products))), scratch, cover)
+    return Beam(weights, choices, covers, late_steps, outlook, Prices(*np.zeros((3, products))), scratch, cover)
 
 
 def _to_day(problem: Problem, weights: Weights) -> Day:

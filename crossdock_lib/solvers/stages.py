@@ -26,7 +26,7 @@ def stages_of(problem: Problem) -> list[Problem]:
     if problem.mode == "full":
         return [*stages_of(replace(problem, mode="iti")), *stages_of(replace(problem, mode="oti"))[1:], problem]
     stages = [problem]
-    while not is_large(problem):
+    while not is_large(problem) and stages[0].batch < problem.instance.units:
         coarser = replace(problem, batch=COARSER * stages[0].batch)
         if _batches(coarser) >= WORTH_A_STAGE * _batches(stages[0]):
             break
