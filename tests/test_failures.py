@@ -143,3 +143,11 @@ def test_a_result_that_was_lost_with_its_worker_is_computed_again():
             assert time.monotonic() < deadline
             time.sleep(0.005)
         assert sorted(workers._results(client, futures)) == [0, 1, 2]
+
+
+@pytest.mark.parametrize("method", ["auto", "search", "ga", "mip"])
+def test_numbas_switch_for_debugging_gets_one_line(method):
+    command = [*COMMAND, "solve", EXAMPLES / "market.csv", "--method", method]
+    done = subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True)
+    [line] = done.stderr.splitlines()
+    assert "kernels need compiling, so unset NUMBA_DISABLE_JIT" in line

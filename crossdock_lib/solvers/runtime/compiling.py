@@ -15,6 +15,7 @@ from typing import Any, TextIO
 
 import numba
 
+from ...errors import InputError
 from ...kernels.jit import CACHE, cache_folder
 
 QUIET_SECONDS = 0.5  # after which a compilation is announced
@@ -38,9 +39,16 @@ def call(kernel: Any, *arguments: Any) -> Any:
     return kernel(*arguments)
 
 
+def _is_ready(kernel: Any) -> bool:
+    """Whether this process has a kernel's machine code."""
+    if numba.config.DISABLE_JIT:
+        raise InputError("the solvers' kernels need compiling, so unset NUMBA_DISABLE_JIT and start again")
+    return bool(kernel.signatures)
+
+
 def is_cold(kernel: Any) -> bool:
     """Whether a kernel has yet to be compiled for the cache."""
-    if CACHE is None or kernel.signatures:
+    if _is_ready(kernel) or CACHE is None:
         return False
     return not any(cache_folder(kernel.py_func.__code__.co_filename).glob(f"*/*.{kernel.__name__}-*.nbi"))
 
@@ -70,7 +78,7 @@ def compile_for(kernel: Any, *arguments: Any) -> float:
 
     An interrupt inside the compiler would end in a long traceback or be swallowed, so it works in a thread.
     """
-    if kernel.signatures:
+    if _is_ready(kernel):
         return 0.0
     began, job = time.monotonic(), Future[Any]()
 
