@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from crossdock_lib import Exact, Genetic, InputError, Plan, Result, RunError, ScheduleError, grid, run, solve
-from crossdock_lib.experiments import runner
+from crossdock_lib.experiments import runner, workers
 
 from .helpers import OPTIMA, copy_library, python, real
 
@@ -176,18 +176,46 @@ def own_module(tmp_path, monkeypatch):
     """Writes a module whose objective is a constant, and imports or reloads it."""
     monkeypatch.syspath_prepend(tmp_path)
 
-    def write(value):
-        (tmp_path / "my_model.py").write_text(f"def cost(schedule):\n    return {value}\n")
+    def write(value, reload=True, name="cost"):
+        (tmp_path / "my_model.py").write_text(f"VALUE = {value}\ndef {name}(schedule):\n    return VALUE\n")
         importlib.invalidate_caches()
-        return importlib.reload(importlib.import_module("my_model")).cost
+        return importlib.reload(importlib.import_module("my_model")).cost if reload else None
 
     yield write
-    sys.modules.pop("my_model")
+    sys.modules.pop("my_model", None)
 
 
 def test_workers_use_a_module_that_was_edited_and_reloaded(own_module):
     for value in (1, 22):
         assert set(run(grid(real(1), listed, range(4), objective=own_module(value)), jobs=2).cost) == {value}
+
+
+@pytest.mark.parametrize("name", ["cost", "renamed"])
+def test_workers_refuse_a_module_that_was_edited_and_not_reloaded(own_module, name):
+    study = grid(real(1), listed, range(4), objective=own_module(1))
+    own_module(22, reload=False, name=name)
+    assert set(run(study, jobs=1).cost) == {1}
+    with pytest.raises(RunError, match="my_model.*reload it"):
+        run(study, jobs=2)
+    assert set(run(grid(real(1), listed, range(4), objective=own_module(333)), jobs=2).cost) == {333}
+
+
+def test_an_edit_to_a_module_that_no_case_uses_stops_nothing(own_module):
+    own_module(1)
+    own_module(22, reload=False)
+    assert len(run(grid(real(1), listed, range(4)), jobs=2)) == 4
+
+
+def test_workers_follow_the_file_of_a_module_that_only_they_have_imported(own_module):
+    def imports_late(schedule):
+        import my_model
+
+        return my_model.cost(schedule)
+
+    workers.renew_workers({})  # so that the next ones start with this test's path
+    for value in (1, 22):
+        own_module(value, reload=False)
+        assert set(run(grid(real(1), listed, range(4), objective=imports_late), jobs=2).cost) == {value}
 
 
 def test_a_cluster_with_another_copy_of_a_module_is_refused(own_module):

@@ -1,38 +1,30 @@
-"""Keep track of the user's own modules, of which a worker must not run another version than this process does."""
+"""A worker must not run another version of the user's own modules than this process does."""
 
+import hashlib
 import sys
-import sysconfig
-from functools import cache
-from pathlib import Path
 
 from ..errors import RunError
-from ..kernels.sources import fingerprint
-
-_NOT_THE_USERS = (sysconfig.get_path("stdlib"), str(Path(__file__).parents[1] / "_").removesuffix("_"))
+from ..imported import edited, own_texts
 
 
 def own_modules() -> dict[str, str]:
-    """The imported modules that are neither installed nor ours, each with a fingerprint of its file."""
-    found = {}
-    for name, module in list(sys.modules.items()):
-        file = getattr(module, "__dict__", {}).get("__file__")
-        if not isinstance(file, str) or name in ("__main__", "__mp_main__") or file.startswith(_NOT_THE_USERS):
-            continue
-        if "site-packages" not in file and "dist-packages" not in file and Path(file).is_file():
-            found[name] = fingerprint([Path(file)])
-    return found
+    """The imported modules that are neither installed nor ours, each with a fingerprint of the version in use."""
+    return {name: hashlib.sha256(text).hexdigest() for name, text in own_texts().items()}
 
 
-@cache
-def _as_first_seen(name: str) -> str:
-    """A worker keeps the version that it imported, whatever happens to the file later."""
-    return fingerprint([Path(str(sys.modules[name].__file__))])
+def forget_outdated(modules: dict[str, str]) -> None:
+    """On a worker: drop the edited modules that the caller has yet to import, as it would read their files anew."""
+    for name in edited():
+        if name not in modules:
+            sys.modules.pop(name, None)
 
 
-def require_same(modules: dict[str, str]) -> None:
+def require_same(modules: dict[str, str], on_cluster: bool = True) -> None:
     """On a worker: raise if it has imported another version of any of the caller's `own_modules`."""
-    for name, expected in modules.items():
-        if getattr(sys.modules.get(name), "__file__", None) and _as_first_seen(name) != expected:
-            raise RunError(
-                f"a worker has another version of your module {name}; copy it there, and restart the workers"
-            )
+    for name, version in own_modules().items():
+        if modules.get(name, version) == version:
+            continue
+        advice = f"if you have edited it, reload it with importlib.reload({name})"
+        if on_cluster:
+            advice = f"copy it there, and restart the workers; {advice}"
+        raise RunError(f"a worker has another version of your module {name} than this process; {advice}")

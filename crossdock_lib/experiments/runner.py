@@ -15,7 +15,7 @@ from tqdm import tqdm
 from ..errors import InputError, NoAllowedPlan, RunError, ScheduleError
 from ..kernels.exact import branch_and_bound
 from ..model.instance import Instance
-from ..model.problem import Problem
+from ..model.problem import FUNCTION_SETTINGS, Problem
 from ..model.result import Result, percent_above
 from ..model.schedule import Schedule
 from ..solvers import Exact, Genetic, Mip, Search, run_solver
@@ -24,7 +24,7 @@ from ..solvers.runtime.clock import ALONE
 from ..solvers.runtime.compiling import is_cold, terminal
 from . import store as stored
 from .cases import Case, describe
-from .own_modules import own_modules, require_same
+from .own_modules import forget_outdated, own_modules, require_same
 from .workers import renew_workers, share
 
 REFERENCE = Exact(budget=20_000_000)
@@ -106,6 +106,11 @@ def _has_users_code(case: Case) -> bool:
     return case.problem.own_model or not ours or bool(getattr(case.solver, "own_operators", None))
 
 
+def _code_of(case: Case) -> list[Any]:
+    """The parts of a case that may be code of the user's."""
+    return [case.solver, *(getattr(case.problem, setting) for setting in FUNCTION_SETTINGS)]
+
+
 def _key(case: Case, keep: bool) -> str | None:
     """All that decides a run's result; None if that is not known."""
     solver, instance = case.solver, case.problem.instance
@@ -159,15 +164,22 @@ def _outcome(case: Case, keep: bool) -> Outcome:
 
 
 def _work(
-    chunk: list[tuple[str, Case]], keep: bool, code: tuple[str, ...], modules: dict[str, str]
+    chunk: list[tuple[str, Case]], keep: bool, code: tuple[str, ...], modules: dict[str, str] | None, on_cluster: bool
 ) -> dict[str, Outcome]:
-    """What a worker does. `code` and `modules` describe the library and the user's modules as the caller has them."""
+    """What a worker does. `code` and `modules` describe the library and the user's modules as the caller has them.
+
+    `modules` is None if no case holds code of the user's.
+    """
     if code != stored.CODE:
         raise RunError("a worker has other library code than this process; restart the kernel or cluster")
-    require_same(modules)
-    outcomes = {key: _outcome(case, keep) for key, case in chunk}
-    require_same(modules)  # a function may import a module only when it is called
-    return outcomes
+    if modules is not None:
+        forget_outdated(modules)
+        require_same(modules, on_cluster)
+    try:
+        return {key: _outcome(case, keep) for key, case in chunk}
+    finally:
+        if modules:  # a function may import a module only when it is called
+            require_same(modules, on_cluster)
 
 
 def _compute(
@@ -176,20 +188,21 @@ def _compute(
     """Yield finished runs, a few at a time."""
     if not todo:
         return
-    modules = own_modules() if any(_has_users_code(case) for _, case in todo) else {}
+    users_code = [_code_of(case) for _, case in todo if _has_users_code(case)]
+    modules = own_modules() if users_code else None
     if not scheduler:
         _prepare_this_machine([case for _, case in todo], modules)
-    work = partial(_work, keep=keep, code=stored.CODE, modules=modules if scheduler else {})
+    work = partial(_work, keep=keep, code=stored.CODE, modules=modules, on_cluster=bool(scheduler))
     count = max(min(len(todo), 200), len(todo) // 10)  # at least 200 chunks, of at most 10 cases
     chunks = [todo[n::count] for n in range(count)]  # slow cases are neighbours, so deal them out
     pause = 0.2 if terminal().isatty() else 15  # seconds between two updates of the progress bar
     with tqdm(total=len(todo), unit="run", file=terminal(), delay=max(pause, 2), mininterval=pause, leave=False) as bar:
-        for done in share(work, chunks, jobs, scheduler):
+        for done in share(work, chunks, jobs, scheduler, users_code):
             bar.update(len(done))
             yield done
 
 
-def _prepare_this_machine(cases: list[Case], modules: dict[str, str]) -> None:
+def _prepare_this_machine(cases: list[Case], modules: dict[str, str] | None) -> None:
     if modules:
         renew_workers(modules)
     proves = any(isinstance(case.solver, Exact) and not case.problem.own_model for case in cases)

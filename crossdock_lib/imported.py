@@ -1,0 +1,67 @@
+"""Remember what the files of the user's own modules held when this process imported them.
+
+Python keeps running that version after a file is edited, whereas a worker that starts later imports the new one.
+"""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib.machinery import PathFinder
+from types import ModuleType
+
+_NOT_THE_USERS = (os.path.dirname(os.__file__) + os.sep, os.path.dirname(__file__) + os.sep)
+_texts: dict[str, bytes | None] = {}  # by the module's name
+
+
+def install() -> None:
+    """Note the modules that are imported already, and from now on every import and reload."""
+    own_texts()
+    sys.meta_path.insert(0, _Listener())
+
+
+def own_texts() -> dict[str, bytes]:
+    """The imported modules that are neither installed nor ours, each with its file's text as it was imported."""
+    found = {}
+    for name in list(sys.modules):
+        file = _file_of(name)
+        if file and _is_the_users(file) and name not in ("__main__", "__mp_main__"):
+            if name not in _texts:
+                _texts[name] = _read(file)
+            if (text := _texts[name]) is not None:
+                found[name] = text
+    return found
+
+
+def edited() -> list[str]:
+    """The user's modules whose files have changed since they were imported."""
+    return [name for name, text in list(_texts.items()) if (file := _file_of(name)) and _read(file) != text]
+
+
+def _file_of(name: str) -> str | None:
+    file = getattr(sys.modules.get(name), "__dict__", {}).get("__file__")  # this does not wake a lazy module
+    return file if isinstance(file, str) else None
+
+
+def _is_the_users(path: str) -> bool:
+    return not path.startswith(_NOT_THE_USERS) and "site-packages" not in path and "dist-packages" not in path
+
+
+def _read(file: str) -> bytes | None:
+    try:
+        with open(file, "rb") as source:
+            return source.read()
+    except OSError:
+        return None
+
+
+class _Listener:
+    """Python asks this about every module that it is to import or reload. It leaves the finding to the others."""
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> None:
+        if name in sys.modules and target is None:  # someone only asks where it is
+            return
+        _texts.pop(name, None)
+        if path is None or any(_is_the_users(os.path.join(folder, "")) for folder in path):
+            spec = PathFinder.find_spec(name, path)
+            if spec and spec.origin and _is_the_users(spec.origin):
+                _texts[name] = _read(spec.origin)
