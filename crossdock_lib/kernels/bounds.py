@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import entry_point, inlined
-from .timing import Arrays, larger, loss
+from .timing import Arrays, copy, larger, loss
 
 # A label is a row of numbers: when the next visit starts, when the truck being served docks, the freshness that
 # has left, its lower bound, and from HELD on the freshness on the dock, by outbound place and decay class.
@@ -123,12 +123,17 @@ def add_visit(
 
 
 @entry_point
-def replay(data: Arrays, model: Model, order: Order, visits: np.ndarray) -> float:
-    """The cost of a whole plan by this solver's own arithmetic. Row v of `visits` is all that came off before v."""
+def replay(data: Arrays, model: Model, order: Order, lots: np.ndarray) -> float:
+    """The cost of a whole plan by this solver's own arithmetic. `lots` has rows of visit, product and units."""
     label, place = np.zeros(HELD + len(order.load) * len(model.classes)), np.int64(0)
     label[READY] = data.transfer
-    for visit in range(len(visits) - 1):
-        place = add_visit(data, model, order, label, place, visits[visit], visits[visit + 1])
+    before, after = np.zeros(len(model.total), np.int64), np.zeros(len(model.total), np.int64)
+    for n in range(len(lots)):
+        visit, k, units = lots[n, 0], lots[n, 1], lots[n, 2]
+        after[k] += units
+        if n + 1 == len(lots) or lots[n + 1, 0] != visit:
+            place = add_visit(data, model, order, label, place, before, after)
+            copy(after, before)
     return label[READY] - data.changeover if data.makespan else model.freshness - label[GONE]
 
 

@@ -20,7 +20,8 @@ from .encoding import encode, to_arrays
 from .runtime.compiling import call
 
 CHECKED_BATCHES, MOST_PLANS = 2_000, 8  # the random plans to compare on hold about so many batches in all
-SECONDS_PER_BATCH, MOST_SHARE = 8e-5, 0.2  # what checking an answer takes; the most of a time limit that is kept for it
+ENOUGH_BATCHES = 10_000  # with more, the best plan alone tries the rules often enough, and another would take seconds
+SECONDS_PER_BATCH, MOST_SHARE = 8e-5, 0.3  # what checking an answer takes; the most of a time limit that is kept for it
 DISAGREEMENT = (
     "No proof and no bound is reported, because {} disagree on this problem. One of them seems to have been edited. "
     "Undo the edit, and pass your model to solve as timing= or objective= instead (see docs/changing.md)."
@@ -54,6 +55,8 @@ def disagreement(problem: Problem, best: Plan) -> str | None:
     if problem.own_model:  # only the plain timing is used
         return None
     count = min(max(CHECKED_BATCHES // len(problem.batches), 1), MOST_PLANS)
+    if len(problem.batches) > ENOUGH_BATCHES:
+        count = 0
     plans, data = [best, *random_plans(problem, count)], to_arrays(problem)
     schedules = [time_plan(problem, plan) for plan in plans]
     costs = [schedule.cost for schedule in schedules]
@@ -73,16 +76,23 @@ def _labels_agree(problem: Problem, schedules: list[Schedule]) -> bool:
     if not model.exact_rates and not data.makespan:  # labels then only bound TD, but their times are still exact
         problem = replace(problem, objective="makespan")
         return _labels_agree(problem, [replace(schedule, problem=problem) for schedule in schedules])
-    costs, replayed, nothing = [], [], [0] * len(instance.products)
+    replayed = []
     for schedule in schedules:
         trucks = [instance.outbound.index(stay.truck) for stay in schedule.outbound]
-        order = Order(
-            np.cumsum([nothing, *instance.demand[trucks]], axis=0), data.load[trucks], model.total, model.total
-        )
-        loads = [[visit.load.get(product, 0) for product in instance.products] for visit in schedule.visits]
-        costs.append(schedule.cost)
-        replayed.append(call(replay, data, model, order, np.cumsum([nothing, *loads], axis=0)))
-    return _same(problem, costs, replayed)
+        due = np.cumsum([np.zeros_like(model.total), *instance.demand[trucks]], axis=0)
+        order = Order(due, data.load[trucks], model.total, model.total)
+        replayed.append(call(replay, data, model, order, _lots(schedule)))
+    return _same(problem, [schedule.cost for schedule in schedules], replayed)
+
+
+def _lots(schedule: Schedule) -> np.ndarray:
+    """What the visits unload, in rows of visit, product and units."""
+    number_of = {product: k for k, product in enumerate(schedule.problem.instance.products)}
+    rows = []
+    for n, visit in enumerate(schedule.visits):
+        for product, units in visit.load.items():
+            rows.append((n, number_of[product], units))
+    return np.array(rows, np.int64)
 
 
 def _same(problem: Problem, costs: list[float], others: list[float]) -> bool:

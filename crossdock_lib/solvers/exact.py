@@ -20,6 +20,7 @@ from .long_search import search_until
 from .quick_bound import least_makespan, quick_bound
 from .runtime.clock import Clock, ctrl_c_deferred
 from .search import Search
+from .stages import first_plan
 
 __all__ = ["Exact", "WithinMakespan", "least_makespan", "quick_bound"]
 
@@ -95,15 +96,22 @@ class Exact:
     def _search(self, effort: float, share: float) -> Search:
         return Search(effort, self.time_limit and self.time_limit * share)
 
+    def _opening(
+        self, effort: float, share: float, problem: Problem, seed: int, start: Plan | None, clock: Clock
+    ) -> Plan:
+        """A plan to begin with. On the largest instances, even a brief search would use up a time limit."""
+        if self._uses_all_time and _first_nodes(problem) == 0:
+            return start or first_plan(problem)
+        return self._search(effort, share).plan(problem, seed, clock, start)
+
     def _first_try(self, problem: Problem, seed: int, start: Plan | None, clock: Clock) -> Proof:
         """A brief search and a brief proof, which settle most small cases. In NI the proof is quicker than a search."""
-        instance, brief = problem.instance, problem.mode == "ni"
+        brief = problem.mode == "ni"
         if brief:
             plan = start or listed_plan(problem)
         else:
-            plan = self._search(BRIEF, BEFORE_FIRST_TRY).plan(problem, seed, clock, start)
-        nodes = int(FIRST_TRY_WORK / instance.supply.size / len(instance.outbound))
-        return _Branching(problem, plan, min(nodes, self._nodes // FIRST_TRY_PART)).run(clock, brief)
+            plan = self._opening(BRIEF, BEFORE_FIRST_TRY, problem, seed, start, clock)
+        return _Branching(problem, plan, min(_first_nodes(problem), self._nodes // FIRST_TRY_PART)).run(clock, brief)
 
     def _second_try(self, problem: Problem, seed: int, first: Proof, clock: Clock) -> Proof:
         """A long search gives the proof a better start, and the proof gets all that is left."""
@@ -138,7 +146,7 @@ class Exact:
     def _only_search(self, problem: Problem, seed: int, start: Plan | None, clock: Clock) -> Proof:
         """No proof is to be had. An own model, whose search cannot use more cores, keeps to a fixed effort."""
         if self._uses_all_time and not problem.own_model:
-            plan = self._search(USUAL, BEFORE_RACE).plan(problem, seed, clock, start)
+            plan = self._opening(USUAL, BEFORE_RACE, problem, seed, start, clock)
             plan = search_until(problem, plan, seed, clock)
         else:
             effort = USUAL if problem.own_model else THOROUGH
@@ -169,6 +177,11 @@ class _Branching:
 
     def _record(self, bound: float, _cost: float, proven: bool) -> None:
         self.proof = Proof(decode(self.problem, self.best), max(bound, 0.0), proven, int(self.pool.tally[NODES_TRIED]))
+
+
+def _first_nodes(problem: Problem) -> int:
+    """The nodes that a first try can afford."""
+    return int(FIRST_TRY_WORK / problem.instance.supply.size / len(problem.instance.outbound))
 
 
 def _better(problem: Problem, *plans: Plan) -> Plan:

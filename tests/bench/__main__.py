@@ -19,6 +19,7 @@ PARTS = {
     "pymoo": rivals.against_pymoo,
     "cpsat": rivals.against_cp_sat,
     "scale": scale.growth,
+    "limit": scale.time_limit,
     "build": scale.cold_build,
     "best": large.ten_minutes,
 }

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from crossdock_lib import generate_instance, write_instance
+from crossdock_lib import generate_instance, solve, write_instance
 from crossdock_lib.model.problem import batch_count
 
 from ..helpers import ROOT
@@ -47,6 +47,24 @@ def growth():
                 gap = 1 - answer["lower_bound"] / td
                 size = f"{shape[0]} x {shape[1]} trucks, {batch_count(instance, 100)} batches"
                 print(f"{size}, {method}: {seconds:.1f} s, {peak:.0f} MB, TD {td:.6g}, gap {gap:.0%}")
+
+
+LIMITED = """
+import sys, time, crossdock_lib as cd
+cd.solve(cd.generate_instance(12, 12, 4, 4000), sys.argv[1], time_limit=0.3)  # load the kernels
+instance = cd.generate_instance(1000, 1000, 1000, 2_000_000, density=0.049, seed=1)
+began = time.perf_counter()
+result = cd.solve(instance, sys.argv[1], time_limit=10)
+print(f"{len(result.problem.batches)} batches, TD {result.td:.6g}, {time.perf_counter() - began:.1f} s", end="")
+"""
+
+
+def time_limit():
+    """`solve` with a limit of 10 s, on 1,000 trucks a side and 1,000 products; the goal is 12 s and 600 MB"""
+    solve(generate_instance(12, 12, 4, 4000), time_limit=0.3)  # compile here, where its memory is not counted
+    for method in ("auto", "search"):
+        text, _, peak = measure([sys.executable, "-c", LIMITED, method], ROOT)
+        print(f"{method}: {text}, {peak:.0f} MB")
 
 
 def cold_build():
