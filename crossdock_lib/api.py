@@ -12,6 +12,7 @@ from .model.rates import Mix, Rate
 from .model.result import Comparison, Result
 from .model.schedule import Departure, Flow, Schedule, Visit, allocate, load, time_plan, unload
 from .solvers import Exact, Genetic, Mip, Search, compare, solve
+from .solvers.scorer import Scorer
 
 __all__ = [
     "Batch",
@@ -31,6 +32,7 @@ __all__ = [
     "RunError",
     "Schedule",
     "ScheduleError",
+    "Scorer",
     "Search",
     "Visit",
     "allocate",

@@ -122,8 +122,10 @@ def _select(
 def _cross_pairs(
     rng: np.ndarray, memo: Memo, data: Arrays, population: np.ndarray, scores: np.ndarray, sigma: np.ndarray,
     spare: np.ndarray, stop: np.ndarray,
-) -> None:  # fmt: skip
+) -> int:  # fmt: skip
+    """Cross neighbours at the rate of eq. 27. Returns the evaluations: one for each child that is new."""
     f_max, f_avg = _max_and_mean(scores)
+    evaluations = 0
     for n in range(0, len(scores) - 1, 2):
         rate = adaptive_rate(larger(scores[n], scores[n + 1]), f_max, f_avg, sigma[0], sigma[1])
         if uniform(rng) >= rate or stop[0] or _same(population[n], population[n + 1]):  # twins breed twins
@@ -133,17 +135,30 @@ def _cross_pairs(
             if not _same(spare[child], population[n + child]):
                 copy(spare[child], population[n + child])
                 scores[n + child] = fitness(memo, data, spare[child])
+                evaluations += 1
+    return evaluations
 
 
 @inlined
 def _mutate_all(
     rng: np.ndarray, memo: Memo, data: Arrays, population: np.ndarray, scores: np.ndarray, sigma: np.ndarray,
     outbound_too: bool, stop: np.ndarray,
-) -> None:  # fmt: skip
+) -> int:  # fmt: skip
+    """Mutate at the rate of eq. 28. Returns the evaluations: one for each mutation that is tried."""
     f_max, f_avg = _max_and_mean(scores)
+    evaluations = 0
     for n in range(len(scores)):
         if uniform(rng) < adaptive_rate(scores[n], f_max, f_avg, sigma[2], sigma[3]) and not stop[0]:
             scores[n] = swap_mutation(rng, memo, data, population[n], scores[n], outbound_too)
+            evaluations += 1
+    return evaluations
+
+
+@inlined
+def _note(row: np.ndarray, scores: np.ndarray, evaluations: int) -> None:
+    """Fill a generation's row of the history."""
+    row[0], row[1] = _max_and_mean(scores)
+    row[2] = evaluations
 
 
 @entry_point
@@ -151,14 +166,14 @@ def evolve(
     rng: np.ndarray, data: Arrays, size: int, generations: int, sigma: np.ndarray, given: np.ndarray,
     mutate_outbound: bool, stop: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:  # fmt: skip
-    """Steps 2-8. Returns the best chromosome seen, and each generation's f_max and f_avg.
+    """Steps 2-8. Returns the best chromosome seen, and each generation's f_max, f_avg and evaluations so far.
 
     The rows of `given` take the place of the first random chromosomes.
     """
     genes, length = len(data.truck), len(data.truck) + len(data.load)
     population, pool = np.empty((size, length), np.uint16), np.empty((size, length), np.uint16)
     scores, pool_scores = np.empty(size), np.empty(size)
-    spare, history = np.empty((3, length), np.uint16), np.empty((generations + 1, 2))
+    spare, history = np.empty((3, length), np.uint16), np.empty((generations + 1, 3))
     memo, champion, record = new_memo(data), np.empty(length, np.uint16), 0.0
     for n in range(size):
         shuffle(rng, population[n, :genes])
@@ -170,18 +185,20 @@ def evolve(
             record = scores[n]
             copy(population[n], champion)
         if stop[0]:
-            return champion, history[:0]
-    history[0, 0], history[0, 1] = _max_and_mean(scores)
+            _note(history[0], scores[: n + 1], n + 1)
+            return champion, history[:1]
+    evaluations = size
+    _note(history[0], scores, evaluations)
     for generation in range(1, generations + 1):
         _select(rng, population, scores, pool, pool_scores)
         population, scores, pool, pool_scores = pool, pool_scores, population, scores
-        _cross_pairs(rng, memo, data, population, scores, sigma, spare, stop)
-        _mutate_all(rng, memo, data, population, scores, sigma, mutate_outbound, stop)
+        evaluations += _cross_pairs(rng, memo, data, population, scores, sigma, spare, stop)
+        evaluations += _mutate_all(rng, memo, data, population, scores, sigma, mutate_outbound, stop)
         best = replace_worst(population, scores)
         if scores[best] > record:
             record = scores[best]
             copy(population[best], champion)
-        history[generation, 0], history[generation, 1] = _max_and_mean(scores)
+        _note(history[generation], scores, evaluations)
         if stop[0]:
             return champion, history[: generation + 1]
     return champion, history

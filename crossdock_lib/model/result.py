@@ -58,6 +58,7 @@ class Result:
         True only if the solver proved the schedule optimal.
     history
         The solver's progress: a table with a row for each step, and the best cost so far in the column `best`.
+        If the solver counts them, a column `evaluations` says how many plans it had scored by then.
         A list of those costs, or a dict of columns, is made into such a table.
     details
         Further figures of the solver; they become columns in an experiment's table.
@@ -99,6 +100,13 @@ class Result:
     def cost(self) -> float:
         """The value of the objective."""
         return self.schedule.cost
+
+    @property
+    def evaluations(self) -> int | None:
+        """How often the solver asked for a plan's cost; None if it does not count that."""
+        if self.history is None or "evaluations" not in self.history or self.history.empty:
+            return None
+        return int(self.history["evaluations"].max())
 
     @property
     def status(self) -> str:

@@ -25,6 +25,10 @@ MAX_POPULATION_GENES = 10**8
 class Genetic:
     """The adaptive genetic algorithm, with the paper's settings as defaults.
 
+    Its result's `history` has a row for each generation: the `best` cost so far, the population's `typical` cost, and
+    the `evaluations` so far. It asks for the cost of each first chromosome, each child that differs from its parent
+    and each mutation, and all of those count, even where it remembers the answer.
+
     Parameters
     ----------
     population, generations
@@ -84,11 +88,14 @@ class Genetic:
                 options: dict[str, Any] = self.own_operators | {"mutate_outbound": self.mutate_outbound}
                 algorithm = plain_genetic.Algorithm(problem, generator, self.sigma, clock, **options)
                 best, costs = algorithm.evolve(self.population, self.generations, given.tolist())
+                evaluations = np.array(algorithm.evaluations_by_generation)
             else:
                 arguments = to_arrays(problem), self.population, self.generations, np.array(self.sigma), given
-                best, fitness = clock.run(genetic.evolve, rng, *arguments, self.mutate_outbound)
-                costs = 1 / fitness  # so "typical" is the population's harmonic mean
-            history = pd.DataFrame({"best": np.minimum.accumulate(costs[:, 0]), "typical": costs[:, 1]})
+                best, rows = clock.run(genetic.evolve, rng, *arguments, self.mutate_outbound)
+                costs = 1 / rows[:, :2]  # of the fitness, so "typical" is the population's harmonic mean
+                evaluations = rows[:, 2].astype(int)
+            least = np.minimum.accumulate(costs[:, 0])
+            history = pd.DataFrame({"best": least, "typical": costs[:, 1], "evaluations": evaluations})
             schedule = time_plan(problem, decode(problem, best))
             return Result(schedule, history=history.rename_axis("generation"), interrupted=clock.interrupted)
 

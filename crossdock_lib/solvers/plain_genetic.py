@@ -67,7 +67,7 @@ def fitness_of(costs: np.ndarray) -> np.ndarray:
 
 @dataclass
 class Algorithm:
-    """One run."""
+    """One run. As in the compiled twin, each first chromosome, new child and tried mutation is one evaluation."""
 
     problem: Problem
     rng: Generator
@@ -78,6 +78,8 @@ class Algorithm:
     mutation: Mutation = swap
     known: dict[Chromosome, float] = field(default_factory=dict)
     mutate_outbound: bool = True  # False is the paper to the letter
+    evaluations: int = field(default=0, init=False)
+    evaluations_by_generation: list[int] = field(default_factory=list, init=False)  # running totals
 
     def evolve(self, size: int, generations: int, given: list[Order]) -> tuple[Order, np.ndarray]:
         """Steps 2-8. Returns the best chromosome seen, and each generation's best and typical cost."""
@@ -87,6 +89,7 @@ class Algorithm:
             population.append(tuple(tuple(self.rng.permutation(length).tolist()) for length in lengths))
         check(time_plan(self.problem, self.plan(population[0])))  # a faulty timing should not cost a whole run
         champion, history = population[0], []
+        self.evaluations += size
         for generation in range(generations + 1):
             if generation:
                 population = self.mutate(self.cross(self.select(population)))
@@ -96,6 +99,7 @@ class Algorithm:
             if generation:
                 population[worst], costs[worst] = population[best], costs[best]  # step 7
             history.append((costs[best], np.average(np.minimum(costs, 1e300), weights=fitness_of(costs))))
+            self.evaluations_by_generation.append(self.evaluations)
             if self.clock.over:
                 break
         return [*champion[0], *champion[1]], np.array(history)
@@ -114,7 +118,10 @@ class Algorithm:
         for n in range(0, len(population) - 1, 2):
             if self.rng.random() < adaptive_rate(max(f[n], f[n + 1]), f_max, f_avg, *self.sigma[:2]):
                 parts = map(self.cross_part, population[n], population[n + 1])
-                population[n], population[n + 1] = zip(*parts, strict=True)
+                for place, child in enumerate(zip(*parts, strict=True), n):
+                    if child != population[place]:
+                        population[place] = child
+                        self.evaluations += 1
         return population
 
     def mutate(self, population: list[Chromosome]) -> list[Chromosome]:
@@ -128,6 +135,7 @@ class Algorithm:
                 else:
                     trial = inbound, self.mutate_part(outbound)
                 population[n] = min(population[n], trial, key=self.cost)
+                self.evaluations += 1
         return population
 
     def cross_part(self, one: Sequence[int], other: Sequence[int]) -> list[tuple[int, ...]]:

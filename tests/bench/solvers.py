@@ -2,10 +2,12 @@
 
 import time
 from statistics import median
+from timeit import timeit
 
+import numpy as np
 import pandas as pd
 
-from crossdock_lib import Exact, Genetic, Problem, Search
+from crossdock_lib import Exact, Genetic, Problem, Scorer, Search, time_plan
 
 from ..helpers import real, shipped
 
@@ -19,6 +21,24 @@ def genetic():
     """one full-size ITI run on instance 5, over 30 seeds"""
     seconds = [timed(Genetic(), Problem(real(5)), seed)[1] for seed in range(30)]
     print(f"median {median(seconds):.3f} s, slowest {max(seconds):.3f} s")
+
+
+def scorer():
+    """a Scorer, with its check of the orders, against time_plan on instance 5 in ITI; processor time, best of 9"""
+    problem, rng = Problem(real(5)), np.random.default_rng(0)
+    score = Scorer(problem)
+    arrays = [[rng.permutation(size) for size in score.sizes] for _ in range(2000)]
+    lists = [[order.tolist() for order in orders] for orders in arrays]
+    plans = [score.plan(*orders) for orders in lists]
+    ways = {
+        "time_plan": lambda: [time_plan(problem, plan).cost for plan in plans],
+        "lists": lambda: [score(*orders) for orders in lists],
+        "arrays": lambda: [score(*orders) for orders in arrays],
+    }
+    turns = [{name: timeit(way, timer=time.process_time, number=1) for name, way in ways.items()} for _ in range(9)]
+    least = pd.DataFrame(turns).min()
+    for name, seconds in least.items():
+        print(f"{name}: {1e6 * seconds / len(plans):.1f} µs a plan, ratio {least['time_plan'] / seconds:.1f}")
 
 
 def search():
