@@ -1,6 +1,7 @@
 """Run the cases of a grid, and gather their results in a table."""
 
 import hashlib
+import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import closing
@@ -21,7 +22,7 @@ from ..model.schedule import Schedule
 from ..solvers import Exact, Genetic, Mip, Search, run_solver
 from ..solvers.exact import WithinMakespan
 from ..solvers.runtime.clock import ALONE
-from ..solvers.runtime.compiling import is_cold, terminal
+from ..solvers.runtime.compiling import is_cold, seconds_compiling, terminal
 from . import store as stored
 from .cases import Case, describe
 from .own_modules import forget_outdated, own_modules, require_same
@@ -42,6 +43,7 @@ def run(
     scheduler: str | None = None,
     gap: bool = False,
     keep: bool = False,
+    work: bool = False,
 ) -> pd.DataFrame:
     """Run and check every case. The table has a row for each, in order, however the work was shared.
 
@@ -63,6 +65,9 @@ def run(
         A run that beats the optimum is an error, since one of the two must then be wrong.
     keep
         Add a column `result` with each run's whole `Result`.
+    work
+        Add the `evaluations`, which are empty for a solver that does not count them, and the `seconds` that solving
+        and checking took. Those leave out compilation, and a run from the store keeps the seconds that it took then.
     """
     if not cases:
         raise InputError("the grid has no cases")
@@ -73,7 +78,7 @@ def run(
         for done in _compute(todo, keep, jobs, scheduler):
             rows |= done
             shelf.put({key: row for key, row in done.items() if not key.startswith("unstored")})
-    outcomes = [_cells(case, rows[key]) for key, case in zip(keys, cases, strict=True)]
+    outcomes = [_cells(case, rows[key], work) for key, case in zip(keys, cases, strict=True)]
     table = pd.DataFrame([what | outcome for what, outcome in zip(describe(cases), outcomes, strict=True)])
     for remark in dict.fromkeys(remark for row in rows.values() for remark in row["remarks"]):
         warnings.warn(remark, stacklevel=2)
@@ -121,22 +126,31 @@ def _key(case: Case, keep: bool) -> str | None:
     return hashlib.sha256(repr((stored.CODE, case.problem.key, labels, solver, case.seed)).encode()).hexdigest()
 
 
-def _cells(case: Case, outcome: Outcome) -> Outcome:
+def _cells(case: Case, outcome: Outcome, work: bool) -> Outcome:
     """An outcome as the table shows it."""
-    cells = {name: value for name, value in outcome.items() if name != "remarks"}
+    cells = {name: value for name, value in outcome.items() if name not in ("remarks", "_work")}
+    if work:
+        for name, value in outcome["_work"].items():
+            cells.setdefault(name, value)  # a solver's own `details` may have the same names
     if cells.get("result"):
         parts, fields = outcome["result"]
         cells["result"] = Result(Schedule(case.problem, *parts), **fields)
     return cells
 
 
+def _stopwatch() -> float:
+    """A reading in seconds, of a clock that stands still during compilation."""
+    return time.monotonic() - seconds_compiling()
+
+
 def _outcome(case: Case, keep: bool) -> Outcome:
     """Run one case on one core."""
-    token = ALONE.set(True)
+    token, began = ALONE.set(True), _stopwatch()
     try:
         result = run_solver(case.solver, case.problem, case.seed, case.start)
     except NoAllowedPlan:
         empty: Outcome = dict.fromkeys(FIGURES, np.nan) | {"status": NO_PLAN, "remarks": ()}
+        empty["_work"] = {"evaluations": np.nan, "seconds": _stopwatch() - began}
         return empty | {"result": None} if keep else empty
     except Exception as error:
         error.add_note(f"in solver {case.name} on {case.problem.instance.name}, {case.problem.mode}")
@@ -145,7 +159,7 @@ def _outcome(case: Case, keep: bool) -> Outcome:
         ALONE.reset(token)
     if result.interrupted:
         raise KeyboardInterrupt  # a run cut short must not pass for a finished one
-    schedule = result.schedule
+    schedule, seconds = result.schedule, _stopwatch() - began
     outcome = {
         "td": result.td,
         "makespan": result.makespan,
@@ -155,6 +169,7 @@ def _outcome(case: Case, keep: bool) -> Outcome:
         "lower_bound": np.nan if result.lower_bound is None else result.lower_bound,
         "status": result.status,
         "remarks": result.remarks,
+        "_work": {"evaluations": np.nan if result.evaluations is None else result.evaluations, "seconds": seconds},
         **result.details,
     }
     if keep:  # without its problem, whose name and mark are the caller's
@@ -163,7 +178,7 @@ def _outcome(case: Case, keep: bool) -> Outcome:
     return outcome
 
 
-def _work(
+def _run_chunk(
     chunk: list[tuple[str, Case]], keep: bool, code: tuple[str, ...], modules: dict[str, str] | None, on_cluster: bool
 ) -> dict[str, Outcome]:
     """What a worker does. `code` and `modules` describe the library and the user's modules as the caller has them.
@@ -192,12 +207,12 @@ def _compute(
     modules = own_modules() if users_code else None
     if not scheduler:
         _prepare_this_machine([case for _, case in todo], modules)
-    work = partial(_work, keep=keep, code=stored.CODE, modules=modules, on_cluster=bool(scheduler))
+    run_chunk = partial(_run_chunk, keep=keep, code=stored.CODE, modules=modules, on_cluster=bool(scheduler))
     count = max(min(len(todo), 200), len(todo) // 10)  # at least 200 chunks, of at most 10 cases
     chunks = [todo[n::count] for n in range(count)]  # slow cases are neighbours, so deal them out
     pause = 0.2 if terminal().isatty() else 15  # seconds between two updates of the progress bar
     with tqdm(total=len(todo), unit="run", file=terminal(), delay=max(pause, 2), mininterval=pause, leave=False) as bar:
-        for done in share(work, chunks, jobs, scheduler, users_code):
+        for done in share(run_chunk, chunks, jobs, scheduler, users_code):
             bar.update(len(done))
             yield done
 

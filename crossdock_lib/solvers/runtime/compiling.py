@@ -26,6 +26,7 @@ module, name, types = pickle.load(sys.stdin.buffer)
 compile_types(getattr(importlib.import_module(module), name), types)
 """
 _children: dict[Any, subprocess.Popen[bytes]] = {}  # by the kernel that each is compiling
+_waited = threading.local()  # its `seconds` are those that a thread has waited for kernels
 
 
 def terminal() -> TextIO:
@@ -97,7 +98,14 @@ def compile_for(kernel: Any, *arguments: Any) -> float:
             if time.monotonic() - began > QUIET_SECONDS and (kernel.stats.cache_misses or kernel in _children):
                 _show_progress(kernel.__name__.replace("_", " "), job, began)
     job.result()
-    return time.monotonic() - began
+    seconds = time.monotonic() - began
+    _waited.seconds = seconds_compiling() + seconds
+    return seconds
+
+
+def seconds_compiling() -> float:
+    """How long this thread has waited, in all, for kernels to be compiled or loaded."""
+    return getattr(_waited, "seconds", 0.0)
 
 
 def _show_progress(name: str, job: Future[Any], began: float) -> None:
