@@ -109,7 +109,12 @@ def solve(
     start
         A plan or a result to begin from. The answer is never worse.
     **settings
-        The rest are the settings of `Problem`, which `help(cd.Problem)` explains.
+        The rest, such as `mode`, `changeover` and `rates`, are the settings of :class:`Problem`.
+
+    Returns
+    -------
+    :class:`Result`
+        The checked schedule, with its `td`, `makespan`, `status` and `lower_bound`, its tables and its chart.
     """
     problem = as_problem(instance, **settings)
     result = run_solver(as_solver(method, time_limit, problem), problem, whole("seed", seed, 0), start)
@@ -135,7 +140,16 @@ def compare(
     start: Plan | Result | None = None,
     **settings: Any,
 ) -> Comparison:
-    """Solve as NI and as ITI. The arguments are those of `solve`, and hold for each mode."""
+    """Solve as NI and as ITI.
+
+    The arguments are those of :func:`solve`, and hold for each mode. The settings are those of :class:`Problem`,
+    without `mode`.
+
+    Returns
+    -------
+    :class:`Comparison`
+        A :class:`Result` for each mode, as `ni` and `iti`, and the gain of ITI in percent, as `pd`.
+    """
     if "mode" in settings:
         raise InputError("compare solves both modes, so it takes no mode")
     ni_problem, iti_problem = (as_problem(instance, mode=mode, **settings) for mode in ("ni", "iti"))

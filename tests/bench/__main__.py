@@ -9,13 +9,13 @@ from . import large, rivals, scale, solvers, waiting
 
 PARTS = {
     "ga": solvers.genetic,
+    "scorer": solvers.scorer,
     "search": solvers.search,
     "exact": solvers.exact,
     "release": waiting.against_release,
     "own": waiting.own_model,
     "waiting": waiting.commands,
     "large": large.ten_seconds,
-    "second": large.one_second,
     "pymoo": rivals.against_pymoo,
     "cpsat": rivals.against_cp_sat,
     "scale": scale.growth,

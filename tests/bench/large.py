@@ -1,9 +1,5 @@
 """The search on instances too large to prove. These instances played no part in tuning it."""
 
-import io
-import json
-import subprocess
-import tempfile
 import time
 from pathlib import Path
 
@@ -12,14 +8,11 @@ import pandas as pd
 from crossdock_lib import generate_instance, solve
 from crossdock_lib.model.problem import batch_count
 
-from ..helpers import ROOT, python
-from ..test_release import unpack
 from .solvers import timed
 
 BEST = Path(__file__).with_name("best_known.csv")
 SHAPE = ["inbound", "outbound", "products", "units"]
 SEED = 101
-RELEASE = "434bc81"  # the last one without the beam search
 
 
 def instances(table):
@@ -33,13 +26,8 @@ def record(table, row, td):
         table.to_csv(BEST, index=False)
 
 
-def released_best():
-    shown = subprocess.run(["git", "show", f"{RELEASE}:{BEST.relative_to(ROOT)}"], cwd=ROOT, capture_output=True)
-    return pd.read_csv(io.BytesIO(shown.stdout)).td
-
-
 def ten_seconds():
-    """search and auto with 10 s on all cores, 3 seeds, against the best known of today and of release 434bc81"""
+    """search and auto with 10 s on all cores, 3 seeds, against the best known"""
     table, rows = pd.read_csv(BEST), []
     for row, instance in enumerate(instances(table)):
         solve(instance, time_limit=0.1)  # compile
@@ -48,43 +36,19 @@ def ten_seconds():
             record(table, row, result.td)
             rows.append((row, batch_count(instance, 100), method, result.td, result.lower_bound, seconds))
     runs = pd.DataFrame(rows, columns=["row", "batches", "method", "td", "bound", "seconds"])
-    runs = runs.join(table.assign(released=released_best()), on="row", rsuffix="_best")
+    runs = runs.join(table, on="row", rsuffix="_best")
     runs = runs.assign(
         gap=100 * (runs.td / runs.td_best - 1),
-        to_released=100 * (runs.td / runs.released - 1),
         below=100 * (1 - runs.bound / runs.td_best),
     )
     columns = {
         "mean": ("gap", "mean"),
         "worst": ("gap", "max"),
-        "mean_to_released": ("to_released", "mean"),
-        "worst_to_released": ("to_released", "max"),
         "bound_below": ("below", "min"),
         "s": ("seconds", "mean"),
     }
     print(runs.groupby([*SHAPE, "batches", "method"]).agg(**columns).round(2).to_string())
     print(runs.groupby("method").agg(**columns).round(2).to_string())
-
-
-SEARCH = """
-import json, crossdock_lib as cd
-instances = [cd.generate_instance(*shape, seed={seed}) for shape in {shapes}]
-cd.solve(instances[1], "search", time_limit=0.5)
-print(json.dumps([[cd.solve(one, "search", **limit).td for limit in {limits}] for one in instances]))
-"""
-
-
-def one_second():
-    """search with 1 s against release 434bc81 with 10 s, and both with their default effort; percent above it"""
-    shapes = pd.read_csv(BEST)[SHAPE].to_numpy().tolist()
-
-    def search(folder, seconds):
-        code = SEARCH.format(seed=SEED, shapes=shapes, limits=[{"time_limit": seconds}, {}])
-        return pd.DataFrame(json.loads(python(code, folder)), list(map(str, shapes)), ["timed", "default effort"])
-
-    with tempfile.TemporaryDirectory() as folder:
-        above = 100 * (search(ROOT, 1) / search(unpack(RELEASE, folder), 10) - 1)
-    print(pd.concat([above, above.mean().to_frame("mean").T]).round(2))
 
 
 def ten_minutes():

@@ -11,8 +11,7 @@ from statistics import median
 from crossdock_lib import solve
 
 from ..helpers import OPTIMA, ROOT, copy_library, python, real
-from ..test_release import unpack
-from .large import RELEASE
+from ..test_release import RELEASES, unpack
 from .solvers import timed
 
 FIVE = ROOT / "data" / "instances" / "instance_05.csv"
@@ -70,7 +69,7 @@ for solver in (cd.Genetic(), cd.Search(), cd.Exact()):
 def against_release():
     """each solver on the ten instances in ITI, over the time that the last release takes; best of 3 turns"""
     with tempfile.TemporaryDirectory() as folder:
-        unpack(RELEASE, folder)
+        unpack(list(RELEASES)[-1], folder)
         turns = [
             [python("import crossdock_lib.study" + TIMES, where).split() for where in (ROOT, folder)] for _ in range(3)
         ]
