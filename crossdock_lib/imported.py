@@ -15,26 +15,34 @@ _texts: dict[str, bytes | None] = {}  # by the module's name
 
 def install() -> None:
     """Note the modules that are imported already, and from now on every import and reload."""
-    own_texts()
+    for name in own_names():
+        text_of(name)
     sys.meta_path.insert(0, _Listener())
 
 
-def own_texts() -> dict[str, bytes]:
-    """The imported modules that are neither installed nor ours, each with its file's text as it was imported."""
-    found = {}
-    for name in list(sys.modules):
-        file = _file_of(name)
-        if file and _is_the_users(file) and name not in ("__main__", "__mp_main__"):
-            if name not in _texts:
-                _texts[name] = _read(file)
-            if (text := _texts[name]) is not None:
-                found[name] = text
-    return found
+def own_names() -> list[str]:
+    """The imported modules that are neither installed nor ours."""
+    return [name for name in list(sys.modules) if _is_own(name)]
+
+
+def text_of(name: str) -> bytes | None:
+    """What a module's file held when it was imported; None if it has not been imported from a file."""
+    file = _file_of(name)
+    if file is None:
+        return None
+    if name not in _texts:
+        _texts[name] = _read(file)
+    return _texts[name]
 
 
 def edited() -> list[str]:
     """The user's modules whose files have changed since they were imported."""
-    return [name for name, text in list(_texts.items()) if (file := _file_of(name)) and _read(file) != text]
+    return [name for name, text in list(_texts.items()) if _is_own(name) and _read(str(_file_of(name))) != text]
+
+
+def _is_own(name: str) -> bool:
+    file = _file_of(name)
+    return file is not None and _is_the_users(file) and name not in ("__main__", "__mp_main__")
 
 
 def _file_of(name: str) -> str | None:

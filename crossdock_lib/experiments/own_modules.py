@@ -4,12 +4,17 @@ import hashlib
 import sys
 
 from ..errors import RunError
-from ..imported import edited, own_texts
+from ..imported import edited, own_names, text_of
 
 
 def own_modules() -> dict[str, str]:
     """The imported modules that are neither installed nor ours, each with a fingerprint of the version in use."""
-    return {name: hashlib.sha256(text).hexdigest() for name, text in own_texts().items()}
+    return {name: version for name in own_names() if (version := _version(name))}
+
+
+def _version(name: str) -> str | None:
+    text = text_of(name)
+    return None if text is None else hashlib.sha256(text).hexdigest()
 
 
 def forget_outdated(modules: dict[str, str]) -> None:
@@ -21,8 +26,8 @@ def forget_outdated(modules: dict[str, str]) -> None:
 
 def require_same(modules: dict[str, str], on_cluster: bool = True) -> None:
     """On a worker: raise if it has imported another version of any of the caller's `own_modules`."""
-    for name, version in own_modules().items():
-        if modules.get(name, version) == version:
+    for name, expected in modules.items():
+        if _version(name) in (expected, None):
             continue
         advice = f"if you have edited it, reload it with importlib.reload({name})"
         if on_cluster:
