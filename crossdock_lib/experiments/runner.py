@@ -1,6 +1,7 @@
 """Run the cases of a grid, and gather their results in a table."""
 
 import hashlib
+import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import closing
@@ -15,16 +16,16 @@ from tqdm import tqdm
 from ..errors import InputError, NoAllowedPlan, RunError, ScheduleError
 from ..kernels.exact import branch_and_bound
 from ..model.instance import Instance
-from ..model.problem import Problem
+from ..model.problem import FUNCTION_SETTINGS, Problem
 from ..model.result import Result, percent_above
 from ..model.schedule import Schedule
 from ..solvers import Exact, Genetic, Mip, Search, run_solver
 from ..solvers.exact import WithinMakespan
 from ..solvers.runtime.clock import ALONE
-from ..solvers.runtime.compiling import is_cold, terminal
+from ..solvers.runtime.compiling import is_cold, seconds_compiling, terminal
 from . import store as stored
 from .cases import Case, describe
-from .own_modules import own_modules, require_same
+from .own_modules import forget_outdated, own_modules, require_same
 from .workers import renew_workers, share
 
 REFERENCE = Exact(budget=20_000_000)
@@ -42,6 +43,7 @@ def run(
     scheduler: str | None = None,
     gap: bool = False,
     keep: bool = False,
+    work: bool = False,
 ) -> pd.DataFrame:
     """Run and check every case. The table has a row for each, in order, however the work was shared.
 
@@ -63,6 +65,9 @@ def run(
         A run that beats the optimum is an error, since one of the two must then be wrong.
     keep
         Add a column `result` with each run's whole `Result`.
+    work
+        Add the `evaluations`, which are empty for a solver that does not count them, and the `seconds` that solving
+        and checking took. Those leave out compilation, and a run from the store keeps the seconds that it took then.
     """
     if not cases:
         raise InputError("the grid has no cases")
@@ -73,7 +78,7 @@ def run(
         for done in _compute(todo, keep, jobs, scheduler):
             rows |= done
             shelf.put({key: row for key, row in done.items() if not key.startswith("unstored")})
-    outcomes = [_cells(case, rows[key]) for key, case in zip(keys, cases, strict=True)]
+    outcomes = [_cells(case, rows[key], work) for key, case in zip(keys, cases, strict=True)]
     table = pd.DataFrame([what | outcome for what, outcome in zip(describe(cases), outcomes, strict=True)])
     for remark in dict.fromkeys(remark for row in rows.values() for remark in row["remarks"]):
         warnings.warn(remark, stacklevel=2)
@@ -106,6 +111,11 @@ def _has_users_code(case: Case) -> bool:
     return case.problem.own_model or not ours or bool(getattr(case.solver, "own_operators", None))
 
 
+def _code_of(case: Case) -> list[Any]:
+    """The parts of a case that may be code of the user's."""
+    return [case.solver, *(getattr(case.problem, setting) for setting in FUNCTION_SETTINGS)]
+
+
 def _key(case: Case, keep: bool) -> str | None:
     """All that decides a run's result; None if that is not known."""
     solver, instance = case.solver, case.problem.instance
@@ -116,22 +126,31 @@ def _key(case: Case, keep: bool) -> str | None:
     return hashlib.sha256(repr((stored.CODE, case.problem.key, labels, solver, case.seed)).encode()).hexdigest()
 
 
-def _cells(case: Case, outcome: Outcome) -> Outcome:
+def _cells(case: Case, outcome: Outcome, work: bool) -> Outcome:
     """An outcome as the table shows it."""
-    cells = {name: value for name, value in outcome.items() if name != "remarks"}
+    cells = {name: value for name, value in outcome.items() if name not in ("remarks", "_work")}
+    if work:
+        for name, value in outcome["_work"].items():
+            cells.setdefault(name, value)  # a solver's own `details` may have the same names
     if cells.get("result"):
         parts, fields = outcome["result"]
         cells["result"] = Result(Schedule(case.problem, *parts), **fields)
     return cells
 
 
+def _stopwatch() -> float:
+    """A reading in seconds, of a clock that stands still during compilation."""
+    return time.monotonic() - seconds_compiling()
+
+
 def _outcome(case: Case, keep: bool) -> Outcome:
     """Run one case on one core."""
-    token = ALONE.set(True)
+    token, began = ALONE.set(True), _stopwatch()
     try:
         result = run_solver(case.solver, case.problem, case.seed, case.start)
     except NoAllowedPlan:
         empty: Outcome = dict.fromkeys(FIGURES, np.nan) | {"status": NO_PLAN, "remarks": ()}
+        empty["_work"] = {"evaluations": np.nan, "seconds": _stopwatch() - began}
         return empty | {"result": None} if keep else empty
     except Exception as error:
         error.add_note(f"in solver {case.name} on {case.problem.instance.name}, {case.problem.mode}")
@@ -140,7 +159,7 @@ def _outcome(case: Case, keep: bool) -> Outcome:
         ALONE.reset(token)
     if result.interrupted:
         raise KeyboardInterrupt  # a run cut short must not pass for a finished one
-    schedule = result.schedule
+    schedule, seconds = result.schedule, _stopwatch() - began
     outcome = {
         "td": result.td,
         "makespan": result.makespan,
@@ -150,6 +169,7 @@ def _outcome(case: Case, keep: bool) -> Outcome:
         "lower_bound": np.nan if result.lower_bound is None else result.lower_bound,
         "status": result.status,
         "remarks": result.remarks,
+        "_work": {"evaluations": np.nan if result.evaluations is None else result.evaluations, "seconds": seconds},
         **result.details,
     }
     if keep:  # without its problem, whose name and mark are the caller's
@@ -158,16 +178,23 @@ def _outcome(case: Case, keep: bool) -> Outcome:
     return outcome
 
 
-def _work(
-    chunk: list[tuple[str, Case]], keep: bool, code: tuple[str, ...], modules: dict[str, str]
+def _run_chunk(
+    chunk: list[tuple[str, Case]], keep: bool, code: tuple[str, ...], modules: dict[str, str] | None, on_cluster: bool
 ) -> dict[str, Outcome]:
-    """What a worker does. `code` and `modules` describe the library and the user's modules as the caller has them."""
+    """What a worker does. `code` and `modules` describe the library and the user's modules as the caller has them.
+
+    `modules` is None if no case holds code of the user's.
+    """
     if code != stored.CODE:
         raise RunError("a worker has other library code than this process; restart the kernel or cluster")
-    require_same(modules)
-    outcomes = {key: _outcome(case, keep) for key, case in chunk}
-    require_same(modules)  # a function may import a module only when it is called
-    return outcomes
+    if modules is not None:
+        forget_outdated(modules)
+        require_same(modules, on_cluster)
+    try:
+        return {key: _outcome(case, keep) for key, case in chunk}
+    finally:
+        if modules:  # a function may import a module only when it is called
+            require_same(modules, on_cluster)
 
 
 def _compute(
@@ -176,20 +203,21 @@ def _compute(
     """Yield finished runs, a few at a time."""
     if not todo:
         return
-    modules = own_modules() if any(_has_users_code(case) for _, case in todo) else {}
+    users_code = [_code_of(case) for _, case in todo if _has_users_code(case)]
+    modules = own_modules() if users_code else None
     if not scheduler:
         _prepare_this_machine([case for _, case in todo], modules)
-    work = partial(_work, keep=keep, code=stored.CODE, modules=modules if scheduler else {})
+    run_chunk = partial(_run_chunk, keep=keep, code=stored.CODE, modules=modules, on_cluster=bool(scheduler))
     count = max(min(len(todo), 200), len(todo) // 10)  # at least 200 chunks, of at most 10 cases
     chunks = [todo[n::count] for n in range(count)]  # slow cases are neighbours, so deal them out
     pause = 0.2 if terminal().isatty() else 15  # seconds between two updates of the progress bar
     with tqdm(total=len(todo), unit="run", file=terminal(), delay=max(pause, 2), mininterval=pause, leave=False) as bar:
-        for done in share(work, chunks, jobs, scheduler):
+        for done in share(run_chunk, chunks, jobs, scheduler, users_code):
             bar.update(len(done))
             yield done
 
 
-def _prepare_this_machine(cases: list[Case], modules: dict[str, str]) -> None:
+def _prepare_this_machine(cases: list[Case], modules: dict[str, str] | None) -> None:
     if modules:
         renew_workers(modules)
     proves = any(isinstance(case.solver, Exact) and not case.problem.own_model for case in cases)

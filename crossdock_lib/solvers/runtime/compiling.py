@@ -15,6 +15,7 @@ from typing import Any, TextIO
 
 import numba
 
+from ...errors import InputError
 from ...kernels.jit import CACHE, cache_folder
 
 QUIET_SECONDS = 0.5  # after which a compilation is announced
@@ -25,6 +26,7 @@ module, name, types = pickle.load(sys.stdin.buffer)
 compile_types(getattr(importlib.import_module(module), name), types)
 """
 _children: dict[Any, subprocess.Popen[bytes]] = {}  # by the kernel that each is compiling
+_waited = threading.local()  # its `seconds` are those that a thread has waited for kernels
 
 
 def terminal() -> TextIO:
@@ -38,9 +40,16 @@ def call(kernel: Any, *arguments: Any) -> Any:
     return kernel(*arguments)
 
 
+def _is_ready(kernel: Any) -> bool:
+    """Whether this process has a kernel's machine code."""
+    if numba.config.DISABLE_JIT:
+        raise InputError("the solvers' kernels need compiling, so unset NUMBA_DISABLE_JIT and start again")
+    return bool(kernel.signatures)
+
+
 def is_cold(kernel: Any) -> bool:
     """Whether a kernel has yet to be compiled for the cache."""
-    if CACHE is None or kernel.signatures:
+    if _is_ready(kernel) or CACHE is None:
         return False
     return not any(cache_folder(kernel.py_func.__code__.co_filename).glob(f"*/*.{kernel.__name__}-*.nbi"))
 
@@ -70,7 +79,7 @@ def compile_for(kernel: Any, *arguments: Any) -> float:
 
     An interrupt inside the compiler would end in a long traceback or be swallowed, so it works in a thread.
     """
-    if kernel.signatures:
+    if _is_ready(kernel):
         return 0.0
     began, job = time.monotonic(), Future[Any]()
 
@@ -89,7 +98,14 @@ def compile_for(kernel: Any, *arguments: Any) -> float:
             if time.monotonic() - began > QUIET_SECONDS and (kernel.stats.cache_misses or kernel in _children):
                 _show_progress(kernel.__name__.replace("_", " "), job, began)
     job.result()
-    return time.monotonic() - began
+    seconds = time.monotonic() - began
+    _waited.seconds = seconds_compiling() + seconds
+    return seconds
+
+
+def seconds_compiling() -> float:
+    """How long this thread has waited, in all, for kernels to be compiled or loaded."""
+    return getattr(_waited, "seconds", 0.0)
 
 
 def _show_progress(name: str, job: Future[Any], began: float) -> None:
