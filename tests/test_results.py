@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 
 import pytest
 
@@ -77,3 +78,29 @@ def test_one_locked_file_leaves_all_as_they_were(locked, tmp_path, monkeypatch):
     with pytest.raises(cd.InputError, match=f"{locked}.*open in another program"):
         cd.write_result(cd.solve(cd.read_instance(EXAMPLES / "market.csv")), tmp_path)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_save_that_is_broken_off_at_any_point_is_told(tmp_path, monkeypatch):
+    folder, later, move, moments = tmp_path / "result", cd.solve(real(1), changeover=5), os.replace, []
+    cd.write_result(cd.solve(real(1)), folder)
+    edit(folder / "result.json", '"checksums"', '"unknown"')  # as earlier releases saved it
+    assert cd.read_result(folder).problem.changeover == 75
+
+    def move_and_copy(source, target):
+        move(source, target)
+        moments.append(shutil.copytree(folder, tmp_path / str(len(moments))))
+
+    monkeypatch.setattr(os, "replace", move_and_copy)
+    cd.write_result(later, folder)
+    *broken_off, finished = moments
+    assert len(broken_off) == 4
+    for moment in broken_off:
+        with pytest.warns(UserWarning, match="came from another save") as caught:
+            assert cd.read_result(moment).td == later.td
+        for file in finished.iterdir():
+            differs = file.read_bytes() != (moment / file.name).read_bytes()
+            assert differs == (file.name in str(caught[0].message).partition(" but ")[2])
+    (finished / "gantt.png").unlink()
+    (finished / "flows.csv").write_bytes((finished / "flows.csv").read_bytes().replace(b"\n", b"\r\n"))
+    assert cd.read_result(finished).td == later.td

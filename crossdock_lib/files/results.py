@@ -4,8 +4,11 @@ Format 2 has result.json, which holds everything. Format 1 has only the three CS
 """
 
 import csv
+import hashlib
 import json
 import math
+import os
+import warnings
 from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
@@ -25,7 +28,11 @@ FORMAT = 2
 
 
 def write_result(result: Result, folder: str | Path) -> None:
-    """Write visits.csv, outbound.csv, flows.csv, gantt.png and result.json into a folder: all of them, or none."""
+    """Write visits.csv, outbound.csv, flows.csv, gantt.png and result.json into a folder.
+
+    If one cannot be written, none is changed. A kill during the save, or two saves at once, can leave files of
+    different results side by side. result.json is whole even then, and `read_result` warns of the others.
+    """
     from ..plots.gantt import save_gantt  # matplotlib is slow to import
 
     if not isinstance(result, Result):
@@ -35,7 +42,14 @@ def write_result(result: Result, folder: str | Path) -> None:
         for name, table in zip(tables, (result.visits, result.outbound, result.flows), strict=True):
             write_csv(table, scratch / name)
         save_gantt(result.schedule, scratch / chart)
-        (scratch / whole).write_text(json.dumps(_to_json(result), default=_plain, ensure_ascii=False), "utf-8")
+        checksums = {name: _checksum(scratch / name) for name in (*tables, chart)}
+        saved = _to_json(result) | {"checksums": checksums}
+        (scratch / whole).write_text(json.dumps(saved, default=_plain, ensure_ascii=False), "utf-8")
+
+
+def _checksum(file: Path) -> str:
+    """A fingerprint of a file, which stays the same if git changes its line ends."""
+    return hashlib.sha256(file.read_bytes().replace(b"\r\n", b"\n")).hexdigest()[:16]
 
 
 def _to_json(result: Result) -> dict[str, Any]:
@@ -64,6 +78,8 @@ def _plain(value: Any) -> Any:
 def read_result(folder: str | Path, instance: Instance | Problem | None = None, **settings: Any) -> Result:
     """Bring back what `write_result` or `--out` saved, and check it.
 
+    The result comes from result.json. A warning names any table or chart beside it that was not saved with it.
+
     Parameters
     ----------
     instance, **settings
@@ -76,7 +92,10 @@ def read_result(folder: str | Path, instance: Instance | Problem | None = None, 
             raise InputError("this is no folder with a result; it has neither result.json nor visits.csv")
         try:
             if (folder / "result.json").exists():
-                return _from_json(json.loads((folder / "result.json").read_text("utf-8-sig")), instance, settings)
+                saved = json.loads((folder / "result.json").read_text("utf-8-sig"))
+                result = _from_json(saved, instance, settings)
+                _warn_of_other_files(folder, saved.get("checksums", {}))  # they are optional in format 2
+                return result
             if instance is None:
                 raise InputError("it has no result.json, so give its instance and settings as they were given to solve")
             return _from_tables(folder, as_problem(instance, **settings))
@@ -86,6 +105,16 @@ def read_result(folder: str | Path, instance: Instance | Problem | None = None, 
             raise
         except (OSError, ValueError, LookupError, TypeError, csv.Error) as error:
             raise InputError(f"its files are damaged ({type(error).__name__}: {error})") from None
+
+
+def _warn_of_other_files(folder: Path, checksums: dict[str, str]) -> None:
+    present = [name for name in RESULT_FILES if name in checksums and os.access(folder / name, os.R_OK)]
+    if others := [name for name in present if _checksum(folder / name) != checksums[name]]:
+        warnings.warn(
+            f"{folder}: the result was read from result.json, but {', '.join(others)} came from another save or "
+            "changed since; write_result renews them",
+            stacklevel=3,
+        )
 
 
 def _from_json(saved: dict[str, Any], instance: Instance | Problem | None, given: dict[str, Any]) -> Result:

@@ -25,6 +25,7 @@ def staged(folder: Path) -> Iterator[Path]:
         with _scratch_folder(nearest_folder(folder)) as scratch:
             yield scratch
             files = [file for file in scratch.rglob("*") if file.is_file()]
+            files.sort(key=lambda file: file.name != "result.json")  # first, as its checksums expose a broken-off save
             moves = {file: folder / file.relative_to(scratch) for file in files}
             for target in moves.values():
                 nearest_folder(target.parent)
