@@ -4,9 +4,11 @@ import io
 import re
 import zipfile
 
+import pandas as pd
 import pytest
 
 from crossdock_lib import InputError, Instance, Rate, read_instance, read_rates, write_instance
+from crossdock_lib.files.writing import write_csv
 
 from .helpers import EXAMPLES
 from .workbooks import workbook
@@ -169,6 +171,11 @@ def test_any_label_survives_writing_and_is_no_formula(tmp_path):
     write_instance(Instance([[1]] * len(labels), [[len(labels)]], labels), tmp_path / "labels.csv")
     assert sorted(read_instance(tmp_path / "labels.csv").inbound) == sorted(labels)
     assert ",'=1+1," in (tmp_path / "labels.csv").read_text("utf-8")
+
+
+def test_a_carriage_return_in_a_label_starts_no_row(tmp_path):
+    write_csv(pd.DataFrame({"truck": ["A\r=1+1", 'B"\r\n"', "C"], "units": [1, 2, 3]}), tmp_path / "table.csv")
+    assert (tmp_path / "table.csv").read_bytes() == b'truck,units\n"A\r=1+1",1\n"B""\r\n""",2\nC,3\n'
 
 
 BAD = [

@@ -91,7 +91,11 @@ def guarded(value: Any) -> Any:
 def write_csv(frame: "pd.DataFrame", path: Path) -> None:
     """Write a table. Text beyond ASCII gets a byte-order mark, without which Excel misreads it."""
     safe = frame.apply(lambda column: column if column.dtype.kind in "biuf" else column.map(guarded))
-    text = safe.rename(columns=guarded).to_csv(index=False, float_format="%.12g", lineterminator="\n")
+    text = safe.rename(columns=guarded).to_csv(index=False, float_format="%.12g", lineterminator="\r\n")
+    # Only that line end gets a label quoted for either character. Outside the quotes, a line feed alone will do.
+    parts = text.split('"')
+    parts[::2] = [unquoted.replace("\r\n", "\n") for unquoted in parts[::2]]
+    text = '"'.join(parts)
     path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
 
 
