@@ -2,6 +2,7 @@
 
 import io
 import re
+import tracemalloc
 import zipfile
 
 import pandas as pd
@@ -223,6 +224,17 @@ BAD = [
 def test_bad_files_name_the_file_the_row_and_the_cause(read, content, message):
     with pytest.raises(InputError, match=f"file: .*({message})"):
         read(content)
+
+
+@pytest.mark.parametrize("number", ["9" * 3_000_000, "9" * 3_000_000 + "-", "1" + ",000" * 750_000], ids=len)
+@pytest.mark.parametrize("place", ["i 2", "r 2 2 15"])
+def test_a_number_of_millions_of_digits_is_refused_in_little_memory(read, number, place):
+    tracemalloc.start()
+    with pytest.raises(InputError, match="too long for a number") as refusal:
+        read("n 2\n" + COURSE.replace("i 2\n", "o 2\ni 2\n").replace(place, place + number))
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 30 * len(number) and len(str(refusal.value)) < 400
 
 
 def test_a_workbook_that_unpacks_to_too_much(read):

@@ -25,6 +25,7 @@ SIDES = {
 }
 FORMULA = re.compile(r"'*[=+\-@\t\r]")  # how a cell starts that a spreadsheet would run
 UNIT = re.compile(r"[(\[（][^()\[\]]*[)\]）]\s*$")  # in brackets, at the end of a heading
+MAX_DIGITS = 400  # more than any float has
 UNCOMPUTED = "a formula with no saved value"
 # What spreadsheets show for an error, in any language: #N/A, #REF!, #¿NOMBRE?, Err:502, or #### for a narrow column.
 ERROR = re.compile(r"#[¡¿]?[A-ZА-ЯÀ-Ý][A-ZА-ЯÀ-Ý0-9/_. ]*[!?]|#(N/[A-Z]|NV|Н/Д|GETTING_DATA|#{2,})|Err:\d{3}")
@@ -163,6 +164,8 @@ def decimal(name: str, text: str) -> float:
     require_sound(name, text)
     if not text:
         raise InputError(f"the {name} is missing")
+    if len(text) > MAX_DIGITS:
+        raise InputError(f"the {name} {text[:40]!r}... is too long for a number")
     digits = unicodedata.normalize("NFKC", text).replace("\u2212", "-").lstrip("'")
     grouped = re.fullmatch(r"([+-]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?", digits)
     if grouped and (grouped[3] or grouped[2] not in ".," or digits.count(grouped[2]) > 1):

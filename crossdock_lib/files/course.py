@@ -7,8 +7,8 @@ from ..model.instance import check_size
 from .cells import OTHER_TEXT, quantity
 from .entries import Entry
 
-START = re.compile(r"""(?im)^[ \t"]*[ion]"?[ \t]*([,;|]?)[\s"]*[0-9][\d.,]*["\s,;|]*[ionrs](?![a-z])""")
-RECORD = re.compile(r"([^\W\d]+)((?:\d[eE][+-]?\d|[\W\d])*)")  # a letter and all up to the next, line ends or not
+START = re.compile(r"""(?im)^[ \t"]*[ion]"?[ \t]*([,;|]?)[\s"]*[0-9][\d.,]{0,99}["\s,;|]*[ionrs](?![a-z])""")
+LETTERS = re.compile(r"(?!(?<=\d)[eE][+-]?\d)([^\W\d]+)")  # which start a record, unless they are an exponent's e
 SIZES = {"i": 1, "o": 1, "n": 1, "r": 3, "s": 3}  # how many numbers follow each letter
 COUNTS = {"i": "inbound trucks", "o": "outbound trucks", "n": "products"}
 
@@ -23,8 +23,8 @@ def entries(start: re.Match[str], notes: list[str]) -> list[Entry]:
     body = re.sub(f'#.*|["{start[1]}]', " ", body)  # without comments, quotation marks and separators
     counts: dict[str, int] = {}
     found, row = [], above.count("\n") + 1
-    for record in RECORD.finditer(body):
-        letter, rest = record.groups()
+    _, *parts = LETTERS.split(body)
+    for letter, rest in zip(parts[::2], parts[1::2], strict=True):
         key, values = letter.lower(), rest.split()
         where = f"row {row}"
         row += rest.count("\n")
