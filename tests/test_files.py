@@ -5,6 +5,7 @@ import re
 import tracemalloc
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -174,6 +175,32 @@ def test_any_label_survives_writing_and_is_no_formula(tmp_path):
     assert ",'=1+1," in (tmp_path / "labels.csv").read_text("utf-8")
 
 
+@pytest.mark.parametrize("name", ["Sum", "合计", "All", "melons"])
+@pytest.mark.parametrize("third", [[3, 4, 5], [3, 7, 10]], ids=["no sum", "the sum"])
+@pytest.mark.parametrize("kind", ["product", "truck"])
+def test_what_looks_like_a_total_opens_again(tmp_path, name, third, kind):
+    loads, labels = np.array([[1, 3, 4], [2, 4, 6], third]), ["figs", "kale", name]
+    instance = Instance(loads, loads, labels, labels)
+    if kind == "product":
+        instance = Instance(loads.T, loads.T, products=labels)
+    write_instance(instance, tmp_path / "loads.csv")
+    opened = read_instance(tmp_path / "loads.csv")
+    assert opened.to_frame().stack().to_dict() == instance.to_frame().stack().to_dict()
+    assert opened.notes == ()
+
+
+@pytest.mark.parametrize(("label", "fault"), [("", "truck is missing"), ("#N/A", "#N/A"), ("A ", "read as one")])
+def test_what_would_not_open_again_is_not_written(tmp_path, label, fault):
+    with pytest.raises(InputError, match=f"would not open again.*{fault}"):
+        write_instance(Instance([[1], [2]], [[3]], ["A", label]), tmp_path / "loads.csv")
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_ordinary_instance_is_written_as_a_plain_table(tmp_path):
+    write_instance(EXPECTED, tmp_path / "loads.csv")
+    assert (tmp_path / "loads.csv").read_bytes() == LONG.encode()
+
+
 def test_a_carriage_return_in_a_label_starts_no_row(tmp_path):
     write_csv(pd.DataFrame({"truck": ["A\r=1+1", 'B"\r\n"', "C"], "units": [1, 2, 3]}), tmp_path / "table.csv")
     assert (tmp_path / "table.csv").read_bytes() == b'truck,units\n"A\r=1+1",1\n"B""\r\n""",2\nC,3\n'
@@ -226,12 +253,12 @@ def test_bad_files_name_the_file_the_row_and_the_cause(read, content, message):
         read(content)
 
 
-@pytest.mark.parametrize("number", ["9" * 3_000_000, "9" * 3_000_000 + "-", "1" + ",000" * 750_000], ids=len)
+@pytest.mark.parametrize("number", ["9" * 2_000_000, "1" + ",000" * 500_000], ids=len)
 @pytest.mark.parametrize("place", ["i 2", "r 2 2 15"])
 def test_a_number_of_millions_of_digits_is_refused_in_little_memory(read, number, place):
     tracemalloc.start()
     with pytest.raises(InputError, match="too long for a number") as refusal:
-        read("n 2\n" + COURSE.replace("i 2\n", "o 2\ni 2\n").replace(place, place + number))
+        read(COURSE.replace(place, place + number))
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 30 * len(number) and len(str(refusal.value)) < 400

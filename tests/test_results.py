@@ -98,7 +98,7 @@ def test_a_save_that_is_broken_off_at_any_point_is_told(tmp_path, monkeypatch):
     for moment in broken_off:
         with pytest.warns(UserWarning, match="came from another save") as caught:
             assert cd.read_result(moment).td == later.td
-        for file in finished.iterdir():
+        for file in finished.glob("[!.]*"):
             differs = file.read_bytes() != (moment / file.name).read_bytes()
             assert differs == (file.name in str(caught[0].message).partition(" but ")[2])
     (finished / "gantt.png").unlink()

@@ -38,14 +38,14 @@ class Rival(NamedTuple):
         return f"a long table with products under {self.product!r} and units under {self.quantity!r}"
 
 
-def read_table(blocks: list[Block], layout: str | None, notes: list[str]) -> tuple[Instance, str]:
+def read_table(blocks: list[Block], layout: str | None, notes: list[str], no_totals: bool) -> tuple[Instance, str]:
     """The instance in a table, and its layout in plain words. A `layout` that the user states is not questioned."""
     kinds = sorted({"a long table" if layouts.is_long(block) else "a matrix" for block in blocks})
     if kinds == ["a long table"]:
-        instance = layouts.as_long(blocks, notes)
+        instance = layouts.as_long(blocks, notes, no_totals)
     else:
         doubts = [] if layout or len(kinds) > 1 else doubts_about_matrix(blocks)
-        instance = layouts.as_matrix(blocks, notes)
+        instance = layouts.as_matrix(blocks, notes, no_totals)
         notes += doubts
     words = " and ".join(kinds)
     return instance, f"{words} with a sheet for each side" if blocks[-1].side else words

@@ -7,7 +7,7 @@ from ..model.instance import check_size
 from .cells import OTHER_TEXT, quantity
 from .entries import Entry
 
-START = re.compile(r"""(?im)^[ \t"]*[ion]"?[ \t]*([,;|]?)[\s"]*[0-9][\d.,]{0,99}["\s,;|]*[ionrs](?![a-z])""")
+START = re.compile(r"""(?im)^[ \t"]*[ion]"?[ \t]*([,;|]?)[\s"]*[0-9](?:[\d.,]*[\d.])?["\s,;|]*[ionrs](?![a-z])""")
 LETTERS = re.compile(r"(?!(?<=\d)[eE][+-]?\d)([^\W\d]+)")  # which start a record, unless they are an exponent's e
 SIZES = {"i": 1, "o": 1, "n": 1, "r": 3, "s": 3}  # how many numbers follow each letter
 COUNTS = {"i": "inbound trucks", "o": "outbound trucks", "n": "products"}

@@ -39,10 +39,11 @@ def read_with_layout(
     glance = partial(limits.check_sample, layout=layout, columns=columns)
     with naming(name := source.name_of(path)):
         text, tables = source.load(path, encoding, is_header, notes, glance)
+        no_totals = _take_no_totals_line(tables)
         if tables and layout != "course":
             blocks = headers.find_blocks(tables, layout, columns, notes)
             limits.check_counts(blocks)
-            instance, words = choice.read_table(blocks, layout, notes)
+            instance, words = choice.read_table(blocks, layout, notes, no_totals)
             note_hidden_errors([block for block in blocks if not layouts.is_long(block)], notes)
         elif layout == "course" and columns:
             raise InputError("course text has no columns")
@@ -50,8 +51,17 @@ def read_with_layout(
             instance, words = layouts.as_course(text, notes), "course text"
         else:
             raise InputError(f"no header row found, and no course text that starts with i N; {headers.NAME_THEM}")
-        totals.check_unnamed_totals(instance, layout, notes)
+        if not no_totals:
+            totals.check_unnamed_totals(instance, layout, notes)
     return replace(instance, name=Path(name).stem, notes=tuple(dict.fromkeys(notes))), words
+
+
+def _take_no_totals_line(tables: source.Tables) -> bool:
+    """Remove the line that says a file has no totals, and tell whether it was there."""
+    marked = [rows for rows in tables.values() if "".join(rows[0].cells) == totals.NO_TOTALS and rows[1:]]
+    for rows in marked:
+        del rows[0]
+    return bool(marked)
 
 
 def _check_options(layout: str | None, columns: Mapping[str, str]) -> None:

@@ -24,16 +24,16 @@ class Line(NamedTuple):
     values: dict[str, str]  # its filled cells, by column
 
 
-def as_long(blocks: list[Block], notes: list[str]) -> Instance:
+def as_long(blocks: list[Block], notes: list[str], no_totals: bool = False) -> Instance:
     """A row for each product on each truck."""
     for block in blocks:
         if not is_long(block):
             raise InputError(f"{block.header.where}: the header has no columns named product and quantity")
     note_ignored(blocks, COLUMNS, notes)
-    return _instance([long_entry(line) for line in filled_down(lines_of(blocks), notes)], notes)
+    return _instance([long_entry(line) for line in filled_down(lines_of(blocks), notes)], notes, no_totals)
 
 
-def as_matrix(blocks: list[Block], notes: list[str]) -> Instance:
+def as_matrix(blocks: list[Block], notes: list[str], no_totals: bool = False) -> Instance:
     """A row for each truck, and a column for each product. A workbook may have its other side as a long table."""
     lines = lines_of(blocks)
     products = {name for name in number_columns(lines) if cells.heading(name) != "no product"}
@@ -42,7 +42,8 @@ def as_matrix(blocks: list[Block], notes: list[str]) -> Instance:
     entries: list[Entry] = []
     for line in filled_down(lines, notes):
         entries += [long_entry(line)] if "product" in line.labels else matrix_entries(line, products, spare)
-    return _instance(entries, notes, "; every column of numbers was read as a product, so remove any that is not one")
+    advice = "; every column of numbers was read as a product, so remove any that is not one"
+    return _instance(entries, notes, no_totals, advice)
 
 
 def as_course(text: str, notes: list[str]) -> Instance:
@@ -53,13 +54,13 @@ def as_course(text: str, notes: list[str]) -> Instance:
     return assemble(course.entries(start, notes), notes)
 
 
-def _instance(entries: list[Entry], notes: list[str], advice: str = "") -> Instance:
+def _instance(entries: list[Entry], notes: list[str], no_totals: bool, advice: str = "") -> Instance:
     for entry in entries:
         if cells.Faulty in map(type, entry.labels):
             with naming(entry.where):
                 for name, text in zip(LABELS, entry.labels, strict=True):
                     cells.require_sound(name, text)
-    return assemble(totals.drop_totals(entries, notes), notes, advice)
+    return assemble(totals.drop_totals(entries, notes, no_totals), notes, advice)
 
 
 def is_long(block: Block) -> bool:

@@ -16,6 +16,7 @@ from .entries import Entry
 
 WORDS = "(?:sub|grand)?total(?:s|es|e)?|sums?|suma|summe|somme|overall|gesamt|合计|总计|小计|总和|总数|总量|汇总|σ"
 QUALIFIER = "(?:_?(?:grand|sub|row|column|units|load|quantity|inbound|outbound|supply|demand|入库|出库)_?)?"
+NO_TOTALS = "# no totals"  # a table's first line, by which a truck or a product may have any name and any numbers
 Key = tuple[str | None, ...]  # a side, a truck and a product, with None for each that is summed over
 
 
@@ -31,8 +32,13 @@ def hints_total(label: str) -> bool:
     return says_total(label) or bool(re.search(f"(?<![a-z])(?:{WORDS}|^all$)(?![a-z])", cells.fold(label)))
 
 
-def drop_totals(entries: list[Entry], notes: list[str]) -> list[Entry]:
+def drop_totals(entries: list[Entry], notes: list[str], no_totals: bool) -> list[Entry]:
     """The entries that are data. Any other must plainly be a total, or it is refused."""
+    if no_totals:
+        for entry in entries:
+            if not (cells.side(entry.side) and entry.truck and entry.product):
+                raise InputError(f"{entry.where}: {_fault(entry, '')}")
+        return entries
     table = _Totals(entries)
     table.clear_names()
     groups = defaultdict(list)

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 from ..errors import InputError
 from ..model.instance import Instance
 from .cells import FORMULA
+from .instances import read_instance
+from .totals import NO_TOTALS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,20 +91,48 @@ def guarded(value: Any) -> Any:
 
 
 def write_csv(frame: "pd.DataFrame", path: Path) -> None:
-    """Write a table. Text beyond ASCII gets a byte-order mark, without which Excel misreads it."""
+    """Write a table."""
+    path.write_bytes(_csv(frame))
+
+
+def _csv(frame: "pd.DataFrame", above: str = "") -> bytes:
+    """Text beyond ASCII gets a byte-order mark, without which Excel misreads it."""
     safe = frame.apply(lambda column: column if column.dtype.kind in "biuf" else column.map(guarded))
     text = safe.rename(columns=guarded).to_csv(index=False, float_format="%.12g", lineterminator="\r\n")
     # Only that line end gets a label quoted for either character. Outside the quotes, a line feed alone will do.
     parts = text.split('"')
     parts[::2] = [unquoted.replace("\r\n", "\n") for unquoted in parts[::2]]
-    text = '"'.join(parts)
-    path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+    text = above + '"'.join(parts)
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
 def write_instance(instance: Instance, path: str | Path) -> None:
-    """Write an instance as a long CSV: side, truck, product, quantity."""
+    """Write an instance as a long CSV: side, truck, product, quantity.
+
+    If a truck or a product would be taken for a total, the file starts with the line `# no totals`. An instance that
+    would not open again, as with an empty label, is refused.
+    """
     if Path(path).suffix.lower() in (".xls", ".xlsx", ".ods"):
         raise InputError(f"{path}: instances are written as CSV, so name the file .csv")
     lots = instance.to_frame().stack().rename("quantity")
+    table = lots[lots > 0].reset_index()
+    content = _csv(table)
+    if _fault_on_opening(content, instance):
+        content = _csv(table, above=f"{NO_TOTALS}\n")
+        if fault := _fault_on_opening(content, instance):
+            raise InputError(f"{path}: not written, since it would not open again: {fault}")
     with staged(Path(path).parent) as scratch:
-        write_csv(lots[lots > 0].reset_index(), scratch / Path(path).name)
+        (scratch / Path(path).name).write_bytes(content)
+
+
+def _fault_on_opening(content: bytes, instance: Instance) -> str | None:
+    """Why a file would be refused, or lose a truck or a product of the instance."""
+
+    def counts(one: Instance) -> tuple[int, int, int]:
+        return len(one.inbound), len(one.outbound), int(one.supply.any(axis=0).sum())
+
+    try:
+        opened = read_instance(content)
+    except InputError as error:
+        return str(error).removeprefix("data: ")
+    return None if counts(opened) == counts(instance) else "two of its labels would be read as one"
