@@ -64,6 +64,7 @@ SAME_LOADS = {
     "ods": open_document(
         LOADS, '<table:table-row table:number-rows-repeated="1048000"><table:table-cell/></table:table-row>'
     ),
+    "empty cell in an ods": open_document(changed(LOADS, 2, 1, None)),
     "xls": old_excel(changed(LOADS, 2, 1, None), merged=[(1, 2, 1)]),
     "shipping notice": workbook(
         **{"Advance Shipping Notice": side_sheet("inbound"), "Outbound": side_sheet("outbound")}
@@ -143,21 +144,20 @@ REFUSED = {
     "and faulty styles": (with_faulty_styles(workbook(loads=changed(LOADS, 2, 1, "#N/A"))), "cell B3 is #N/A"),
     "error in a CSV": (csv(changed(LOADS, 2, 2, "#¿NOMBRE?")), "product in cell C3"),
     "error in a matrix": (b"side,truck,figs,nuts\nin,A,5,#DIV/0!\nout,X,5,#DIV/0!", "cell D2 is #DIV/0!"),
-    "error in an xls": (old_excel(LOADS, error_at=(2, 1)), "row 3: the truck is missing"),
-    "empty cell in an ods": (open_document(changed(LOADS, 2, 1, None)), "row 3: the truck is missing"),
+    "error in an xls": (old_excel(LOADS, error_at=(2, 1)), "truck in cell B3 is #N/A"),
     "open quote": (csv(changed(REMARKS, 4, 4, '"rush order')), "row 5: a quotation mark"),
     "ditto marks": (csv(changed(changed(REMARKS, 2, 4, '"'), 4, 4, '"')).replace(b",", b"\t"), "row 3: a quotation"),
     "text with a point": (workbook(loads=changed(LOADS, 1, 3, "1.000")), "1.000 is ambiguous"),
     "two quantities": (csv([[*HEADER[:3], "Qty", "Units"], *LOADS[1:]]), "'Qty' and 'Units'.*--columns"),
     "100,000 columns": (csv([["side", "truck", *range(10**5)], ["in", "A", *[1] * 10**5]]), "columns.*limit"),
     "5,000 products": (csv([["side", "truck", *range(5000)], ["in", "A", *[1] * 5000]]), "limit of 1,000 products"),
-    "a far cell in an ods": (
+    "a cell repeated in an ods": (
         open_document(LOADS, '<table:table-row table:number-rows-repeated="999999"><table:table-cell '
-        'office:value-type="float" office:value="1"/></table:table-row>'),
+        'table:number-columns-repeated="999"/><table:table-cell office:value="1"/></table:table-row>'),
         "limit of 3,000,000 cells",
     ),
-    "a far cell, faulty styles": (
-        with_faulty_styles(workbook(lambda sheet: sheet.cell(900_000, 9_000, 1), loads=LOADS)),
+    "a far column": (
+        workbook(lambda sheet: [sheet.cell(row, 16_000, 1) for row in range(1, 200)], loads=LOADS),
         "limit of 3,000,000 cells",
     ),
 }  # fmt: skip
@@ -197,13 +197,6 @@ def test_what_may_be_wrong_gets_a_note():
     rounded = csv(LOADS).replace(b"berries", b"5.06012E+12").replace(b"lettuce", b"5.06012E+12")
     assert "rounded" in read_instance(rounded).notes[0]
     assert "may be a percentage" in notes(read_rates(csv([[*RATES[0], "freshness"], [*RATES[1], 95], *RATES[2:]])))
-    assert "one with an error looks the same" in notes(
-        read_instance(
-            open_document(
-                [["side", "truck", "figs", "nuts"], ["in", "A", 5, 2], ["in", "B", None, 1], ["out", "X", 5, 3]]
-            )
-        )
-    )
 
 
 @pytest.mark.parametrize("label", ["می\u200cخواهم", "അവന്\u200d", "👩\u200d🌾", "#3", "a\nb"])

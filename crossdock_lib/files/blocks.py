@@ -109,15 +109,6 @@ def note_ignored(blocks: list[Block], used: Collection[str], notes: list[str]) -
         notes.append(f"these columns were ignored: {', '.join(ignored)}")
 
 
-def note_hidden_errors(blocks: list[Block], notes: list[str]) -> None:
-    """For tables in which an empty cell has a meaning: say so if one of them might hold an error."""
-    for block in blocks:
-        for row in block.rows:
-            if row.hides_errors and any(h and not text for h, text in zip(block.header.cells, row.cells, strict=False)):
-                notes.append(f"{row.where} has an empty cell; in .ods and .xls, one with an error looks the same")
-                return
-
-
 def repeated(names: Iterable[str]) -> list[str]:
     """The names that occur more than once."""
     return [name for name, count in Counter(names).items() if count > 1]

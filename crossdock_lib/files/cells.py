@@ -27,6 +27,7 @@ FORMULA = re.compile(r"'*[=+\-@\t\r]")  # how a cell starts that a spreadsheet w
 UNIT = re.compile(r"[(\[（][^()\[\]]*[)\]）]\s*$")  # in brackets, at the end of a heading
 MAX_DIGITS = 400  # more than any float has
 UNCOMPUTED = "a formula with no saved value"
+RECALCULATE = "recalculate the workbook (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it"
 # What spreadsheets show for an error, in any language: #N/A, #REF!, #¿NOMBRE?, Err:502, or #### for a narrow column.
 ERROR = re.compile(r"#[¡¿]?[A-ZА-ЯÀ-Ý][A-ZА-ЯÀ-Ý0-9/_. ]*[!?]|#(N/[A-Z]|NV|Н/Д|GETTING_DATA|#{2,})|Err:\d{3}")
 INVISIBLE = re.compile("[\xad\u061c\u180e\u200b\u200e\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff]")
@@ -46,7 +47,6 @@ class Row(NamedTuple):
     where: str  # such as "row 7", for messages
     cells: list[str]
     origin: str = COMMA_SEPARATED
-    hides_errors: bool = False  # True if an empty cell may be one with an error
 
 
 class Faulty(str):
@@ -69,7 +69,7 @@ def faulty(text: str, row: int, column: int) -> Faulty:
 def require_sound(name: str, text: str) -> None:
     """Refuse a `Faulty` cell that is about to be used as the truck, the quantity or the like."""
     if isinstance(text, Faulty):
-        cure = "open and save the workbook to compute it" if text == UNCOMPUTED else "mend that spreadsheet error"
+        cure = RECALCULATE if text == UNCOMPUTED else "mend that spreadsheet error"
         raise InputError(f"the {name} in cell {text.cell} is {text}; {cure}")
 
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from ..errors import InputError, naming, one_of
 from ..model.instance import Instance
 from . import choice, course, headers, layouts, limits, source, totals
-from .blocks import note_hidden_errors
 from .source import Source
 
 LAYOUTS = ("long", "matrix", "course")
@@ -44,7 +43,6 @@ def read_with_layout(
             blocks = headers.find_blocks(tables, layout, columns, notes)
             limits.check_counts(blocks)
             instance, words = choice.read_table(blocks, layout, notes, no_totals)
-            note_hidden_errors([block for block in blocks if not layouts.is_long(block)], notes)
         elif layout == "course" and columns:
             raise InputError("course text has no columns")
         elif layout == "course" or (not layout and not columns and course.START.search(text)):

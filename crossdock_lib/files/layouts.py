@@ -137,7 +137,7 @@ def _with_labels_from_above(lines: list[Line]) -> Iterator[Line]:
 def _gaps(line: Line) -> list[str]:
     """The labels that a row leaves to the one above: its first ones while they are empty, and a truck's side."""
     labels = line.labels
-    if all(labels.values()) or line.row.hides_errors:
+    if all(labels.values()):
         return []
     if not (labels["truck"] or labels.get("product")) or any(map(totals.says_total, labels.values())):
         return []

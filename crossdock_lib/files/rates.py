@@ -53,7 +53,6 @@ def _find_blocks(tables: source.Tables, notes: list[str]) -> list[blocks.Block]:
     if "freshness" not in names and (near := get_close_matches("freshness", map(cells.fold, names), 1)):
         raise InputError(f"{header.where}: the column {near[0]!r} is ambiguous; did you mean freshness?")
     blocks.note_ignored(found, COLUMNS, notes)
-    blocks.note_hidden_errors(found if "freshness" in names else [], notes)
     return found
 
 

@@ -1,123 +1,131 @@
-"""Look in a workbook's XML for what the libraries do not tell: its size, its errors, and formulas never computed."""
+"""Read an .xlsx from its XML, where errors, number formats and formulas that were never computed all show."""
 
 import posixpath
 import re
-import zipfile
-from collections.abc import Iterator
-from typing import NamedTuple
-from xml.etree import ElementTree
+from collections.abc import Mapping
+from io import BytesIO
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element, fromstring, iterparse
 
-from ..errors import InputError
-from .cells import ERROR, UNCOMPUTED
+from .cells import UNCOMPUTED
+from .sheets import DATE, Sheet, as_date, as_error, local, plain_format
 
-MAX_CELLS = 3_000_000
-TOO_MANY_CELLS = f"the workbook has more than the limit of {MAX_CELLS:,} cells"
-Place = tuple[int, int]  # a row and a column, both from 1
-
-
-class Scan(NamedTuple):
-    """What one sheet of an .xlsx holds."""
-
-    cells: int
-    area: int  # the cells, empty or not, up to its last row and column
-    hides: bool  # whether it has hidden rows or columns
-    xml: bytes
-    to_be_computed: bool  # whether the workbook asks for its formulas to be computed on opening
+TRUE = ("1", "true")
+ESCAPE = re.compile(r"_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_")  # such as _x000D_, for any whole character
 
 
-def scan(archive: zipfile.ZipFile) -> dict[str, Scan]:
-    """Each sheet of an .xlsx, by name."""
-    [book] = (path for path in archive.namelist() if posixpath.basename(path) == "workbook.xml")
-    to_be_computed = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(book)))
-    sheets = {name: archive.read(path) for name, path in _sheet_paths(archive, book) if path in archive.namelist()}
-    counts = {name: sum(xml.count(tag) for tag in (b"<c ", b"<c>", b":c ")) for name, xml in sheets.items()}
-    if sum(counts.values()) > MAX_CELLS:
-        raise InputError(TOO_MANY_CELLS)
-    scans = {}
-    for name, xml in sheets.items():
-        hides = bool(b'hidden="' in xml and re.search(rb'[<:](row|col) [^<>]*hidden="(1|true)"', xml))
-        scans[name] = Scan(counts[name], _area(xml), hides, xml, to_be_computed)
-    return scans
+class _Book(NamedTuple):
+    """What the sheets of a workbook share."""
+
+    strings: list[str]
+    formats: dict[str, str]  # by the number of a cell's style
+    from_1904: bool
+    to_be_computed: bool  # whether it asks for its formulas to be computed on opening
 
 
-def _local(name: str) -> str:
-    """A tag or an attribute without its namespace, which differs in Strict Open XML."""
-    return name.rpartition("}")[2]
+def read(parts: Mapping[str, bytes]) -> list[Sheet]:
+    """The sheets, from the files of the archive by their paths in lower case."""
+    [path] = (path for path in parts if posixpath.basename(path) == "workbook.xml")
+    folder, root = posixpath.dirname(path), fromstring(parts[path])
+    linked = {}  # each file by its id, and by its type
+    for link in fromstring(parts[posixpath.join(folder, "_rels/workbook.xml.rels")]):
+        target = posixpath.join("/", folder, link.get("Target", "").replace("\\", "/").lower())
+        content = parts.get(posixpath.normpath(target).lstrip("/"), b"")
+        linked[link.get("Id")] = linked[posixpath.basename(link.get("Type", ""))] = content
+    strings = linked.get("sharedStrings") or parts.get("xl/sharedstrings.xml") or b"<none/>"
+    styles = linked.get("styles") or parts.get("xl/styles.xml") or b"<none/>"
+    book = _Book(
+        strings=[_text(item) for item in fromstring(strings).iterfind("{*}si")],
+        formats=_formats(fromstring(styles)),
+        from_1904=any(about.get("date1904") in TRUE for about in root),
+        to_be_computed=any(about.get("fullCalcOnLoad") in TRUE for about in root),
+    )
+    sheets: list[Sheet] = []
+    for element in root.iterfind("{*}sheets/{*}sheet"):
+        about = {local(key): value for key, value in element.items()}
+        if xml := linked.get(about.get("id")):
+            sheets.append(Sheet(about["name"], about.get("state", "visible") != "visible", sheets))
+            _fill(sheets[-1], xml, book)
+    return sheets
 
 
-def _sheet_paths(archive: zipfile.ZipFile, book: str) -> Iterator[tuple[str, str]]:
-    folder = posixpath.dirname(book)
-    links = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels/workbook.xml.rels")))
-    targets = {link.get("Id"): link.get("Target", "") for link in links}
-    for element in ElementTree.fromstring(archive.read(book)).iter():
-        if _local(element.tag) == "sheet":
-            attributes = {_local(key): value for key, value in element.items()}
-            target = posixpath.join("/", folder, targets.get(attributes.get("id"), ""))
-            yield attributes["name"], posixpath.normpath(target).lstrip("/")
+def _formats(styles: Element) -> dict[str, str]:
+    codes = {own.get("numFmtId"): own.get("formatCode") for own in styles.iterfind("{*}numFmts/{*}numFmt")}
+    numbers = [style.get("numFmtId", "0") for style in styles.iterfind("{*}cellXfs/{*}xf")]
+    return {str(place): plain_format(int(number), codes.get(number)) for place, number in enumerate(numbers)}
+
+
+def _text(item: Element) -> str:
+    """A string with all its runs, but without the reading aids of East Asian text."""
+    runs = [part for child in item if not child.tag.endswith("rPh") for part in child.iter()]
+    return _unescaped("".join(run.text or "" for run in runs if local(run.tag) == "t"))
+
+
+def _unescaped(text: str) -> str:
+    return ESCAPE.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text
+
+
+def _fill(sheet: Sheet, xml: bytes, book: _Book) -> None:
+    row = 0
+    saved: dict[tuple[int, int], Any] = {}  # the value of each formula that has one
+    columns: dict[str, int] = {}
+    for _, element in iterparse(BytesIO(xml)):
+        if not element.tag.endswith(("}row", "}col")):
+            continue
+        sheet.hides |= element.get("hidden") in TRUE
+        if element.tag.endswith("col"):
+            continue
+        space = element.tag.removesuffix("row")
+        row, column = int(float(element.get("r", row + 1))), 0
+        for cell in element.findall(space + "c"):
+            letters = cell.get("r", "").rstrip("0123456789")
+            if letters not in columns:
+                columns[letters] = _column(letters)
+            column = columns[letters] or column + 1
+            number_format = book.formats.get(cell.get("s", "0"), "")
+            value = _value(cell, space, number_format, book)
+            if cell.find(space + "f") is not None:
+                if value == "" and cell.get("t", "n") == "n":
+                    value = UNCOMPUTED
+                elif cell.get("t") != "e":
+                    saved[row, column] = value
+            sheet.put(row, column, value, number_format)
+        element.clear()
+    if book.to_be_computed:
+        _doubt_zeros(sheet, saved)
 
 
 def _column(letters: str) -> int:
     number = 0
-    for letter in letters:
+    for letter in letters.upper():
         number = 26 * number + ord(letter) - ord("A") + 1
     return number
 
 
-def _area(xml: bytes) -> int:
-    rows = max(map(int, re.findall(rb' r="(\d+)"', xml)), default=0)
-    columns = max((_column(letters.decode()) for letters in set(re.findall(rb' r="([A-Z]+)\d', xml))), default=0)
-    return rows * columns
+def _value(cell: Element, space: str, number_format: str, book: _Book) -> Any:
+    kind, text = cell.get("t", "n"), cell.findtext(space + "v")
+    if kind == "inlineStr" and (item := cell.find(space + "is")) is not None:
+        return _text(item)
+    if kind == "e":
+        return as_error(text or "")
+    if not text:
+        return ""
+    if kind == "s":
+        return book.strings[int(text)]
+    if kind == "n" and number_format == DATE:
+        return as_date(float(text), book.from_1904)
+    if kind == "n":
+        return int(text) if text.isdecimal() else float(text)
+    if kind == "b":
+        return text in TRUE
+    return _unescaped(text)
 
 
-def faults(scan: Scan, sheet: str, notes: list[str]) -> dict[Place, str]:
-    """The cells with an error, and the formulas with no real saved value.
-
-    A program that cannot compute formulas may save 0 for each, and ask for the workbook to be computed on opening.
-    """
-    if not any(sign in scan.xml for sign in (b"<f>", b"<f ", b":f>", b":f ", b't="e"')):
-        return {}
-    found, saved = {}, {}
-    for place, kind, parts in _cells(scan.xml):
-        value = parts.get("v") or ""
-        if kind == "e":
-            found[place] = value if ERROR.fullmatch(value) else "#ERROR!"
-        elif "f" in parts and not value and kind == "n":
-            found[place] = UNCOMPUTED
-        elif "f" in parts:
-            saved[place] = value
-    zeros = [place for place, value in saved.items() if scan.to_be_computed and value == "0"]
+def _doubt_zeros(sheet: Sheet, saved: dict[tuple[int, int], Any]) -> None:
+    """A program that cannot compute formulas may save 0 for each, and ask for them to be computed on opening."""
+    zeros = [place for place, value in saved.items() if str(value) == "0"]
     if len(zeros) == len(saved):
-        return found | dict.fromkeys(zeros, UNCOMPUTED)
-    if zeros:
-        notes.append(f"sheet {sheet!r}, row {zeros[0][0]}: a formula's saved 0 may never have been computed")
-    return found
-
-
-def _cells(xml: bytes) -> Iterator[tuple[Place, str, dict[str, str | None]]]:
-    """Each cell's place, its type, and the text of its parts: `f` for a formula, and `v` for the saved value."""
-    number = 0
-    for row in (element for element in ElementTree.fromstring(xml).iter() if _local(element.tag) == "row"):
-        number, column = int(row.get("r", number + 1)), 0
-        for cell in row:
-            column = _column(cell.get("r", "").rstrip("0123456789")) or column + 1
-            yield (number, column), cell.get("t", "n"), {_local(part.tag): part.text for part in cell}
-
-
-def check_ods_size(archive: zipfile.ZipFile) -> None:
-    """Refuse an .ods past the limit on cells. A few bytes of it can repeat a row or a cell a million times."""
-    done = rows = columns = row = column = 0
-    for _, element in ElementTree.iterparse(archive.open("content.xml")):
-        tag = _local(element.tag)
-        repeats = next((int(value) for key, value in element.items() if key.endswith("-repeated")), 1)
-        if tag.endswith("table-cell"):
-            column += repeats
-            if len(element) or any(key.endswith("value-type") for key in element.attrib):
-                rows, columns = max(rows, row + 1), max(columns, column)
-        elif tag == "table-row":
-            rows = row + repeats if rows > row else rows
-            row, column = row + repeats, 0
-            element.clear()
-        elif tag == "table":
-            done, rows, columns, row = done + rows * columns, 0, 0, 0
-        if done + rows * columns > MAX_CELLS:
-            raise InputError(TOO_MANY_CELLS)
+        for row, column in zeros:
+            sheet.put(row, column, UNCOMPUTED)
+    elif zeros:
+        sheet.doubt = f"sheet {sheet.name!r}, row {zeros[0][0]}: a formula's saved 0 may never have been computed"
