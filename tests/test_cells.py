@@ -64,7 +64,7 @@ SAME_LOADS = {
     "ods": open_document(
         LOADS, '<table:table-row table:number-rows-repeated="1048000"><table:table-cell/></table:table-row>'
     ),
-    "empty cell in an ods": open_document(changed(LOADS, 2, 1, None)),
+    "empty cell in an ods": open_document(changed(changed(LOADS, 2, 0, None), 2, 1, None)),
     "xls": old_excel(changed(LOADS, 2, 1, None), merged=[(1, 2, 1)]),
     "shipping notice": workbook(
         **{"Advance Shipping Notice": side_sheet("inbound"), "Outbound": side_sheet("outbound")}

@@ -1,4 +1,4 @@
-"""Build .xlsx files in memory."""
+"""Build workbooks in memory."""
 
 import io
 import zipfile
@@ -27,7 +27,7 @@ def with_xml_replaced(content, old, new):
     return stream.getvalue()
 
 
-def old_excel(rows, merged=(), error_at=None):
+def old_excel(rows, merged=(), error_at=None, change=lambda sheet: None):
     """An .xls. `merged` lists (first row, last row, column), counted from 0."""
     import xlwt
 
@@ -41,16 +41,19 @@ def old_excel(rows, merged=(), error_at=None):
                 sheet.write(number, column, value)
     for first, last, column in merged:
         sheet.merge(first, last, column, column)
+    change(sheet)
     book.save(stream)
     return stream.getvalue()
 
 
 def open_document(rows, after=""):
-    """An .ods. `after` is XML for further rows."""
+    """An .ods. `after` is XML for further rows, and a value in bytes is the XML of its cell."""
 
     def cell(value):
         if value is None:
             return "<table:table-cell/>"
+        if isinstance(value, bytes):
+            return value.decode()
         kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
         return f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
 

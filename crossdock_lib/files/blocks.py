@@ -9,7 +9,9 @@ from typing import NamedTuple
 from ..errors import InputError
 from . import cells
 from .cells import Row
+from .totals import says_total
 
+LABELS = ("side", "truck", "product")
 UNHEADED, INDEX = "", "index"  # the names of a column with no heading, and of one that stands before the headed ones
 
 
@@ -19,7 +21,8 @@ class Block(NamedTuple):
     header: Row
     names: list[str]  # by column: our own name for it, or else its heading
     rows: list[Row]
-    side: str = ""  # on a sheet that holds one side
+    side: str = ""  # if it holds just one
+    kind: str = "sheet"  # or "table", if the other side stands on the same sheet
 
     def records(self) -> Iterator[tuple[Row, dict[str, str]]]:
         """Each row with its filled cells by column. All that stands under no heading is joined."""
@@ -28,6 +31,9 @@ class Block(NamedTuple):
             for name, text in zip_longest(self.names[: len(row.cells)], row.cells, fillvalue=UNHEADED):
                 if text:
                     values[name] = f"{values[name]}; {text}" if name == UNHEADED and name in values else text
+            for place, text in row.merged:
+                if self.names[place : place + 1] in (["truck"], ["product"]):  # a merged quantity would count twice
+                    values.setdefault(self.names[place], text)
             yield row, values
 
 
@@ -54,7 +60,7 @@ def column_names(header: Row, wanted: Iterable[str], notes: list[str]) -> list[s
 def _check_unit(header: Row, name: str, heading: str, notes: list[str]) -> None:
     if name.startswith("rate") and "%" in heading:
         raise InputError(f"{header.where}: rates cannot be in %; write them as fractions per unit of time")
-    if name not in ("side", "truck", "product") and cells.UNIT.search(heading):
+    if name not in LABELS and cells.UNIT.search(heading):
         notes.append(f"the unit in {heading!r} was ignored, and the numbers were not converted")
 
 
@@ -64,13 +70,17 @@ def split_at_headers(
     """The rows under a header, without titles and remarks. A further header may follow, with other columns."""
     blocks: list[Block] = []
     ignored = []
+    names = names_of(header)
     for row in rows:
         if row.cells == header.cells or (blocks and _is_further_header(row)):
-            blocks.append(Block(row, names_of(row), []))
-        elif blocks and not is_remark(row):
+            names = names_of(row)
+            blocks.append(Block(row, names, []))
+        elif blocks and len(row.filled) > 1 and not _is_comment(row):
             blocks[-1].rows.append(row)
-        elif not blocks and _looks_like_data(row):
-            raise InputError(f"{row.where}: this looks like data, but it stands above the header")
+        elif fault := _misplaced_data(row, names, below_header=bool(blocks)):
+            raise InputError(f"{row.where}: this looks like data, but {fault}")
+        elif blocks and not is_remark(row):  # such as a total with no label
+            blocks[-1].rows.append(row)
         else:
             ignored.append(row.where)
     if ignored:
@@ -82,15 +92,45 @@ def _is_further_header(row: Row) -> bool:
     return not any(map(cells.side, row.cells)) and {"side", "truck"} <= set(map(cells.heading, row.cells))
 
 
-def _looks_like_data(row: Row) -> bool:
-    return any(map(cells.side, row.cells)) and sum(map(bool, row.cells)) > 3 and row.cells[-1].isdigit()
+def _misplaced_data(row: Row, names: list[str], below_header: bool) -> str | None:
+    """Why a comment, a row of one cell or a row above the header cannot be read, if it looks like data."""
+    texts = row.cells
+    if _is_comment(row):
+        struck_out = cells.side(texts[0]) or "side" not in names
+        return "it starts with #; remove that, or the row" if not struck_out and _fits(texts, names) else None
+    if len(row.filled) == 1:
+        [text] = row.filled
+        texts = [piece.strip() for piece in re.split("[,;|，；、]", text)]
+        first, *others = text.split()
+        if below_header and len(texts) == 1 and (cells.side(first) or all(map(cells.is_number, others))):
+            texts = text.split()
+    if not _fits(texts, names):
+        return None
+    return "it is all in one cell; separate it as the header is" if below_header else "it stands above the header"
+
+
+def _fits(texts: list[str], names: list[str]) -> bool:
+    """Whether cells would make a row under these columns: with a side or a label in its place, and with numbers."""
+    values = dict(zip(names, texts, strict=False))
+    others = [text for name, text in zip_longest(names, texts, fillvalue="") if name not in (*LABELS, INDEX)]
+    numbers = sum(text[:1].isdecimal() and not cells.DATE.match(text) for text in others)
+    if values.get("side"):
+        return bool(cells.side(values["side"]) and numbers)
+    labels = [values.get("truck", ""), values.get("product", "")]
+    if not any(labels) or any(map(says_total, labels)):
+        return False
+    return numbers >= (1 if "quantity" in names else 2)
+
+
+def _is_comment(row: Row) -> bool:
+    return row.cells[0].startswith("# ") and not row.cells[0][2:].isdecimal()
 
 
 def is_remark(row: Row) -> bool:
     """Whether a row is a comment, or a line of prose such as a source under the table."""
-    if row.cells[0].startswith("# ") and not row.cells[0][2:].isdecimal():
+    if _is_comment(row):
         return True
-    if len(row.cells) - row.cells.count("") > 1:
+    if len(row.filled) > 1:
         return False
     text = "".join(row.cells)
     holds_numbers = re.search(r"[,;\t|]\s*[\d.]+\s*([,;\t|]|$)|^[\d.,\s]+$|\n", text)
@@ -103,7 +143,8 @@ def note_ignored(blocks: list[Block], used: Collection[str], notes: list[str]) -
     for block in blocks:
         for row, values in block.records():
             names |= values.keys() & {UNHEADED, INDEX}
-            if UNHEADED not in used and cells.is_number(text := values.get(UNHEADED, "")[:40]):
+            text = values.get(UNHEADED, "")[:40]
+            if text and UNHEADED not in used and cells.is_number(text.partition("; ")[0]):
                 raise InputError(f"{row.where}: {text!r} stands under no heading; quote values that hold the separator")
     if ignored := sorted(name or "one with no heading" for name in names if name not in used):
         notes.append(f"these columns were ignored: {', '.join(ignored)}")

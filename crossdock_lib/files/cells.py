@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -25,6 +25,12 @@ SIDES = {
 }
 FORMULA = re.compile(r"'*[=+\-@\t\r]")  # how a cell starts that a spreadsheet would run
 UNIT = re.compile(r"[(\[（][^()\[\]]*[)\]）]\s*$")  # in brackets, at the end of a heading
+DASHES = "-–—"  # in a matrix, each means zero
+WITH_UNIT = re.compile(r"\W*\d+([.,' ]\d+)?\D*")
+DATE = re.compile(  # how a date or a time starts: 2026-03-19, 19.03.26, 19-03-2026, 19 Mar, 3月19日, 8:00, 8 am
+    r"(?i)\d{4}[-/.]\d\d?[-/.]\d\d?\b|\d\d?([/.]\d\d?[/.]\d\d|-\d\d?-\d{4})|\d+[年月日点时]|\d\d?:\d\d"
+    r"|\d\d?(st|nd|rd|th)?\W*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|[ap]m\b)"
+)
 MAX_DIGITS = 400  # more than any float has
 UNCOMPUTED = "a formula with no saved value"
 RECALCULATE = "recalculate the workbook (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it"
@@ -47,6 +53,12 @@ class Row(NamedTuple):
     where: str  # such as "row 7", for messages
     cells: list[str]
     origin: str = COMMA_SEPARATED
+    merged: tuple[tuple[int, str], ...] = ()  # the place and the text of each cell that is merged with the one above
+
+    @property
+    def filled(self) -> list[str]:
+        """The cells that are not empty."""
+        return list(filter(None, self.cells))
 
 
 class Faulty(str):
@@ -148,8 +160,15 @@ def side(text: str) -> str | None:
 
 @lru_cache(maxsize=2**16)
 def is_number(text: str) -> bool:
-    """Whether a cell is meant as a number, rather than as a word, a date or a blank."""
-    return text == UNCOMPUTED or not re.match(r"[^\W\d]|\d+:\d\d|\d+[/-]\d+[/-]\d+|[-–—]*$", text)
+    """Whether a cell is a number, fit for a quantity or not, or a fault that may hide one."""
+    return text == UNCOMPUTED or bool(ERROR.fullmatch(text)) or as_float(text) is not None
+
+
+def holds_quantities(texts: Collection[str]) -> bool:
+    """Whether a column's filled cells are quantities: any is a number, or all are such as "120 kg"."""
+    if any(map(is_number, texts)):
+        return True
+    return len(texts) > 1 and all(WITH_UNIT.fullmatch(text) and not DATE.match(text) for text in texts)
 
 
 def tidy_numbering(labels: Iterable[str]) -> dict[str, str]:
@@ -160,22 +179,29 @@ def tidy_numbering(labels: Iterable[str]) -> dict[str, str]:
 
 
 def decimal(name: str, text: str) -> float:
-    """A number with either decimal mark, and perhaps thousands separators that cannot be taken for one."""
+    """The quantity, the rate or the like in a cell, which must be a number and not negative."""
     require_sound(name, text)
     if not text:
         raise InputError(f"the {name} is missing")
+    if (value := as_float(text)) is None:
+        fault = "too long for a number" if len(text) > MAX_DIGITS else "not a number"
+        raise InputError(f"the {name} {text[:40]!r} is {fault}")
+    if value < 0:
+        raise InputError(f"the {name} {text[:40]} is negative")
+    return value
+
+
+def as_float(text: str) -> float | None:
+    """A number with either decimal mark, and perhaps thousands separators that cannot be taken for one."""
     if len(text) > MAX_DIGITS:
-        raise InputError(f"the {name} {text[:40]!r}... is too long for a number")
+        return None
     digits = unicodedata.normalize("NFKC", text).replace("\u2212", "-").lstrip("'")
     grouped = re.fullmatch(r"([+-]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?", digits)
     if grouped and (grouped[3] or grouped[2] not in ".," or digits.count(grouped[2]) > 1):
         digits = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
     if not re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", digits):
-        raise InputError(f"the {name} {text[:40]!r} is not a number")
-    value = float(digits.replace(",", "."))
-    if value < 0:
-        raise InputError(f"the {name} {text[:40]} is negative")
-    return value
+        return None
+    return float(digits.replace(",", "."))
 
 
 @lru_cache(maxsize=4096)

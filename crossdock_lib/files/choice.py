@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from ..errors import InputError
-from ..model.instance import Instance
+from ..model.instance import MAX_QUANTITY, Instance
 from . import cells, layouts, totals
 from .blocks import Block
 from .headers import COLUMNS, NAME_THEM, names_trucks
@@ -32,7 +34,7 @@ class Rival(NamedTuple):
     @property
     def labelled(self) -> bool:
         """Whether every load has a product. Empty cells are usual in a matrix, but a long table cannot have them."""
-        return all(product.strip(layouts.DASHES) for product in self.supply + self.demand)
+        return all(product.strip(cells.DASHES) for product in self.supply + self.demand)
 
     def __str__(self) -> str:
         return f"a long table with products under {self.product!r} and units under {self.quantity!r}"
@@ -48,7 +50,7 @@ def read_table(blocks: list[Block], layout: str | None, notes: list[str], no_tot
         instance = layouts.as_matrix(blocks, notes, no_totals)
         notes += doubts
     words = " and ".join(kinds)
-    return instance, f"{words} with a sheet for each side" if blocks[-1].side else words
+    return instance, f"{words} with a {blocks[-1].kind} for each side" if blocks[-1].side else words
 
 
 def doubts_about_matrix(blocks: list[Block]) -> list[str]:
@@ -74,11 +76,22 @@ def doubts_about_matrix(blocks: list[Block]) -> list[str]:
             words_and_one_number = rival.product not in numbers and loads <= {rival.quantity}
             if words_and_one_number or (trucks_repeat and rival.same_products):
                 raise InputError(f"ambiguous header, this looks like {rival}; {SETTLE_IT}")
-    return notes + _notes_on(rivals, loads)
+    return notes + _notes_on([rival for rival in rivals if _is_plausible(rival, lines, loads)], loads)
+
+
+def _is_plausible(rival: Rival, lines: list[Line], loads: set[str]) -> bool:
+    """With a constant column as its product, any matrix balances as a long table.
+
+    So that counts only if the columns of numbers all tell one amount, as boxes and their weight do.
+    """
+    if not rival.labelled or len(rival.supply | rival.demand) > 1:
+        return rival.labelled
+    texts = [[line.values.get(name, "") for name in loads - {rival.product}] for line in lines]
+    amounts = np.array([[cells.as_float(text) or 0 for text in row] for row in texts])
+    return amounts.size == 0 or np.linalg.matrix_rank(amounts.clip(0, MAX_QUANTITY), rtol=1e-3) <= 1
 
 
 def _notes_on(rivals: list[Rival], loads: set[str]) -> list[str]:
-    rivals = [rival for rival in rivals if rival.labelled]
     for rival in rivals:
         if rival.supply == rival.demand:
             cure = f"if it is that, say so with --columns product={rival.product},quantity={rival.quantity}"
@@ -113,6 +126,8 @@ def _rivals(blocks: list[Block], lines: list[Line], numbers: set[str]) -> Iterat
     columns = [name for name in blocks[0].names if name in possible]
     quantities = [name for name in columns if name in numbers]
     for product in columns[:MOST_COLUMNS]:
+        if all(cells.DATE.match(line.values[product]) for line in lines if product in line.values):
+            continue
         leads = blocks[0].names.index(product) < blocks[0].names.index("truck")
         for quantity in [name for name in quantities if name != product]:
             long = layouts.filled_down([_as_long(line, product, quantity, leads) for line in lines], [])

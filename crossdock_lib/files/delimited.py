@@ -34,6 +34,14 @@ def split(text: str, is_header: HeaderTest, notes: list[str], glance: Glance | N
     return []
 
 
+def split_without_header(text: str, notes: list[str]) -> list[Row]:
+    """The rows under the separator that is commonest in the first lines, or else under spaces."""
+    head = text[:HEAD_CHARACTERS]
+    separator = max(SEPARATORS.strip(), key=head.count)
+    separator = separator if separator in head else " "
+    return _rows(text, separator, max(line.count(separator) for line in head.split("\n")) + 1, notes)
+
+
 def _reader(lines: Iterable[str], separator: str) -> Any:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 

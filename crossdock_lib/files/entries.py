@@ -1,6 +1,7 @@
 """The quantities of a file, one by one, and how they make an instance."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -8,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..model.instance import Instance, check_size, loose_key, natural_order
+from ..model.instance import Instance, check_size, loose_key, natural_order, one_width
 from . import cells
 
 ROUNDED_CODE = re.compile(r"\d[.,]\d+E\+\d\d")  # as Excel saves a barcode
@@ -44,7 +45,7 @@ def assemble(entries: list[Entry], notes: list[str], advice: str = "") -> Instan
     sides: dict[str | None, list[Entry]] = {side: [] for side in cells.SIDES}
     for entry in entries:
         sides[cells.side(entry.side)].append(entry)
-    product_of = _product_spellings(*({entry.product for entry in own} for own in sides.values()))
+    product_of = _product_spellings(entries, notes)
     lots = [_lots(str(side), own, product_of, notes) for side, own in sides.items()]
     products = _in_use("product", [(product, units) for own in lots for (_, product), units in own.items()], notes)
     trucks = [
@@ -62,7 +63,7 @@ def assemble(entries: list[Entry], notes: list[str], advice: str = "") -> Instan
 
 def _lots(side: str, entries: list[Entry], product_of: dict[str, str], notes: list[str]) -> Counter[tuple[str, str]]:
     """One side's units by truck and product."""
-    truck_of = _spellings({entry.truck for entry in entries})
+    truck_of = _spellings(f"{side} truck", (entry.truck for entry in entries), notes)
     lots: Counter[tuple[str, str]] = Counter()
     repeats = []
     for entry in entries:
@@ -86,19 +87,31 @@ def _matrix(lots: Counter[tuple[str, str]], trucks: list[str], products: list[st
     return matrix
 
 
-def _spellings(labels: set[str]) -> dict[str, str]:
-    """For each label, the one that it stands for: 12 for 12.0, and one on a single line for the same one wrapped."""
-    tidy = cells.tidy_numbering(labels)
-    return {label: tidy.get(cells.one_line(label), tidy[label]) for label in labels}
+def _spellings(kind: str, written: Iterable[str], notes: list[str]) -> dict[str, str]:
+    """For each label, the one that it stands for.
+
+    That is 12 for 12.0, one on a single line for the same one wrapped, and the first of those that differ in width.
+    """
+    tidy = cells.tidy_numbering(dict.fromkeys(written))
+    first: dict[str, str] = {}
+    spelling = {}
+    for label in tidy:
+        unwrapped = cells.one_line(label) if cells.one_line(label) in tidy else label
+        same = first.setdefault(one_width(unwrapped), unwrapped)
+        if same != unwrapped:
+            notes.append(f"{kind}s {same} and {label} differ only in the width of characters, and were read as one")
+        spelling[label] = tidy[same]
+    return spelling
 
 
-def _product_spellings(supplied: set[str], ordered: set[str]) -> dict[str, str]:
+def _product_spellings(entries: list[Entry], notes: list[str]) -> dict[str, str]:
     """Likewise; and a product that one side alone has takes the other side's spelling, if they are alike."""
-    spelling = _spellings(supplied | ordered)
-    inbound_only = {loose_key(product): spelling[product] for product in sorted(supplied - ordered)}
-    return spelling | {
-        product: inbound_only.get(loose_key(product), spelling[product]) for product in ordered - supplied
-    }
+    spelling = _spellings("product", (entry.product for entry in entries), notes)
+    supplied = {spelling[entry.product] for entry in entries if cells.side(entry.side) == "inbound"}
+    ordered = {spelling[entry.product] for entry in entries if cells.side(entry.side) == "outbound"}
+    inbound_only = {loose_key(product): product for product in sorted(supplied - ordered)}
+    matched = {product: inbound_only.get(loose_key(product), product) for product in ordered - supplied}
+    return {label: matched.get(product, product) for label, product in spelling.items()}
 
 
 def _in_use(kind: str, amounts: list[tuple[str, int]], notes: list[str]) -> list[str]:
@@ -107,10 +120,16 @@ def _in_use(kind: str, amounts: list[tuple[str, int]], notes: list[str]) -> list
     notes += [f"{kind} {label} is empty and was left out" for label, _ in amounts if label not in used]
     by_letters = defaultdict(list)
     for label in sorted(used):
-        by_letters[label.casefold()].append(label)
+        by_letters[_letters(label)].append(label)
     if alike := [label for labels in by_letters.values() if len(labels) > 1 for label in labels]:
-        notes.append(f"{kind}s {', '.join(alike)} differ only in case, and were kept apart")
+        notes.append(f"{kind}s {', '.join(alike)} differ only in case, spaces or punctuation, and were kept apart")
     return natural_order(used)
+
+
+def _letters(label: str) -> str:
+    """A label without its case, spaces and punctuation."""
+    kept = [sign for sign in one_width(label).casefold() if unicodedata.category(sign)[0] not in "PZC"]
+    return "".join(kept).replace("\u2212", "")  # a minus sign, typed for a dash
 
 
 def _note_doubtful_cells(entries: list[Entry], labels: Iterable[str], notes: list[str]) -> None:

@@ -1,22 +1,21 @@
-"""Find an instance's table: the sheets that hold it, its header, and which column is which."""
+"""Find an instance's table: its header, and which column is which."""
 
 import re
 from collections.abc import Mapping
 from functools import partial
+from itertools import zip_longest
 
 from ..errors import InputError
 from . import cells
-from .blocks import Block, column_names, is_remark, repeated, split_at_headers
+from .blocks import LABELS, Block, column_names, is_remark, repeated, split_at_headers
 from .cells import Row
 from .delimited import HEADER_ROWS
+from .parts import find_parts
 from .source import Tables
 
-LABELS = ("side", "truck", "product")
 COLUMNS = (*LABELS, "quantity")
 LIKELY = {"sku": "product", "item": "product", "pallets": "quantity", "amount": "quantity"}  # only as a pair
 NAME_THEM = "head the columns side, truck, product and quantity, or say which they are with --columns"
-# Words in a sheet's name or title. The looser ones may mean either side, as in "Advance Shipping Notice".
-FIRM_WORDS, LOOSE_WORDS = "inbound|outbound|入库|出库", "supply|demand|receiving|shipping"
 
 
 def is_header(texts: list[str]) -> bool:
@@ -41,12 +40,29 @@ def renamed(texts: list[str], columns: Mapping[str, str]) -> list[str]:
 def find_blocks(tables: Tables, layout: str | None, columns: Mapping[str, str], notes: list[str]) -> list[Block]:
     """The rows of the instance under their headers, with our names for the columns."""
     blocks = []
-    for rows, side in _pick_sheets(_with_our_headings(tables, columns), notes):
+    for rows, side, kind in find_parts(_with_our_headings(tables, columns), notes):
         top = [row for row in rows[:HEADER_ROWS] if is_header(row.cells) or (side and not is_remark(row))]
         header = ([row for row in top if names_trucks(row)] or top or rows)[0]
+        place = rows.index(header)
+        if rows[place + 1 :] and (joined := _joined(header.cells, rows[place + 1].cells)):
+            notes.append(f"{rows[place + 1].where} was read as the header's second row")
+            header = header._replace(cells=joined)
+            rows = [*rows[:place], header, *rows[place + 2 :]]
         names_of = partial(_names, side=side, layout=layout, notes=notes)
-        blocks += [block._replace(side=side) for block in split_at_headers(rows, header, names_of, notes)]
+        blocks += [block._replace(side=side, kind=kind) for block in split_at_headers(rows, header, names_of, notes)]
     return blocks
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str] | None:
+    """Two rows as one header, if the lower has cells only under headings that are merged over several columns."""
+    pairs = [(above, "" if below == above else below) for above, below in zip_longest(upper, lower, fillvalue="")]
+    over_others = []
+    for (above, below), (next_above, next_below) in zip(pairs, [*pairs[1:], ("", "")], strict=True):
+        if above and below:
+            merged = next_below and not next_above and cells.heading(above) not in ("side", "truck")
+            over_others.append(merged or cells.heading(above) == "product")
+    labelled = next((below for above, below in pairs if above or below), "")  # as a row of data is
+    return [below or above for above, below in pairs] if over_others and all(over_others) and not labelled else None
 
 
 def names_trucks(header: Row) -> bool:
@@ -68,58 +84,6 @@ def _with_our_headings(tables: Tables, columns: Mapping[str, str]) -> Tables:
     if unseen:
         raise InputError(f"no column is headed {min(unseen)!r}")
     return result
-
-
-# The sheets.
-
-
-def _pick_sheets(tables: Tables, notes: list[str]) -> list[tuple[list[Row], str]]:
-    """One table with a side column, or else a sheet for each side. Each has its side, unless a column gives that."""
-    sides, whole = _sheet_sides(tables), _sheets_with(tables, {"side"})
-    if sorted(sides.values()) == list(cells.SIDES):
-        used = {name: "" if name in whole else side for name, side in sides.items()}
-    else:
-        used = dict.fromkeys(_sheets_with(tables, {"side", "truck"}) or whole or tables, "")
-        if len(used) > 1:
-            raise InputError(
-                "ambiguous workbook; name one sheet inbound and one outbound, or give just one a side column"
-            )
-    notes += [f"sheet {n!r} was read as the {side} side" for n, side in used.items() if side and not cells.side(n)]
-    notes += [f"sheet {name!r} was not read" for name in tables if name not in used]
-    return [(tables[name], side) for name, side in used.items()]
-
-
-def _sheets_with(tables: Tables, headings: set[str]) -> list[str]:
-    def has_them(rows: list[Row]) -> bool:
-        return any(headings <= set(map(cells.heading, row.cells)) for row in rows[:HEADER_ROWS])
-
-    return [name for name, rows in tables.items() if has_them(rows)]
-
-
-def _sheet_sides(tables: Tables) -> dict[str, str]:
-    """The side of each sheet that tells one. Of two that tell the same, one with only a loose word is the other."""
-    sides, firm = {}, {}
-    for name, rows in tables.items():
-        if side := _told_side(name, rows[0], f"{FIRM_WORDS}|{LOOSE_WORDS}"):
-            sides[name] = side
-        if side := _told_side(name, rows[0], FIRM_WORDS):
-            firm[name] = side
-    if len(sides) == 2 and len(firm) == 1:
-        [other_side] = cells.SIDES.keys() - firm.values()
-        return {name: firm.get(name, other_side) for name in sides}
-    return sides
-
-
-def _told_side(name: str, first: Row, words: str) -> str | None:
-    """The side that a sheet's name gives, or else its title or corner cell."""
-    for text in (name, next(filter(None, first.cells))):
-        told = set(map(cells.side, [text, *re.findall(words, text.casefold())])) - {None}
-        if len(told) == 1:
-            return told.pop()
-    return None
-
-
-# The columns.
 
 
 def _names(header: Row, side: str, layout: str | None, notes: list[str]) -> list[str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..errors import InputError, naming, one_of
 from ..model.instance import Instance
-from . import choice, course, headers, layouts, limits, source, totals
+from . import choice, course, delimited, headers, layouts, limits, parts, source, totals
 from .source import Source
 
 LAYOUTS = ("long", "matrix", "course")
@@ -38,6 +38,8 @@ def read_with_layout(
     glance = partial(limits.check_sample, layout=layout, columns=columns)
     with naming(name := source.name_of(path)):
         text, tables = source.load(path, encoding, is_header, notes, glance)
+        if not tables and not course.START.search(text) and parts.may_be_stacked(text):
+            tables = {"": delimited.split_without_header(text, notes)}
         no_totals = _take_no_totals_line(tables)
         if tables and layout != "course":
             blocks = headers.find_blocks(tables, layout, columns, notes)

@@ -1,6 +1,6 @@
 """Step 2 of reading: the ways to read a table. Each gives an instance, or raises the reason why not."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from itertools import compress, takewhile
 from typing import NamedTuple
@@ -8,12 +8,10 @@ from typing import NamedTuple
 from ..errors import InputError, naming
 from ..model.instance import Instance
 from . import cells, course, totals
-from .blocks import Block, note_ignored
-from .cells import Row
+from .blocks import LABELS, Block, note_ignored
+from .cells import DASHES, Row
 from .entries import Entry, assemble
-from .headers import COLUMNS, LABELS
-
-DASHES = "-–—"  # in a matrix, each means zero
+from .headers import COLUMNS
 
 
 class Line(NamedTuple):
@@ -80,12 +78,14 @@ def lines_of(blocks: list[Block]) -> list[Line]:
 
 
 def number_columns(lines: list[Line]) -> set[str]:
-    """The columns of a matrix that hold any number."""
-    names: set[str] = set()
+    """The columns of a matrix that hold quantities."""
+    columns = defaultdict(list)
     for line in lines:
         if "product" not in line.labels:
-            names.update(compress(line.values, map(cells.is_number, line.values.values())))
-    return names - set(COLUMNS)
+            for name, text in line.values.items():
+                if text.strip(DASHES):
+                    columns[name].append(text)
+    return {name for name, texts in columns.items() if name not in COLUMNS and cells.holds_quantities(texts)}
 
 
 def long_entry(line: Line) -> Entry:

@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import compress
 
 from ..errors import InputError
-from ..model.instance import MAX_PRODUCTS, MAX_TRUCKS
+from ..model.instance import MAX_PRODUCTS, MAX_TRUCKS, one_width
 from . import cells, totals
 from .blocks import Block
 from .headers import COLUMNS, find_blocks
@@ -45,7 +45,7 @@ class _Count:
         for label in set(labels) - self.met:
             self.met.add(label)
             if not totals.hints_total(label):
-                self.counted.add(cells.one_line(label).removesuffix(".0"))
+                self.counted.add(one_width(cells.one_line(label)).removesuffix(".0"))
             if len(self.counted) > self.limit:
                 raise InputError(f"the file has more than the limit of {self.limit:,} {self.what}")
 

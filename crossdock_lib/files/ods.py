@@ -45,6 +45,8 @@ def _fill(sheet: Sheet, cells: Element, rows: range) -> None:
         shown = "\n".join(_text(part) for part in cell if local(part.tag) == "p")
         if (value := _value(about, shown)) != "":
             number_format = "0" * len(shown) if shown.isdecimal() and shown.startswith("0") else ""
+            if "number-rows-spanned" in about:
+                sheet.merges.append((rows[0], rows[0] + int(about["number-rows-spanned"]) - 1, columns[0]))
             for row in rows:
                 for each in columns:
                     sheet.put(row, each, value, number_format)

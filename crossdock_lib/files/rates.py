@@ -1,12 +1,16 @@
 """Read a table of decay rates."""
 
+import math
 from difflib import get_close_matches
 
 from ..errors import InputError, naming
+from ..model.instance import one_width
 from ..model.rates import Rate
-from . import blocks, cells, source
+from . import blocks, cells, source, totals
+from .cells import Row
 
 COLUMNS = ("product", "rate_truck", "rate_dock", "freshness")
+Record = tuple[Row, dict[str, str]]
 
 
 class Rates(dict[str, Rate]):
@@ -22,18 +26,22 @@ def read_rates(path: source.Source, encoding: str | None = None) -> Rates:
     rates = Rates()
     with naming(source.name_of(path)):
         found = _find_blocks(source.load(path, encoding, _is_header, notes)[1], notes)
-        records = [record for block in found for record in block.records()]
+        records = _without_totals([record for block in found for record in block.records()], notes)
         product_of = cells.tidy_numbering(values.get("product", "") for _, values in records)
+        known: dict[str, Rate] = {}
         for row, values in records:
             with naming(row.where):
                 product, rate = product_of[values.get("product", "")], _rate(values)
-                if rates.setdefault(product, rate) != rate:
+                rates[product] = rate
+                if known.setdefault(one_width(product), rate) != rate:
                     raise InputError(f"product {product} is ambiguous, an earlier row gives it other rates")
-    if high := [product for product, rate in rates.items() if rate.freshness > 1]:
+    if high := [product for product, rate in rates.items() if rate.freshness > 1 and not totals.says_total(product)]:
         notes.append(
             f"the freshness of {high[0]} is {rates[high[0]].freshness:g}, which may be a percentage; "
             "it was not converted, and wholly fresh is 1"
         )
+    if rates and not any(rate.truck or rate.dock for rate in rates.values()):
+        notes.append(f"every rate is 0, so nothing decays; if they are formulas, {cells.RECALCULATE}")
     rates.notes = tuple(dict.fromkeys(notes))
     return rates
 
@@ -54,6 +62,29 @@ def _find_blocks(tables: source.Tables, notes: list[str]) -> list[blocks.Block]:
         raise InputError(f"{header.where}: the column {near[0]!r} is ambiguous; did you mean freshness?")
     blocks.note_ignored(found, COLUMNS, notes)
     return found
+
+
+def _without_totals(records: list[Record], notes: list[str]) -> list[Record]:
+    """Leave out a row that is named as a total, or not at all, and that adds up the others."""
+    products = [values for _, values in records if not _may_be_total(values)]
+    sums = {name: sum(cells.as_float(values.get(name, "")) or 0 for values in products) for name in COLUMNS[1:]}
+    kept = []
+    for row, values in records:
+        if _may_be_total(values):
+            label = values.get("product", "")
+            numbers = {name: number for name in sums if (number := cells.as_float(values.get(name, ""))) is not None}
+            adds_up = all(math.isclose(number, sums[name], rel_tol=0.01) for name, number in numbers.items())
+            if adds_up and (len(products) > 1 and any(numbers.values()) or totals.says_total(label) and not numbers):
+                notes.append(f"totals were left out: {repr(label) if label else 'unlabelled'}, first in {row.where}")
+                continue
+            if totals.says_total(label):
+                notes.append(f"{row.where}: {label!r} is not plainly the sum of other rows, and was read as a product")
+        kept.append((row, values))
+    return kept
+
+
+def _may_be_total(values: dict[str, str]) -> bool:
+    return "product" not in values or totals.hints_total(values["product"])
 
 
 def _rate(values: dict[str, str]) -> Rate:

@@ -3,6 +3,7 @@
 import posixpath
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from io import BytesIO
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, fromstring, iterparse
@@ -31,7 +32,7 @@ def read(parts: Mapping[str, bytes]) -> list[Sheet]:
     for link in fromstring(parts[posixpath.join(folder, "_rels/workbook.xml.rels")]):
         target = posixpath.join("/", folder, link.get("Target", "").replace("\\", "/").lower())
         content = parts.get(posixpath.normpath(target).lstrip("/"), b"")
-        linked[link.get("Id")] = linked[posixpath.basename(link.get("Type", ""))] = content
+        linked[link.get("Id", "")] = linked[posixpath.basename(link.get("Type", ""))] = content
     strings = linked.get("sharedStrings") or parts.get("xl/sharedstrings.xml") or b"<none/>"
     styles = linked.get("styles") or parts.get("xl/styles.xml") or b"<none/>"
     book = _Book(
@@ -43,7 +44,7 @@ def read(parts: Mapping[str, bytes]) -> list[Sheet]:
     sheets: list[Sheet] = []
     for element in root.iterfind("{*}sheets/{*}sheet"):
         about = {local(key): value for key, value in element.items()}
-        if xml := linked.get(about.get("id")):
+        if xml := linked.get(about.get("id", "")):
             sheets.append(Sheet(about["name"], about.get("state", "visible") != "visible", sheets))
             _fill(sheets[-1], xml, book)
     return sheets
@@ -68,20 +69,18 @@ def _unescaped(text: str) -> str:
 def _fill(sheet: Sheet, xml: bytes, book: _Book) -> None:
     row = 0
     saved: dict[tuple[int, int], Any] = {}  # the value of each formula that has one
-    columns: dict[str, int] = {}
     for _, element in iterparse(BytesIO(xml)):
-        if not element.tag.endswith(("}row", "}col")):
+        if not element.tag.endswith(("}row", "}col", "}mergeCell")):
             continue
         sheet.hides |= element.get("hidden") in TRUE
-        if element.tag.endswith("col"):
+        if merged := re.fullmatch(r"([A-Z]+)(\d+):[A-Z]+(\d+)", element.get("ref", "")):
+            sheet.merges.append((int(merged[2]), int(merged[3]), _column(merged[1])))
+        if not element.tag.endswith("row"):
             continue
         space = element.tag.removesuffix("row")
         row, column = int(float(element.get("r", row + 1))), 0
         for cell in element.findall(space + "c"):
-            letters = cell.get("r", "").rstrip("0123456789")
-            if letters not in columns:
-                columns[letters] = _column(letters)
-            column = columns[letters] or column + 1
+            column = _column(cell.get("r", "").rstrip("0123456789")) or column + 1
             number_format = book.formats.get(cell.get("s", "0"), "")
             value = _value(cell, space, number_format, book)
             if cell.find(space + "f") is not None:
@@ -95,6 +94,7 @@ def _fill(sheet: Sheet, xml: bytes, book: _Book) -> None:
         _doubt_zeros(sheet, saved)
 
 
+@lru_cache(maxsize=2**14)
 def _column(letters: str) -> int:
     number = 0
     for letter in letters.upper():

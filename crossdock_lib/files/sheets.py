@@ -22,6 +22,7 @@ class Sheet:
         self.hides = hides  # whether it, or a row or a column of it, is hidden
         self.doubt = ""  # a note on its formulas
         self.size: int = earlier[-1].size if earlier else 0  # the workbook's cells so far, up to each row's last value
+        self.merges: list[tuple[int, int, int]] = []  # the first row, the last row and the column of merged cells
         self._rows: dict[int, list[Any]] = {}
         self._digits: dict[int, int] = {}  # for each column of codes that show as 00417
 

@@ -24,8 +24,11 @@ Tables: TypeAlias = dict[str, list[Row]]  # by the sheet's name; a text file has
 MAX_BYTES = 10 * 2**20
 QUICK_BYTES = 2**20  # a file up to this size is split into rows so soon that a sample would save nothing
 OTHER_FORMATS = {
-    "JSON": rb'\A\s*(\{\s*"|\[\s*[\[{])',
-    "AMPL data": rb"(?m)^[ \t]*(param|set)\b[^;]{0,200}:=",
+    "JSON": r'\A\s*(\{\s*"|\[\s*[\[{])',
+    "AMPL data": r"(?m)^[ \t]*(param|set)\b[^;]{0,200}:=",
+    "a web page (HTML) or XML, whatever its name, so open it in a spreadsheet program": (
+        r"(?i)\A\s*(<(!doctype|\?xml|html|head|meta|body|style|table|div)\b|MIME-Version:)"
+    ),
 }
 
 
@@ -44,12 +47,12 @@ def load(
         glance = None
     if is_workbook(data):
         return "", read_workbook(data, notes, glance)
-    for name, sign in OTHER_FORMATS.items():
-        if re.search(sign, data):
-            raise InputError(f"this is {name}; {WAY_OUT}")
     if (is_text := is_frame(source) or isinstance(source, io.TextIOBase)) and encoding:
         raise InputError("this is text already, so it takes no encoding")
     text = decode(data, "utf-8" if is_text else encoding, notes)
+    for name, sign in OTHER_FORMATS.items():
+        if re.search(sign, text):
+            raise InputError(f"this is {name}; {WAY_OUT}")
     rows = split(text, is_header, notes, glance)
     return text, {"": rows} if rows else {}
 

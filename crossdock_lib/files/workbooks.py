@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from collections import defaultdict
 
 from ..errors import InputError
 from . import cells, ods, sheet_xml
@@ -39,11 +40,24 @@ def read_workbook(data: bytes, notes: list[str], glance: Glance | None = None) -
             notes.append(sheet.doubt)
         if sheet.hides:
             notes.append(f"sheet {sheet.name!r} has hidden rows or columns; hiding does not keep them from being read")
-        numbered = ((number, cleaner.row(row, number)) for number, row in texts[sheet.name].items())
-        if rows := [Row(f"sheet {sheet.name!r}, row {n}", row, cells.SHEET) for n, row in numbered if any(row)]:
+        if rows := _rows(sheet, texts[sheet.name], cleaner):
             tables[sheet.name] = rows
     cleaner.finish()
     return tables
+
+
+def _rows(sheet: Sheet, texts: dict[int, list[str]], cleaner: cells.Cleaner) -> list[Row]:
+    cleaned = {number: cleaner.row(row, number) for number, row in texts.items()}
+    last, merged = max(cleaned, default=0), defaultdict(list)
+    for top, bottom, column in sheet.merges:
+        for text in filter(None, cleaned.get(top, [])[column - 1 : column]):
+            for number in range(top + 1, min(bottom, last) + 1):
+                merged[number].append((column - 1, text))
+    return [
+        Row(f"sheet {sheet.name!r}, row {number}", row, cells.SHEET, tuple(merged.get(number, ())))
+        for number, row in cleaned.items()
+        if any(row)
+    ]
 
 
 def _open(data: bytes) -> list[Sheet]:

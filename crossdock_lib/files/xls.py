@@ -7,7 +7,7 @@ from typing import Any
 
 import xlrd
 
-from .cells import UNCOMPUTED, is_number
+from .cells import UNCOMPUTED
 from .sheets import DATE, Sheet, as_date, as_error, plain_format
 
 FORMULA_RECORD = 6
@@ -30,7 +30,7 @@ def read(data: bytes) -> list[Sheet]:
             for column, cell in enumerate(cells, 1):
                 number_format = formats.get(cell.xf_index, "")
                 sheet.put(row, column, _value(cell, number_format, bool(book.datemode), empty), number_format)
-        _repeat_merged_labels(source, sheet)
+        sheet.merges = [(top + 1, bottom, left + 1) for top, bottom, left, _ in source.merged_cells]
         sheets.append(sheet)
     return sheets
 
@@ -53,12 +53,3 @@ def _value(cell: Any, number_format: str, from_1904: bool, empty: str) -> Any:
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return bool(cell.value)
     return as_date(cell.value, from_1904) if number_format == DATE and cell.value != "" else cell.value
-
-
-def _repeat_merged_labels(source: Any, sheet: Sheet) -> None:
-    """A merged number would count twice. If it is a truck's, it is taken from the row above, as in any table."""
-    for top, end, left, _ in source.merged_cells:
-        label = source.cell_value(top, left) if top < source.nrows and left < source.row_len(top) else ""
-        if isinstance(label, str) and not is_number(label):
-            for row in range(top + 1, end):
-                sheet.put(row + 1, left + 1, label)

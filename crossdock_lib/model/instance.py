@@ -3,6 +3,7 @@
 import hashlib
 import re
 import sys
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -30,8 +31,14 @@ def natural_order(labels: Iterable[str]) -> list[str]:
     return sorted(labels, key=key)
 
 
+def one_width(label: str) -> str:
+    """A label with its full-width and half-width characters, such as （ and ｱ, in their usual width."""
+    return re.sub("[\uff01-\uffee]+", lambda run: unicodedata.normalize("NFKC", run[0]), label)
+
+
 def loose_key(label: str) -> str:
-    """What two spellings of a product share if they differ only in case, or in the zeros before a code."""
+    """What two spellings of a product share if they differ only in case, in width, or in the zeros before a code."""
+    label = one_width(label)
     return label.lstrip("0") if label.isdecimal() else label.casefold()
 
 
