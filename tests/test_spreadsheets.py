@@ -188,13 +188,14 @@ def test_stacked_tables_say_how_they_were_read():
 
 
 @pytest.mark.parametrize("kind", FORMATS)
-@pytest.mark.parametrize("upper", [["产品"], ["Quantity"], ["Fruit", None, "Product"], ["Product"] * 3], ids=str)
+@pytest.mark.parametrize("upper", [["产品"], ["Quantity"], [], ["Fruit", None, "Product"], ["Product"] * 3], ids=str)
 def test_a_heading_merged_over_the_products(upper, kind):
     instance = read(FORMATS[kind]([["side", "truck", *upper], [None, None, 1, 2, 3], *MATRIX[1:]]))
     assert instance.products == ("1", "2", "3")
 
 
-def test_totals_under_the_header_are_no_second_row_of_it():
+def test_totals_or_a_remark_under_the_header_are_no_second_row_of_it():
+    read(csv([HEADER, [None, None, "(name)"], *LONG[1:]]))
     assert read(csv([MATRIX[0], [None, None, 160, 90, 30], *MATRIX[1:]])).products == tuple(TOP[1:])
 
 
@@ -329,6 +330,14 @@ def test_formulas_and_errors_in_an_xls_and_an_ods():
     for content in (old_excel(MATRIX, error_at=(1, 3)), open_document(changed(MATRIX, 1, 3, error))):
         with pytest.raises(InputError, match="cell D2 is #"):
             read_instance(content)
+
+
+def test_a_formula_that_gives_an_empty_text_is_an_empty_cell():
+    read(
+        open_document(changed(MATRIX, 1, 3, b'<table:table-cell table:formula="of:=T(0)"><text:p/></table:table-cell>'))
+    )
+    content = old_excel(changed(MATRIX, 1, 3, xlwt.Formula('""')))
+    read(content.replace(b"\xff\xff" + bytes(6) + b"\x03", b"\xff\xff\x08" + bytes(5) + b"\x03"))  # LibreOffice's mark
 
 
 # Rates.

@@ -28,7 +28,7 @@ UNIT = re.compile(r"[(\[（][^()\[\]]*[)\]）]\s*$")  # in brackets, at the end 
 DASHES = "-–—"  # in a matrix, each means zero
 WITH_UNIT = re.compile(r"\W*\d+([.,' ]\d+)?\D*")
 DATE = re.compile(  # how a date or a time starts: 2026-03-19, 19.03.26, 19-03-2026, 19 Mar, 3月19日, 8:00, 8 am
-    r"(?i)\d{4}[-/.]\d\d?[-/.]\d\d?\b|\d\d?([/.]\d\d?[/.]\d\d|-\d\d?-\d{4})|\d+[年月日点时]|\d\d?:\d\d"
+    r"(?i)\d{4}[-/.]\d\d?[-/.]\d\d?(?!\d)|\d\d?([/.]\d\d?[/.]\d\d|-\d\d?-\d{4})|\d+[年月日点时]|\d\d?:\d\d"
     r"|\d\d?(st|nd|rd|th)?\W*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|[ap]m\b)"
 )
 MAX_DIGITS = 400  # more than any float has

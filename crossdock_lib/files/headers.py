@@ -56,13 +56,17 @@ def find_blocks(tables: Tables, layout: str | None, columns: Mapping[str, str], 
 def _joined(upper: list[str], lower: list[str]) -> list[str] | None:
     """Two rows as one header, if the lower has cells only under headings that are merged over several columns."""
     pairs = [(above, "" if below == above else below) for above, below in zip_longest(upper, lower, fillvalue="")]
-    over_others = []
+    if next((below for above, below in pairs if above or below), ""):  # a row of data starts with its label
+        return None
+    headings = [cells.heading(above) for above in upper if above]
+    merged = []
     for (above, below), (next_above, next_below) in zip(pairs, [*pairs[1:], ("", "")], strict=True):
         if above and below:
-            merged = next_below and not next_above and cells.heading(above) not in ("side", "truck")
-            over_others.append(merged or cells.heading(above) == "product")
-    labelled = next((below for above, below in pairs if above or below), "")  # as a row of data is
-    return [below or above for above, below in pairs] if over_others and all(over_others) and not labelled else None
+            spans = next_below and not next_above and cells.heading(above) not in ("side", "truck")
+            merged.append(spans or (cells.heading(above) == "product" and "quantity" not in headings))
+    if all(merged) and (merged or set(headings) == {"side", "truck"}):
+        return [below or above for above, below in pairs]
+    return None
 
 
 def names_trucks(header: Row) -> bool:

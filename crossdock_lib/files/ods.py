@@ -42,8 +42,10 @@ def _fill(sheet: Sheet, cells: Element, rows: range) -> None:
         about = _about(cell)
         columns = range(column, column + int(about.get("number-columns-repeated", 1)))
         column = columns.stop
-        shown = "\n".join(_text(part) for part in cell if local(part.tag) == "p")
-        if (value := _value(about, shown)) != "":
+        lines = [_text(part) for part in cell if local(part.tag) == "p"]
+        shown = "\n".join(lines)
+        never_computed = "formula" in about and "value-type" not in about and not lines
+        if (value := UNCOMPUTED if never_computed else _value(about, shown)) != "":
             number_format = "0" * len(shown) if shown.isdecimal() and shown.startswith("0") else ""
             if "number-rows-spanned" in about:
                 sheet.merges.append((rows[0], rows[0] + int(about["number-rows-spanned"]) - 1, columns[0]))
@@ -61,8 +63,6 @@ def _value(about: dict[str, str], shown: str) -> Any:
         return about["boolean-value"] == "true"
     if about.get("value"):
         return float(about["value"])
-    if "formula" in about and not shown and "value-type" not in about:
-        return UNCOMPUTED
     return about.get("string-value") or shown or about.get("time-value", "")
 
 

@@ -58,8 +58,11 @@ def _formats(styles: Element) -> dict[str, str]:
 
 def _text(item: Element) -> str:
     """A string with all its runs, but without the reading aids of East Asian text."""
-    runs = [part for child in item if not child.tag.endswith("rPh") for part in child.iter()]
-    return _unescaped("".join(run.text or "" for run in runs if local(run.tag) == "t"))
+    space = item.tag.removesuffix(local(item.tag))
+    text = item.findtext(space + "t", "")
+    for run in item.findall(space + "r"):
+        text += run.findtext(space + "t", "")
+    return _unescaped(text)
 
 
 def _unescaped(text: str) -> str:
@@ -70,7 +73,7 @@ def _fill(sheet: Sheet, xml: bytes, book: _Book) -> None:
     row = 0
     saved: dict[tuple[int, int], Any] = {}  # the value of each formula that has one
     for _, element in iterparse(BytesIO(xml)):
-        if not element.tag.endswith(("}row", "}col", "}mergeCell")):
+        if not element.tag.endswith(("row", "col", "mergeCell")):
             continue
         sheet.hides |= element.get("hidden") in TRUE
         if merged := re.fullmatch(r"([A-Z]+)(\d+):[A-Z]+(\d+)", element.get("ref", "")):
@@ -112,10 +115,12 @@ def _value(cell: Element, space: str, number_format: str, book: _Book) -> Any:
         return ""
     if kind == "s":
         return book.strings[int(text)]
-    if kind == "n" and number_format == DATE:
-        return as_date(float(text), book.from_1904)
     if kind == "n":
-        return int(text) if text.isdecimal() else float(text)
+        try:
+            number = int(text) if text.isdecimal() else float(text)
+        except ValueError:  # some programs give a text no type
+            return text
+        return as_date(number, book.from_1904) if number_format == DATE else number
     if kind == "b":
         return text in TRUE
     return _unescaped(text)

@@ -11,7 +11,7 @@ from .cells import UNCOMPUTED
 from .sheets import DATE, Sheet, as_date, as_error, plain_format
 
 FORMULA_RECORD = 6
-NO_RESULT = b"\x03\0\0\0\0\0\xff\xff"  # how such a record saves an empty text
+NO_RESULT = b"\x03\0\0\0\0\0\xff\xff" + bytes(6)  # an empty text, with none of the marks that computing it leaves
 
 
 def read(data: bytes) -> list[Sheet]:
@@ -41,7 +41,7 @@ def _formula_results(book: Any) -> Iterator[bytes]:
     while place + 4 <= book.base + book.stream_len:
         kind, length = struct.unpack_from("<HH", book.mem, place)
         if kind == FORMULA_RECORD:
-            yield bytes(book.mem[place + 10 : place + 18])
+            yield bytes(book.mem[place + 10 : place + 24])
         place += 4 + length
 
 
