@@ -144,6 +144,11 @@ def test_a_mistyped_quantity_is_refused_by_its_cell(values, row):
         read_instance(csv(with_column("nuts", values)))
 
 
+def test_dates_that_lost_their_format():
+    read(csv(with_column("日期", [46100] * 4)))
+    assert "remove it if they are dates" in notes(read_instance(csv(with_column("Date", [46100] * 4))))
+
+
 def test_one_product_with_its_weight_still_gets_the_advice():
     rows = [["side", "truck", "Ware", "Menge", "kg"], ["in", "A", "figs", 3, 75], ["in", "B", "figs", 4, 100]]
     assert "product=Ware,quantity=Menge" in notes(read_instance(csv([*rows, ["out", "X", "figs", 7, 175]])))

@@ -17,7 +17,7 @@ HEADINGS = {
     "rate_truck": "rate_truck truck_rate",
     "rate_dock": "rate_dock dock_rate",
     "freshness": "freshness initial_freshness q0 新鲜度",
-    "no product": "# no nr number row index id unnamed_0 door arrival due 序号 编号",
+    "no product": "# no nr number row index id unnamed_0 door arrival due 序号 编号 日期",
 }
 SIDES = {
     "inbound": "inbound in r receiving supply 入库 入库车",

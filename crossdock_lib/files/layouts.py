@@ -36,6 +36,9 @@ def as_matrix(blocks: list[Block], notes: list[str], no_totals: bool = False) ->
     lines = lines_of(blocks)
     products = {name for name in number_columns(lines) if cells.heading(name) != "no product"}
     note_ignored(blocks, {*COLUMNS, *products}, notes)
+    for name in sorted(products):
+        if cells.fold(name) == "date":  # the fruit, or dates that lost their format
+            notes.append(f"column {name!r} holds numbers, and was read as a product; remove it if they are dates")
     spare = min(sorted(products), key=lambda name: not name or totals.hints_total(name), default="")
     entries: list[Entry] = []
     for line in filled_down(lines, notes):

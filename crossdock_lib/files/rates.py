@@ -67,24 +67,29 @@ def _find_blocks(tables: source.Tables, notes: list[str]) -> list[blocks.Block]:
 def _without_totals(records: list[Record], notes: list[str]) -> list[Record]:
     """Leave out a row that is named as a total, or not at all, and that adds up the others."""
     products = [values for _, values in records if not _may_be_total(values)]
-    sums = {name: sum(cells.as_float(values.get(name, "")) or 0 for values in products) for name in COLUMNS[1:]}
     kept = []
     for row, values in records:
-        if _may_be_total(values):
-            label = values.get("product", "")
-            numbers = {name: number for name in sums if (number := cells.as_float(values.get(name, ""))) is not None}
-            adds_up = all(math.isclose(number, sums[name], rel_tol=0.01) for name, number in numbers.items())
-            if adds_up and (len(products) > 1 and any(numbers.values()) or totals.says_total(label) and not numbers):
-                notes.append(f"totals were left out: {repr(label) if label else 'unlabelled'}, first in {row.where}")
-                continue
-            if totals.says_total(label):
-                notes.append(f"{row.where}: {label!r} is not plainly the sum of other rows, and was read as a product")
+        label = values.get("product", "")
+        if _may_be_total(values) and _adds_up(values, products):
+            notes.append(f"totals were left out: {repr(label) if label else 'unlabelled'}, first in {row.where}")
+            continue
+        if totals.says_total(label):
+            notes.append(f"{row.where}: {label!r} is not plainly the sum of other rows, and was read as a product")
         kept.append((row, values))
     return kept
 
 
+def _adds_up(total: dict[str, str], products: list[dict[str, str]]) -> bool:
+    """Whether a row's numbers are the sums, as rounded for show. A row named Total may have none."""
+    numbers = {name: number for name in COLUMNS[1:] if (number := cells.as_float(total.get(name, ""))) is not None}
+    if not numbers:
+        return totals.says_total(total.get("product", ""))
+    sums = {name: sum(cells.as_float(values.get(name, "")) or 0 for values in products) for name in numbers}
+    return len(products) > 1 and all(math.isclose(numbers[name], sums[name], rel_tol=0.01) for name in numbers)
+
+
 def _may_be_total(values: dict[str, str]) -> bool:
-    return "product" not in values or totals.hints_total(values["product"])
+    return "product" not in values or totals.says_total(values["product"]) or cells.fold(values["product"]) == "all"
 
 
 def _rate(values: dict[str, str]) -> Rate:
