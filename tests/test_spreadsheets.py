@@ -111,7 +111,7 @@ def test_data_above_the_header_or_after_a_hash_is_refused():
     "line", ["来源：张三，李四，2020", "共4辆车，3种产品", "Printed 19 March 2026", "Prices in 2026", "# in;C;5;5;5"]
 )
 def test_prose_is_still_a_remark(line):
-    above = [["Supply and demand in week 3"], ["Week", 3], [line]]
+    above = [["Supply and demand in week 3"], ["Week", 3], ["D", 75, "V", 100], ["Supply", None, 280], [line]]
     assert "remarks were ignored" in notes(read(csv([*above, *MATRIX, [line]])))
     if not line.startswith("来源"):
         read(workbook(inbound=[*above, TOP, *INBOUND, [line]], outbound=[TOP, *OUTBOUND]))

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -112,14 +112,16 @@ def _misplaced_data(row: Row, names: list[str], below_header: bool) -> str | Non
 def _fits(texts: list[str], names: list[str]) -> bool:
     """Whether cells would make a row under these columns: with a side or a label in its place, and with numbers."""
     values = dict(zip(names, texts, strict=False))
-    others = [text for name, text in zip_longest(names, texts, fillvalue="") if name not in (*LABELS, INDEX)]
-    numbers = sum(text[:1].isdecimal() and not cells.DATE.match(text) for text in others)
-    if values.get("side"):
-        return bool(cells.side(values["side"]) and numbers)
     labels = [values.get("truck", ""), values.get("product", "")]
     if not any(labels) or any(map(says_total, labels)):
         return False
-    return numbers >= (1 if "quantity" in names else 2)
+    others = [text for name, text in zip_longest(names, texts, fillvalue="") if text and name not in (*LABELS, INDEX)]
+    numeric = [text[0].isdecimal() and not cells.DATE.match(text) for text in others]
+    if values.get("side"):
+        return bool(cells.side(values["side"])) and any(numeric)
+    if "quantity" in names:
+        return any(numeric)
+    return (True, True) in pairwise(numeric)  # two in a row, unlike "Changeover, 75, Transfer, 100"
 
 
 def _is_comment(row: Row) -> bool:
