@@ -7,8 +7,7 @@ from pathlib import Path
 
 from ..errors import InputError, naming, one_of
 from ..model.instance import Instance
-from . import choice, course, headers, layouts, limits, source, totals
-from .blocks import note_hidden_errors
+from . import choice, course, delimited, headers, layouts, limits, parts, source, totals
 from .source import Source
 
 LAYOUTS = ("long", "matrix", "course")
@@ -39,19 +38,30 @@ def read_with_layout(
     glance = partial(limits.check_sample, layout=layout, columns=columns)
     with naming(name := source.name_of(path)):
         text, tables = source.load(path, encoding, is_header, notes, glance)
+        if not tables and not course.START.search(text) and parts.may_be_stacked(text):
+            tables = {"": delimited.split_without_header(text, notes)}
+        no_totals = _take_no_totals_line(tables)
         if tables and layout != "course":
             blocks = headers.find_blocks(tables, layout, columns, notes)
             limits.check_counts(blocks)
-            instance, words = choice.read_table(blocks, layout, notes)
-            note_hidden_errors([block for block in blocks if not layouts.is_long(block)], notes)
+            instance, words = choice.read_table(blocks, layout, notes, no_totals)
         elif layout == "course" and columns:
             raise InputError("course text has no columns")
         elif layout == "course" or (not layout and not columns and course.START.search(text)):
             instance, words = layouts.as_course(text, notes), "course text"
         else:
             raise InputError(f"no header row found, and no course text that starts with i N; {headers.NAME_THEM}")
-        totals.check_unnamed_totals(instance, layout, notes)
+        if not no_totals:
+            totals.check_unnamed_totals(instance, layout, notes)
     return replace(instance, name=Path(name).stem, notes=tuple(dict.fromkeys(notes))), words
+
+
+def _take_no_totals_line(tables: source.Tables) -> bool:
+    """Remove the line that says a file has no totals, and tell whether it was there."""
+    marked = [rows for rows in tables.values() if "".join(rows[0].cells) == totals.NO_TOTALS and rows[1:]]
+    for rows in marked:
+        del rows[0]
+    return bool(marked)
 
 
 def _check_options(layout: str | None, columns: Mapping[str, str]) -> None:

@@ -1,6 +1,6 @@
 """Step 2 of reading: the ways to read a table. Each gives an instance, or raises the reason why not."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from itertools import compress, takewhile
 from typing import NamedTuple
@@ -8,12 +8,10 @@ from typing import NamedTuple
 from ..errors import InputError, naming
 from ..model.instance import Instance
 from . import cells, course, totals
-from .blocks import Block, note_ignored
-from .cells import Row
+from .blocks import LABELS, Block, note_ignored
+from .cells import DASHES, Row
 from .entries import Entry, assemble
-from .headers import COLUMNS, LABELS
-
-DASHES = "-–—"  # in a matrix, each means zero
+from .headers import COLUMNS
 
 
 class Line(NamedTuple):
@@ -24,25 +22,29 @@ class Line(NamedTuple):
     values: dict[str, str]  # its filled cells, by column
 
 
-def as_long(blocks: list[Block], notes: list[str]) -> Instance:
+def as_long(blocks: list[Block], notes: list[str], no_totals: bool = False) -> Instance:
     """A row for each product on each truck."""
     for block in blocks:
         if not is_long(block):
             raise InputError(f"{block.header.where}: the header has no columns named product and quantity")
     note_ignored(blocks, COLUMNS, notes)
-    return _instance([long_entry(line) for line in filled_down(lines_of(blocks), notes)], notes)
+    return _instance([long_entry(line) for line in filled_down(lines_of(blocks), notes)], notes, no_totals)
 
 
-def as_matrix(blocks: list[Block], notes: list[str]) -> Instance:
+def as_matrix(blocks: list[Block], notes: list[str], no_totals: bool = False) -> Instance:
     """A row for each truck, and a column for each product. A workbook may have its other side as a long table."""
     lines = lines_of(blocks)
     products = {name for name in number_columns(lines) if cells.heading(name) != "no product"}
     note_ignored(blocks, {*COLUMNS, *products}, notes)
+    for name in sorted(products):
+        if cells.fold(name) == "date":  # the fruit, or dates that lost their format
+            notes.append(f"column {name!r} holds numbers, and was read as a product; remove it if they are dates")
     spare = min(sorted(products), key=lambda name: not name or totals.hints_total(name), default="")
     entries: list[Entry] = []
     for line in filled_down(lines, notes):
         entries += [long_entry(line)] if "product" in line.labels else matrix_entries(line, products, spare)
-    return _instance(entries, notes, "; every column of numbers was read as a product, so remove any that is not one")
+    advice = "; every column of numbers was read as a product, so remove any that is not one"
+    return _instance(entries, notes, no_totals, advice)
 
 
 def as_course(text: str, notes: list[str]) -> Instance:
@@ -53,13 +55,13 @@ def as_course(text: str, notes: list[str]) -> Instance:
     return assemble(course.entries(start, notes), notes)
 
 
-def _instance(entries: list[Entry], notes: list[str], advice: str = "") -> Instance:
+def _instance(entries: list[Entry], notes: list[str], no_totals: bool, advice: str = "") -> Instance:
     for entry in entries:
         if cells.Faulty in map(type, entry.labels):
             with naming(entry.where):
                 for name, text in zip(LABELS, entry.labels, strict=True):
                     cells.require_sound(name, text)
-    return assemble(totals.drop_totals(entries, notes), notes, advice)
+    return assemble(totals.drop_totals(entries, notes, no_totals), notes, advice)
 
 
 def is_long(block: Block) -> bool:
@@ -79,12 +81,14 @@ def lines_of(blocks: list[Block]) -> list[Line]:
 
 
 def number_columns(lines: list[Line]) -> set[str]:
-    """The columns of a matrix that hold any number."""
-    names: set[str] = set()
+    """The columns of a matrix that hold quantities."""
+    columns = defaultdict(list)
     for line in lines:
         if "product" not in line.labels:
-            names.update(compress(line.values, map(cells.is_number, line.values.values())))
-    return names - set(COLUMNS)
+            for name, text in line.values.items():
+                if text.strip(DASHES):
+                    columns[name].append(text)
+    return {name for name, texts in columns.items() if name not in COLUMNS and cells.holds_quantities(texts)}
 
 
 def long_entry(line: Line) -> Entry:
@@ -136,7 +140,7 @@ def _with_labels_from_above(lines: list[Line]) -> Iterator[Line]:
 def _gaps(line: Line) -> list[str]:
     """The labels that a row leaves to the one above: its first ones while they are empty, and a truck's side."""
     labels = line.labels
-    if all(labels.values()) or line.row.hides_errors:
+    if all(labels.values()):
         return []
     if not (labels["truck"] or labels.get("product")) or any(map(totals.says_total, labels.values())):
         return []
