@@ -102,7 +102,7 @@ def test_a_new_notebook_is_told_what_it_misses_and_follows_its_modules(root, cap
     assert build(root, root / "out", root / "my.yml", wanted=["01_mine"])
     warnings = capsys.readouterr().err
     assert "01_mine has no cell tagged `parameters`" in warnings
-    assert "do not take changeover, which only 01_first would use" in warnings
+    assert "do not take changeover, which are for 01" in warnings
     (root / "notebooks" / "helper.py").write_text("VALUE = 22")
     assert build(root, root / "out", root / "my.yml", wanted=["01_mine"])
     assert nbformat.read(root / "out" / "notebooks" / "01_mine.ipynb", 4).cells[0].outputs[0].text == "22\n"

@@ -90,8 +90,8 @@ def test_the_makespans_story_follows_its_rows(results):
     change(results / "listed_baseline.csv", "stand_in", "gain", "gain / 3")
     table, conflict, baseline = findings.makespan_story()
     assert "ITI makespans do not replicate" in table
-    assert "conflicts" not in conflict
-    assert "explain little" in baseline and "0.0% reach" in baseline
+    assert "cannot belong" not in conflict
+    assert "explain little" in baseline and "0.0% average" in baseline
 
 
 @pytest.mark.parametrize("kept", ["stand_in", "instance == '5'", "instance == 'none of the paper'"])

@@ -14,7 +14,10 @@ import pandas as pd
 import pytest
 
 import crossdock_lib as cd
+from crossdock_lib import study
 from crossdock_lib.pipeline.notebooks import build
+from crossdock_lib.study import changes, claims
+from crossdock_lib.study.workspace import Workspace
 
 from .helpers import EXAMPLES, ROOT, python
 from .test_round_trips import SHAPES, cases, lots_of, warns_of_another_reading
@@ -45,6 +48,15 @@ def test_the_released_notebooks_run_unchanged_on_this_library(release, tmp_path)
     assert build(release, tmp_path, release / "data" / "examples" / "quick.yml")
     assert len(list(tmp_path.glob("notebooks/*.ipynb"))) == len(list(release.glob("notebooks/*.ipynb")))
     assert pd.read_csv(tmp_path / "data" / "results" / "claims.csv").verdict.notna().all()
+
+
+def test_the_released_study_loads_whole(release, tmp_path, monkeypatch):
+    monkeypatch.setenv("CROSSDOCK_BUILD", Workspace(release, release, tmp_path, tmp_path / "runs").to_json())
+    for file in release.glob("data/results/*.csv"):
+        assert study.load_table(file.stem).shape == pd.read_csv(file).shape
+    assert changes.opening_line() == ""
+    if release.name.endswith("64a3917"):
+        assert [claim().verdict for claim in claims.CLAIMS] == list(study.load_table("claims").verdict)
 
 
 DESCRIBE = """

@@ -96,6 +96,13 @@ def test_so_it_is_on_a_sheet_of_one_side_and_in_rates(line):
         read_rates(csv([*RATES, [line]]))
 
 
+def test_prices_above_the_header_get_a_note_and_the_file_still_opens():
+    plain = read_instance(workbook(inbound=[TOP, *INBOUND], outbound=[TOP, *OUTBOUND]))
+    priced = read_instance(workbook(inbound=[["Price", 2, 3.5, 4], TOP, *INBOUND], outbound=[TOP, *OUTBOUND]))
+    assert priced.digest == plain.digest
+    assert "row 1: this looks like data" in priced.notes[0]
+
+
 def test_data_above_the_header_or_after_a_hash_is_refused():
     for content in (
         csv([MATRIX[2], *MATRIX]),

@@ -13,6 +13,7 @@ from .totals import says_total
 
 LABELS = ("side", "truck", "product")
 UNHEADED, INDEX = "", "index"  # the names of a column with no heading, and of one that stands before the headed ones
+ABOVE_HEADER = "this looks like data, but it stands above the header, so it was left out"
 
 
 class Block(NamedTuple):
@@ -78,7 +79,10 @@ def split_at_headers(
         elif blocks and len(row.filled) > 1 and not _is_comment(row):
             blocks[-1].rows.append(row)
         elif fault := _misplaced_data(row, names, below_header=bool(blocks)):
-            raise InputError(f"{row.where}: this looks like data, but {fault}")
+            # With no side, it may hold prices or the like. Whether it is a truck shows when the sides are balanced.
+            if blocks or "truck" not in names or any(map(cells.side, re.split(r"\W", " ".join(row.cells)))):
+                raise InputError(f"{row.where}: this looks like data, but {fault}")
+            notes.append(f"{row.where}: {ABOVE_HEADER}")
         elif blocks and not is_remark(row):  # such as a total with no label
             blocks[-1].rows.append(row)
         else:

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..errors import InputError, naming, one_of
 from ..model.instance import Instance
 from . import choice, course, delimited, headers, layouts, limits, parts, source, totals
+from .blocks import ABOVE_HEADER
 from .source import Source
 
 LAYOUTS = ("long", "matrix", "course")
@@ -44,7 +45,11 @@ def read_with_layout(
         if tables and layout != "course":
             blocks = headers.find_blocks(tables, layout, columns, notes)
             limits.check_counts(blocks)
-            instance, words = choice.read_table(blocks, layout, notes, no_totals)
+            try:
+                instance, words = choice.read_table(blocks, layout, notes, no_totals)
+            except InputError as error:
+                left_out = [note for note in notes if note.endswith(ABOVE_HEADER)]
+                raise InputError("; ".join([*left_out[:1], str(error)])) from None
         elif layout == "course" and columns:
             raise InputError("course text has no columns")
         elif layout == "course" or (not layout and not columns and course.START.search(text)):

@@ -89,9 +89,9 @@ def _warn(message: str) -> None:
 def _warn_of_unused(changes: dict[str, dict[str, Any]], running: list[str]) -> None:
     given = dict.fromkeys(parameter for own in changes.values() for parameter in own)
     unused = [parameter for parameter in given if not any(parameter in changes[name] for name in running)]
-    takers = [name for name, own in changes.items() if own.keys() & unused]
+    takers = [name[:2] for name, own in changes.items() if own.keys() & unused]
     if unused:
-        _warn(f"the notebooks being run do not take {', '.join(unused)}, which only {', '.join(takers)} would use")
+        _warn(f"the notebooks being run do not take {', '.join(unused)}, which are for {', '.join(takers)}")
 
 
 def _cause(error: Any) -> str:

@@ -86,11 +86,12 @@ def further_cells(by_d: pd.DataFrame, by_v: pd.DataFrame) -> pd.DataFrame:
     """Our mean gain over seeds, in those cases of known instances that Tables 7 and 8 print and Table 5 does not.
 
     Each row has the setting that is `varied`, the `paper`'s gain, and the `error` of ours in points.
+    `fitted` says whether the instance is one whose losses we had in view.
     """
     cells = []
     for pairs, table, by, usual in ((by_d, 7, "D", PAPER_D), (by_v, 8, "V", PAPER_V)):
         cases = [column for column in ("instance", "timing", by) if column in pairs]
-        known = _known_cases(pairs, but=by).groupby(cases, sort=False, as_index=False).td_pd.mean()
+        known = _known_cases(pairs, but=by).groupby([*cases, "fitted"], sort=False, as_index=False).td_pd.mean()
         printed = by_value(published(table)).drop(columns=usual).stack().to_dict()
         paper = [printed.get(cell, np.nan) for cell in zip(known.instance, known[by], strict=True)]
         cells.append(known.assign(varied=by, paper=np.array(paper, float)).dropna(subset="paper"))

@@ -48,8 +48,8 @@ def introduction() -> str:
     return (
         "At a cross-dock, fresh produce moves from inbound trucks straight onto outbound ones. Tao, Liu and Pan (2025) "
         "report that it stays fresher, and that the last truck leaves sooner, if inbound trucks may leave the door and "
-        "return. They published no code and no data, so we rebuilt their model and their genetic algorithm, and "
-        "generated *stand-ins* with the sizes of their ten test instances."
+        "return than if each is emptied in one go. They published no code and no data. We rebuilt their model and "
+        "their genetic algorithm, and generated *stand-ins* with the sizes of their ten test instances."
     )
 
 
@@ -70,9 +70,12 @@ def _gain(title: str, claim: claims.Claim, column: str, subject: str) -> str:
 def _trends() -> str:
     by_d, by_v = claims.changeover().verdict, claims.transfer().verdict
     if by_d == by_v == HOLDS:
-        return "**Its trends replicate.** The gain falls as changing trucks (D) or crossing the dock (V) takes longer."
+        return (
+            "**Its trends in D and V replicate.** The gain falls as it takes longer to change trucks (D), or to cross "
+            "the dock (V)."
+        )
     if by_d == by_v == UNCHECKED:
-        return "**Its trends cannot be checked.**"
+        return "**Its trends in D and V cannot be checked.**"
     return (
         f"**Its fall with the time to change trucks (D) {REPLICATES[by_d]}.** "
         f"Its fall with the time to cross the dock (V) {REPLICATES[by_v]}."
@@ -91,20 +94,26 @@ def _on_new_data() -> str:
     )
 
 
+def _freshness() -> str:
+    claim = claims.td_size()
+    text = _gain("The gain in freshness", claim, "td_pd", "the freshness lost is")
+    if len(set(claim.readings.values())) > 1:
+        text += " The size depends on details that the paper leaves open."
+    return text
+
+
+def _makespan() -> str:
+    title = "The gain in makespan, the time until the last truck leaves,"
+    claim = claims.makespan_size()
+    text = _gain(title, claim, "makespan_pd", "it is")
+    if claim.verdict == FAILS and len(headline.listed_order()):
+        text += " The paper's baseline may not have been optimised."
+    return text
+
+
 def findings() -> list[str]:
     """The main findings in Markdown."""
-    found = [
-        _gain("The gain in freshness", claims.td_size(), "td_pd", "the freshness lost is"),
-        _trends(),
-        _gain(
-            "The gain in makespan, the time until the last truck leaves,",
-            claims.makespan_size(),
-            "makespan_pd",
-            "it is",
-        ),
-        _on_new_data(),
-    ]
-    return [text for text in found if text]
+    return [text for text in (_freshness(), _trends(), _makespan(), _on_new_data()) if text]
 
 
 def stand_ins() -> str:
@@ -114,7 +123,8 @@ def stand_ins() -> str:
     if own.empty or generated.empty:
         return f"{'All' if own.empty else 'None'} of the instances in our tables are stand-ins."
     verb = "are not stand-ins" if len(own) > 1 else "is not a stand-in"
-    return f"Only {len(own)} of the {len(table)} instances in our tables {verb}."
+    doubt = "" if (own.origin == OWN_ORIGIN).any() else ", and we could not confirm even those"
+    return f"Only {len(own)} of the {len(table)} instances in our tables {verb}{doubt}."
 
 
 def origins(table2: pd.DataFrame) -> list[str]:
@@ -135,7 +145,10 @@ def makespan_story() -> list[str]:
 
 def unfitted_gains(cells: pd.DataFrame) -> str:
     """How far each reading misses the gains of Table 7 that were not fitted, from `audit.further_cells`."""
-    of_d = cells[cells.varied == "D"]
+    return " ".join(_misses(of_d) for _, of_d in cells[cells.varied == "D"].groupby("fitted", sort=False))
+
+
+def _misses(of_d: pd.DataFrame) -> str:
     errors = of_d.groupby("timing").error.mean().sort_values()
     if len(errors) < 2:
         return ""
@@ -146,8 +159,20 @@ def unfitted_gains(cells: pd.DataFrame) -> str:
         f"fit. On average we miss them by {misses}"
     )
     if len(far):
-        text += f", and by at least {far.min():.2f} under the others. That speaks against those"
+        others = "the others, `standard` among them" if "standard" in far else "the others"
+        text += f", and by at least {far.min():.2f} under {others}. That rules those out"
     return text + (f", and hardly separates {listed(f'`{name}`' for name in near.index)}." if len(near) > 1 else ".")
+
+
+def calibration() -> str:
+    """How near the published losses that we had in view are to our best."""
+    fit = audit.fit(claims.exact_gains("runs_scenarios")).query("fitted")
+    if fit.empty:
+        return ""
+    below = (
+        ", and some are below our optima, so the paper's timing or data is not quite ours" if fit.off.min() < 0 else ""
+    )
+    return f"Those losses differ from our best by {span(fit.off, 1)}{below}."
 
 
 def by_timing() -> str:
@@ -158,6 +183,7 @@ def by_timing() -> str:
     found = [[table.assign(timing=name) for table in reading] for name, reading in readings.items()]
     study, _, by_d, by_v = (pd.concat(tables).query("solver == 'exact'") for tables in zip(*found, strict=True))
     own, _ = split_stand_ins(study.query("scenario == 1"))
+    own = own[own.groupby("instance").timing.transform("nunique") == len(readings)]
     gain = f"Under the {counted(len(readings), 'reading')} that we kept, the gain on {escape(named(own.instance))} is"
     return " ".join([f"{gain} {span(own.td_pd)}." if len(own) else "", unfitted_gains(audit.further_cells(by_d, by_v))])
 
@@ -165,11 +191,10 @@ def by_timing() -> str:
 def by_generator() -> str:
     """How the gain depends on our generator, and how the stand-ins of the tables compare with the random sample."""
     found, chosen = evidence.saved_evidence(), "scenario == 1 and solver == 'exact'"
-    sentences = [
-        f"On the {source}, the best schedules gain {mean.mean:.1f}%."
-        for source, mean in evidence.random_means(found, "exact", "td_pd").items()
-    ]
-    sentences.append(headline.other_densities())
+    means = evidence.random_means(found, "exact", "td_pd")
+    sentences = [f"On the {source}, the best schedules gain {mean.mean:.1f}%." for source, mean in means.items()]
     if len(own := split_stand_ins(found.study.query(chosen))[1]):
-        sentences.append(f"On the {counted(len(own), 'stand-in')} in our tables it is {own.td_pd.mean():.1f}%.")
-    return " ".join(sentences)
+        gain, count = own.td_pd.mean(), counted(len(own), "stand-in")
+        luck = ", which is a favourable draw" if any(gain > mean.high for mean in means.values()) else ""
+        sentences.append(f"On the {count} in our tables they gain {gain:.1f}%{luck}.")
+    return " ".join([*sentences, headline.other_densities()])

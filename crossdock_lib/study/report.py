@@ -25,8 +25,8 @@ _CONCLUSIONS = {
     "td_size": ("ITI loses less freshness", RANDOM),
     "changeover": ("That gain falls as D grows from 0 to 125", ""),
     "transfer": ("It falls as V grows from 0 to 125", ""),
-    "batch_size": ("It rises as U shrinks from 100", "stand-in"),
-    "scenario_order": ("It falls as more products decay fast", RANDOM),
+    "batch_size": ("It rises as U shrinks", "stand-in"),
+    "scenario_order": ("It falls from a low to a medium to a high share of fast-decaying products", RANDOM),
     "makespan_size": ("ITI shortens the makespan", RANDOM),
     "sigma": ("One choice of σ works best", ""),
 }
@@ -105,7 +105,7 @@ def conclusions(claims: Sequence[Claim]) -> str:
         theirs = ours = ""
         if claim.ours and claim.verdict != UNCHECKED:
             source = next((name for name in claim.ours if preferred in name), next(iter(claim.ours)))
-            theirs, ours = claim.theirs.get(source, "no figure"), f"{claim.ours[source]}, on {escape(source)}"
+            theirs, ours = claim.theirs.get(source, "gives no number"), f"{claim.ours[source]}, on {escape(source)}"
         links = [_link(f"notebook {notebook[:2]}", notebook, anchor) for notebook, anchor in _sections(claim)]
         rows.append([title, theirs, ours, verdict, "".join(links[:1])])
     return _markdown_table(rows)

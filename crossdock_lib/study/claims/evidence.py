@@ -19,6 +19,7 @@ from .verdicts import Test, verdict_of
 
 RANDOM, PAPER = "random stand-ins", "our check"
 _VARIED = ("scenario", "scenario", "D", "V")  # in the four tables of an `Evidence`
+_paired: dict[tuple[object, ...], pd.DataFrame] = {}
 
 
 class Evidence(NamedTuple):
@@ -34,15 +35,23 @@ class Evidence(NamedTuple):
         return Evidence(*(papers_cases(pairs, [varied]) for pairs, varied in zip(self, _VARIED, strict=True)))
 
 
+def _gains(runs: pd.DataFrame, *extra: str) -> pd.DataFrame:
+    """`gains`, remembered by the table's content, since every claim asks for the same few tables."""
+    key = (*runs.columns, *extra, pd.util.hash_pandas_object(runs).to_numpy().tobytes())
+    if key not in _paired:
+        _paired[key] = gains(runs, *extra)
+    return _paired[key].copy()
+
+
 def exact_gains(name: str) -> pd.DataFrame:
     """The NI-ITI pairs of the exact solver in a table of runs."""
-    return gains(load_table(name).query("solver == 'exact'"))
+    return _gains(load_table(name).query("solver == 'exact'"))
 
 
 def random_gains(solver: str = "exact") -> pd.DataFrame:
-    """The NI-ITI pairs of the exact solver, or of "ga", on the random instances."""
+    """The NI-ITI pairs of the exact solver, or of "ga", on the random instances. It stays for earlier releases."""
     runs = pd.concat([load_table(name) for name in ("runs_random", "runs_random_ga") if has_table(name)])
-    return gains(runs[runs.solver == solver], "shape", "match")
+    return _gains(runs[runs.solver == solver], "shape", "match")
 
 
 def papers_only(table: pd.DataFrame) -> pd.DataFrame:
@@ -65,8 +74,8 @@ def known(table: pd.DataFrame) -> pd.DataFrame:
 def saved_evidence() -> Evidence:
     """The evidence of notebooks 05, 06 and 08."""
     random = pd.concat([load_table(name) for name in ("runs_random", "runs_random_ga") if has_table(name)])
-    study = gains(load_table("runs_scenarios"))
-    return Evidence(study, gains(random, "shape", "match"), *map(exact_gains, ("runs_changeover", "runs_transfer")))
+    study = _gains(load_table("runs_scenarios"))
+    return Evidence(study, _gains(random, "shape", "match"), *map(exact_gains, ("runs_changeover", "runs_transfer")))
 
 
 def papers_evidence() -> Evidence:
@@ -79,8 +88,8 @@ def by_reading() -> dict[str, Evidence]:
     if not has_table("runs_readings"):
         return {}
     tables = [
-        gains(load_table("runs_readings")),
-        gains(load_table("runs_readings_random"), "shape", "match"),
+        _gains(load_table("runs_readings")),
+        _gains(load_table("runs_readings_random"), "shape", "match"),
         *map(exact_gains, ("runs_readings_changeover", "runs_readings_transfer")),
     ]
     own = saved_evidence()

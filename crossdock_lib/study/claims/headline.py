@@ -103,7 +103,10 @@ def other_densities() -> str:
         return ""
     usual = load_table("runs_random").get("density", [LEFT_OPEN["density"]])[0]
     largest = ", and our own choice gives the largest" if means.idxmax() == usual else ""
-    return f"With {len(means)} choices of how many products a generated truck carries, it is {span(means)}{largest}."
+    return (
+        f"On smaller samples with {len(means)} choices of how many products a truck carries, the gain is "
+        f"{span(means)}{largest}."
+    )
 
 
 @claim("That is the average of the paper's Table 5, by its genetic algorithm.", _OF_THE_ALGORITHM)
@@ -202,13 +205,9 @@ def makespan_size() -> Finding:
     In general, the whole interval of the algorithm's mean on the random sample must be within a quarter of 21.9%.
     On its instances, our mean run or our best run must be within a quarter of the paper's figure.
     """
-    found, alike, sentences = _size("makespan_pd"), listed_order(), []
-    if len(alike):
-        sentences.append(
-            f"On {named(alike.index)}, the published NI makespan is exactly that of trucks which dock as listed."
-        )
-    if "1" in alike.index:
-        sentences.append("For instance 1, that match is also a part of our evidence for its recalled quantities.")
+    found, sentences = _size("makespan_pd"), []
+    if has_table("listed_order"):
+        sentences.append(makespan.conflict(load_table("listed_order")))
     if has_table("listed_baseline") and len(baseline := papers_cases(load_table("listed_baseline"))):
         sentences.append(makespan.explained_by_listed_order(baseline))
     return found._replace(remark=" ".join(sentences))

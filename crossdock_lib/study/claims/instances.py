@@ -61,7 +61,7 @@ def scenario_order() -> Finding:
         f"finds no difference between its scenarios (p = {friedman_p():.2f})."
     )
     tests = [above(step) for step in steps.values()]
-    weakly = f"it holds, but weakly: only {ordered.sum()} of {len(ordered)} instances fall at both steps"
+    weakly = f"it holds, but weakly: only {ordered.sum()} of {len(ordered)} instances show that order"
     return Finding(rows, tests, own_tests, remark, wording=weakly if against and verdict_of(tests) == HOLDS else "")
 
 

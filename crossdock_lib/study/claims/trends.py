@@ -241,7 +241,7 @@ def batch_size() -> Finding:
     The mean gain found at the smallest U must be above the most that is possible at U = 100.
     """
     rises, small = _rises_with_smaller_batches()
-    rows = [Row(source, f"{r.mean:+.1f} points at U = {small.U.min()}") for source, r in rises.items()]
+    rows = [Row(source, f"{r.mean:+.1f} points from U = 100 to {small.U.min()}") for source, r in rises.items()]
     remark = "That a U which divides 100 is never worse is true by construction. A strict rise is not."
     return Finding(rows, _on_average(rises, TINY), remark=remark)
 

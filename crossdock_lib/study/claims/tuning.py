@@ -17,7 +17,7 @@ SIGNIFICANT = 0.05  # a p-value
 def _significant(design: str) -> str:
     """Which σ the analysis of variance singles out in one design."""
     p = load_table("taguchi_anova").query("design == @design").set_index("term").p[taguchi.FACTORS]
-    found = [f"{factor.replace('sigma', 'σ')} (p = {value:.2f})" for factor, value in p[p < SIGNIFICANT].items()]
+    found = [f"{factor.replace('sigma', 'σ')} at p = {value:.2f}" for factor, value in p[p < SIGNIFICANT].items()]
     return f"an effect of {listed(found)}" if found else "no effect of any σ"
 
 
@@ -43,7 +43,10 @@ def sigma() -> Finding:
     elif (rivals.low > 0).all():
         test = True
     ours, theirs = (f"({picks.sigma[by].replace(' ', ', ')})" for by in ("L9", "paper"))
-    effects = f"{_significant('factorial')} over all 81 settings, and {_significant('L9')} in the L9 array"
+    effects = (
+        f"{_significant('factorial')} over all 81 combinations (a trial of nine, like the paper's, shows "
+        f"{_significant('L9')})"
+    )
     rows = [Row(pooled_name(runs), effects, f"picks {theirs}")]
     remark = (
         f"Over all 81 settings, two levels differ by up to {effect:.2f}% of TD, and no 95% interval reaches past "
@@ -52,7 +55,7 @@ def sigma() -> Finding:
         f"{abs(picks.low.min()):.1f}%."
     )
     if limit < MARGIN and not (rivals.high < 0).any():
-        wording = "we detect no effect, and no pick of ours beats the paper's"
+        wording = "we detect no effect, and no setting that we pick beats the paper's"
         return Finding(rows, [test], remark=f"The paper's choice is as good as any. {remark}", wording=wording)
     return Finding(rows, [test], remark=remark)
 
