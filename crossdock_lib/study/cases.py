@@ -69,7 +69,7 @@ def run(cases: Sequence[experiments.Case], **options: Any) -> pd.DataFrame:
     cases
         From `grid`.
     **options
-        Such as `jobs`, `gap` and `keep`, as for `crossdock_lib.run`.
+        `jobs`, `gap`, `keep` and `work`, as for `crossdock_lib.run`.
     """
     runs = experiments.run(cases, store=here().store, scheduler=here().scheduler, **options)
     settings = pd.DataFrame([_of_rates(case) | _of_algorithm(case) for case in cases]).map(changes.as_cell)
