@@ -106,6 +106,7 @@ def test_the_site_has_working_links_and_needs_no_network(tmp_path, capfd):
         picture["alt"] for path in site.glob("notebooks/*.html") for picture in read(path).select("article a > img")
     ]
     assert len(set(alts)) == len(alts) > 25
+    assert "The gain against the changeover time D" in alts
     report = read(site / "notebooks" / "09_replication_report.html").article
     for link in report.select('a[href*=".html"]'):
         page, anchor = link["href"].split("#")

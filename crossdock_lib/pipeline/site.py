@@ -122,7 +122,7 @@ def _fold(path: Path, target: Path, show_code: bool) -> None:
 
 def _alt(output: Any, section: str) -> str:
     """What a picture shows: as `study.save_figure` was told, or else the section that it stands in."""
-    return output.get("metadata", {}).get("alt") or f"The chart of the section “{section}”"
+    return output.get("metadata", {}).get("image/png", {}).get("alt") or f"The chart of the section “{section}”"
 
 
 def _sidebar(source: Path) -> str:
