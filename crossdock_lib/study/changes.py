@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ..experiments.cases import SOLVER_COLUMNS
 from .words import escape, listed
 from .workspace import of_the_paper, published
 
@@ -49,7 +50,7 @@ DEFAULTS = STATED | LEFT_OPEN
 
 RATES = {"fast_rates", "slow_rates", "rates_file", "own_rates", "decay_law", "fast_products"}
 MODEL = {"changeover", "transfer", "batch", "unit_time", "objective", "timing", *RATES}
-ALGORITHM = {"algorithm", "population", "generations", "sigma", "operators", "mutate_outbound", "time_limit"}
+ALGORITHM = set(SOLVER_COLUMNS)
 _SYMBOLS = {"changeover": "D", "transfer": "V", "batch": "U"}
 # The column of each setting that a single run has.
 COLUMN = {name: _SYMBOLS.get(name, name) for name in DEFAULTS if name in {*MODEL, *ALGORITHM, "scenario", "density"}}

@@ -8,7 +8,7 @@ from ..outputs import has_table, load_table
 from ..statistics import Interval, falls_at_every_step, in_scenario_order, match_slope, scenario_steps
 from ..tables import gains, three_ways
 from ..words import listed, named, percents, pooled_name
-from .evidence import Evidence, known, papers_evidence, papers_only, random_name, under_readings
+from .evidence import Evidence, known, papers_evidence, papers_only, random_name, saved_evidence, under_readings
 from .verdicts import HOLDS, Finding, Row, Test, above, claim, near, verdict_of
 
 
@@ -26,8 +26,9 @@ def scenario_order() -> Finding:
     In general, the mean gain of the best schedules on the random sample must fall at both steps, with 95% confidence.
     On its instances, all three gains of our mean run, or of our best run, must be within a quarter of the paper's.
     """
-    evidence, paper, pairs = papers_evidence(), scenario_pds(), gains(load_table("runs_scenarios"))
-    own = known(evidence.study[evidence.study.instance.isin(beside(6, pairs).index)])
+    saved, paper = saved_evidence(), scenario_pds()
+    evidence = saved.papers_cases()
+    own = known(evidence.study[evidence.study.instance.isin(beside(6, saved.study).index)])
     theirs = paper.loc[own.instance.unique()].mean()
     ours = {way: _by_scenario(pairs) for way, pairs in three_ways(own).items() if len(pairs)}
     rows = [Row(f"{named(own.instance)}, {way}", percents(means), percents(theirs)) for way, means in ours.items()]
