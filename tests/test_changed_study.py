@@ -12,6 +12,7 @@ import crossdock_lib as cd
 from crossdock_lib import plots, study
 from crossdock_lib.pipeline.notebooks import build, read_study
 from crossdock_lib.study import audit, changes, claims, findings, optimality, report, saved, tables
+from crossdock_lib.study.claims import verdicts
 from crossdock_lib.study.workspace import Workspace
 
 from .helpers import EXAMPLES, ROOT
@@ -250,6 +251,18 @@ def test_a_changed_report_gives_its_own_figures_and_says_so_once(root):
     assert not any(figure in text for figure in ("13.9%", "14.4%", "21.9%"))
     assert findings.like_beside_like("td_pd").paper.isna().all()
     assert "this study" not in report.article({"All": found}).lower()
+
+
+def test_a_students_claim_of_64a3917_still_says_why_it_cannot_be_checked(root):
+    @verdicts.claim("The paper says so.", "05", {"batch"})
+    def mine():
+        """It is so."""
+        return verdicts.Finding([], [True])
+
+    assert mine().verdict == "holds"
+    with_cells(root, "runs_scenarios", U=50)
+    assert mine().verdict == "cannot be checked"
+    assert "batch 50 (the paper: 100)" in report.paragraph(1, mine())
 
 
 def test_a_trend_needs_every_column_of_its_table(root):

@@ -63,8 +63,7 @@ def _in_one_line(claim: Claim) -> str:
 
 
 def _remark(claim: Claim) -> str:
-    """A remark speaks of the evidence, so a claim that has none has no remark either."""
-    return " ".join(claim.remark.split()) if claim.ours or claim.tests else ""
+    return " ".join(claim.remark.split())
 
 
 def to_frame(claims: Sequence[Claim]) -> pd.DataFrame:
