@@ -23,11 +23,11 @@ from .helpers import EXAMPLES, ROOT, python
 from .test_round_trips import SHAPES, cases, lots_of, warns_of_another_reading
 
 pytestmark = pytest.mark.release
-RELEASES = {"2ba4661": 1, "434bc81": 2, "64a3917": 2}  # with the format of each one's result folders
+RELEASES = {"2ba4661": 1, "434bc81": 2, "64a3917": 2, "f4493ed": 2}  # with the format of each one's result folders
 # What docs/code.md called internal: the kernels, and the inner steps of the readers.
 READERS_STEPS = [
-    "blocks", "cells", "choice", "course", "delimited", "entries", "glance", "headers", "layouts", "limits",
-    "sheet_xml", "source", "totals", "workbooks",
+    "blocks", "cells", "choice", "course", "delimited", "entries", "glance", "headers", "layouts", "limits", "ods",
+    "parts", "sheet_xml", "sheets", "source", "totals", "workbooks", "xls",
 ]  # fmt: skip
 INTERNAL = ("crossdock_lib.kernels", *(f"crossdock_lib.files.{step}" for step in READERS_STEPS))
 
@@ -55,7 +55,7 @@ def test_the_released_study_loads_whole(release, tmp_path, monkeypatch):
     for file in release.glob("data/results/*.csv"):
         assert study.load_table(file.stem).shape == pd.read_csv(file).shape
     assert changes.opening_line() == ""
-    if release.name.endswith("64a3917"):
+    if release.name.endswith(("64a3917", "f4493ed")):
         assert [claim().verdict for claim in claims.CLAIMS] == list(study.load_table("claims").verdict)
 
 
