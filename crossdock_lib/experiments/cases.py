@@ -20,7 +20,7 @@ from ..solvers import Solver, as_solver
 COLUMNS = (
     "instance", "stand_in", "scenario", "D", "V", "U", "unit_time", "mode", "objective", "timing", "solver", "seed",
     "rates", "mix", "decay_law",
-    "fast_rates", "slow_rates", "fast_products", "rates_file", "own_rates",
+    "fast_rates", "slow_rates", "fast_products", "rates_file", "own_rates", "sample_sizes", "solver_role",
 )  # fmt: skip
 SOLVER_COLUMNS = ("algorithm", "population", "generations", "sigma", "operators", "mutate_outbound", "time_limit")
 

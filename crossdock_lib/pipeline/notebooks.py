@@ -114,9 +114,14 @@ def read_study(
         raise InputError(f"{root} has no numbered notebooks in notebooks/")
     changes = parameters.read_changes(params, {k: v for values in defaults.values() for k, v in values.items()})
     own = {name: {k: v for k, v in changes.items() if k in values} for name, values in defaults.items()}
+    solvers = set()
     for name in _in_order(notebooks, wanted):
+        values = defaults[name] | own[name]
         with naming(name):
-            parameters.check_instances(defaults[name] | own[name], root)
+            parameters.check_instances(values, root)
+        solvers.add(str(values.get("own_solver", "")))
+    for address in sorted(solvers - {""}):
+        parameters.check_own_solver(address, root)
     parameters.check_products_are_used(changes, [values | own[name] for name, values in defaults.items()], root)
     return notebooks, own
 

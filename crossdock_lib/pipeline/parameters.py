@@ -1,7 +1,10 @@
 """A study's parameters. Defaults live in the notebooks' `parameters` cells; this refuses what cannot work."""
 
 import ast
+import os
 import re
+import subprocess
+import sys
 from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from functools import partial
@@ -19,6 +22,8 @@ from ..model.readings import READINGS
 from ..solvers import Genetic
 from ..study.cases import problem
 from ..study.workspace import instances, shares_products
+from .bundle import LIBRARY
+from .execute import python_path
 
 Rule = Callable[[str, Any], object]
 
@@ -45,11 +50,14 @@ def _text(name: str, value: Any) -> None:
         raise InputError(f"{name} must be a file's path, not {value!r}")
 
 
-_count, _repeats, _share = (
-    partial(whole, least=1),
-    partial(whole, least=2, most=9_999),
-    partial(number, most=1),
-)
+def _address(name: str, value: Any) -> None:
+    if not isinstance(value, str) or not re.fullmatch(r"([\w.]+:\w+)?", value):
+        raise InputError(f"{name} must name a module and a function, as in my_search:annealer, not {value!r}")
+
+
+_count = partial(whole, least=1)
+_repeats = partial(whole, least=2, most=9_999)
+_share = partial(number, most=1)
 
 RULES: dict[str, Rule] = {
     "instances": _list(_instance),
@@ -67,6 +75,7 @@ RULES: dict[str, Rule] = {
     "population": lambda _, value: Genetic(population=value),
     "generations": lambda _, value: Genetic(generations=value),
     "sigma": _list(_share, 4, distinct=False),
+    "own_solver": _address,
     "proof_budget": _count,
     "counted_batches": _list(_count),
     "levels": _list(_list(_share, 3), 4, distinct=False),
@@ -208,6 +217,23 @@ def check_products_are_used(changes: Mapping[str, Any], notebooks: list[Mapping[
         found = [instance for values in notebooks if parameter in values for instance in _instances(values, root)]
         if not any(shares_products(instance, names) for instance in found):
             raise InputError(f"{parameter} names {', '.join(map(str, names))}, which no instance of the study has")
+
+
+def check_own_solver(address: str, root: Path) -> None:
+    """Raise unless a notebook could import this solver. A process of its own tries, so none of its code runs here."""
+    _address("own_solver", address)
+    path = os.pathsep.join(map(str, [root / "notebooks", LIBRARY.parent, *python_path()]))
+    code = "import pkgutil, sys; callable(pkgutil.resolve_name(sys.argv[1])) or sys.exit('it is no function')"
+    tried = subprocess.run(
+        [sys.executable, "-c", code, address],
+        cwd=root / "notebooks",
+        env=os.environ | {"PYTHONPATH": path},
+        capture_output=True,
+        text=True,
+    )
+    if tried.returncode:
+        cause = tried.stderr.strip().rpartition("\n")[2]
+        raise InputError(f"own_solver: cannot load {address} from notebooks/ or the PYTHONPATH: {cause}")
 
 
 def _rates(values: Mapping[str, Any], root: Path) -> Any:

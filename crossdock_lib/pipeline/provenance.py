@@ -16,7 +16,8 @@ PACKAGES = ("numpy", "numba", "pandas", "scipy", "statsmodels", "ortools", "matp
 def describe() -> dict[str, str]:
     """The system, the packages, and a fingerprint of how this machine's maths libraries round."""
     x = np.random.RandomState(0).uniform(0.001, 5, (400, 20))
-    probes = [np.exp(-x), np.log10(x), np.linalg.pinv(x), np.array([math.expm1(-v) for v in x.flat])]
+    by_python = np.array([math.expm1(-value) for value in x.flat])
+    probes = [np.exp(-x), np.log10(x), np.linalg.pinv(x), by_python]
     return {
         "system": f"{platform.system()} {platform.machine()}",
         "python": ".".join(platform.python_version_tuple()[:2]),

@@ -20,12 +20,14 @@ def _digest(path: Path) -> str | None:
 
 def inputs(root: Path, notebook: Any, changes: dict[str, Any], needs: list[str]) -> str:
     """A hash of all that a notebook's outputs depend on."""
-    sources, values = [cell.source for cell in notebook.cells], parameters.defaults(notebook) | changes
+    sources = [cell.source for cell in notebook.cells]
+    values = parameters.defaults(notebook) | changes
     data = [path for path in _files_under(root / "data") if root / RESULTS not in path.parents]
     named = [
         root / "notebooks" / value for name, value in values.items() if name.endswith("_file") and type(value) is str
     ]
-    modules = _modules_named([root / "notebooks", *python_path()], "\n".join(sources))
+    code = "\n".join([*sources, str(values.get("own_solver", ""))])
+    modules = _modules_named([root / "notebooks", *python_path()], code)
     paths = sorted({*data, *named, *modules_in(LIBRARY), *modules})
     files = [(path.name, _digest(path)) for path in paths if path.suffix != ".md"]
     return hashlib.sha256(repr((sources, changes, needs, files, provenance.describe())).encode()).hexdigest()

@@ -75,5 +75,6 @@ def _differences(before: Path, after: Path, spread: dict[str, list[float]]) -> l
         if np.isinf(width).any():
             print(f"{before.name}: {column} is seeded with no known spread in some rows, which were not compared.")
         if len(rows := np.flatnonzero(~(same | np.isinf(width)))):
-            faults.append(f"{column} is {new[column][rows[0]]} in row {rows[0] + 2}, not {old[column][rows[0]]}")
+            first = rows[0]
+            faults.append(f"{column} is {new[column][first]} in row {first + 2}, not {old[column][first]}")
     return faults

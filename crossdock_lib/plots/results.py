@@ -9,14 +9,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .. import roles
 from ..model.instance import split_stand_ins
-from .style import GAIN, GENERATED, PAPER, as_text, pale
+from .style import GAIN, GENERATED, NEUTRAL, PAPER, as_text, pale
 
 PD = "Gain of ITI, PD (%)"
 MARKERS = "osPXvh"
 GENETIC: dict[str, Any] = {"marker": "D", "markersize": 4, "markerfacecolor": "white", "linestyle": ":", "capsize": 2}
 PUBLISHED: dict[str, Any] = {"color": PAPER, "marker": "x", "markersize": 5, "linestyle": "--", "linewidth": 1}
-BEST, ALGORITHM = "best schedules", "our genetic algorithm (mean ± s.d. of seeds)"
+BEST = "best schedules"
+ALGORITHM = "our genetic algorithm (mean ± s.d. of seeds)"
 
 
 def literal(label: str) -> str:
@@ -74,13 +76,29 @@ def name_instances(ax: Axes, table: pd.DataFrame) -> None:
     ax.set_xlabel("Instance (* stand-in)" if rows.stand_in.any() else "Instance")
 
 
+def _seeded(pairs: pd.DataFrame, colour: str) -> list[tuple[pd.DataFrame, str, dict[str, Any]]]:
+    """The rows of the study's algorithm and of each further solver, with a label for the legend and a look."""
+    found = [(roles.algorithm(pairs), GENETIC | {"color": colour})]
+    for rows, marker in zip(roles.extras(pairs).values(), cycle("^sv")):
+        found.append((rows, GENETIC | {"color": NEUTRAL, "marker": marker}))
+    return [(rows, _label(rows), look) for rows, look in found if len(rows)]
+
+
+def _label(rows: pd.DataFrame) -> str:
+    if roles.is_genetic(rows):
+        return ALGORITHM
+    return literal(f"{roles.title(rows)} (mean ± s.d. of seeds)")
+
+
 def _three_sources(ax: Axes, pairs: pd.DataFrame, x: str, paper: pd.Series) -> None:
-    """The mean gain at each `x`: of the best schedules, of the genetic algorithm, and in the paper."""
+    """The mean gain at each `x`: of the best schedules, of each algorithm, and in the paper."""
     colour = GENERATED if pairs.stand_in.all() else GAIN
-    exact = pairs[pairs.solver == "exact"].groupby(x).agg({"td_pd": "mean", "proven": "all"})
-    seeds = pairs[pairs.solver == "ga"].groupby([x, "seed"]).td_pd.mean().groupby(x).agg(["mean", "std"])
+    exact = roles.best(pairs).groupby(x).agg({"td_pd": "mean", "proven": "all"})
     line(ax, exact.index, exact.td_pd, exact.proven, colour)
-    ax.errorbar(seeds.index, seeds["mean"], seeds["std"], color=colour, elinewidth=0.8, **GENETIC)
+    for rows, _, look in _seeded(pairs, colour):
+        by_seed = rows.groupby([x, "seed"]).td_pd.mean()
+        spread = by_seed.groupby(x).agg(["mean", "std"])
+        ax.errorbar(spread.index, spread["mean"], spread["std"], elinewidth=0.8, **look)
     shared = paper[paper.index.isin(pairs[x])].dropna()
     if len(shared):
         ax.plot(shared.index, shared, label="the paper", **PUBLISHED)
@@ -89,7 +107,8 @@ def _three_sources(ax: Axes, pairs: pd.DataFrame, x: str, paper: pd.Series) -> N
 def _name_sources(ax: Axes, pairs: pd.DataFrame) -> None:
     colour = GENERATED if pairs.stand_in.all() else GAIN
     ax.plot([], [], "o-", color=colour, markersize=5, label=BEST)
-    ax.errorbar([], [], [], color=colour, label=ALGORITHM, **GENETIC)
+    for _, label, look in _seeded(pairs, colour):
+        ax.errorbar([], [], [], label=label, **look)
     legend(ax)
 
 
@@ -114,17 +133,19 @@ def sensitivity(pairs: pd.DataFrame, x: str, paper: pd.DataFrame | pd.Series, la
 
 
 def scenarios(pairs: pd.DataFrame, paper: pd.DataFrame) -> Figure:
-    """Fig. 6: PD across the instances with a curve for each scenario, in the paper and by our genetic algorithm."""
-    ours = pairs[pairs.solver == "ga"].pivot_table("td_pd", "instance", "scenario", sort=False)
+    """Fig. 6: PD across the instances with a curve for each scenario, in the paper and by the study's algorithm."""
+    seeded = roles.algorithm(pairs)
+    solver = "Our genetic algorithm" if roles.is_genetic(seeded) else literal(f"The solver {seeded.solver.iloc[0]}")
+    ours = seeded.pivot_table("td_pd", "instance", "scenario", sort=False)
     theirs = paper.reindex(ours.index)
     panels = {"The paper, on its own instances": (theirs, PAPER)} if theirs.notna().any(axis=None) else {}
-    panels["Our genetic algorithm (mean of its runs)"] = ours, GAIN
+    panels[f"{solver} (mean of its runs)"] = ours, GAIN
     figure, [axes] = plt.subplots(1, len(panels), figsize=(10, 3.9), sharey=True, squeeze=False)
     for ax, (title, (gains, colour)) in zip(axes, panels.items(), strict=True):
         for scenario, style in zip(gains, cycle(["o-", "s--", "^:"])):
             ax.plot(range(len(gains)), gains[scenario], style, color=colour, markersize=5, label=f"scenario {scenario}")
         ax.set_title(title)
-        name_instances(ax, pairs[pairs.solver == "ga"].assign(stand_in=pairs.stand_in & (gains is ours)))
+        name_instances(ax, seeded.assign(stand_in=seeded.stand_in & (gains is ours)))
     axes[0].set_ylabel(PD)
     legend(axes[0])
     return figure

@@ -11,6 +11,7 @@ from ..solvers.exact import WithinMakespan
 from ..solvers.genetic import pmx
 from .assumptions import describe, for_generated, model, model_of, say_rates
 from .cases import grid, problem, run
+from .comparing import named_solver, with_roles
 from .matching import beside
 from .outputs import (
     CELL,
@@ -25,6 +26,7 @@ from .outputs import (
     say,
     setup,
     show,
+    show_figure,
     spread_of,
 )
 from .words import escape
@@ -32,8 +34,8 @@ from .workspace import instances, origin, published, shares_products, sizes_of
 
 __all__ = [
     "CELL", "WithinMakespan", "all_plans", "answer_here", "batch_count", "beside", "describe", "escape",
-    "for_generated", "grid", "instances", "listed_plan", "load_table", "model", "model_of", "origin", "percent_above",
-    "percent_deviation", "plan_count", "pmx", "problem", "published", "run", "save_best", "save_figure", "save_latex",
-    "save_runs", "save_table", "save_text", "say", "say_rates", "setup", "shares_products", "show", "sizes_of",
-    "spread_of",
+    "for_generated", "grid", "instances", "listed_plan", "load_table", "model", "model_of", "named_solver", "origin",
+    "percent_above", "percent_deviation", "plan_count", "pmx", "problem", "published", "run", "save_best",
+    "save_figure", "save_latex", "save_runs", "save_table", "save_text", "say", "say_rates", "setup", "shares_products",
+    "show", "show_figure", "sizes_of", "spread_of", "with_roles",
 ]  # fmt: skip

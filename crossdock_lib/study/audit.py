@@ -38,8 +38,14 @@ def impossible_losses() -> pd.DataFrame:
     The n-th unit comes off no sooner than n, and then spends V on the dock; at best every product is slow.
     """
     table = published(5)[["td_ni", "td_iti"]].dropna().assign(units=published(2).total_units)
-    table["least"] = [-np.expm1(-SLOW.truck * np.arange(1, n + 1) - SLOW.dock * PAPER_V).sum() for n in table.units]
+    table["least"] = table.units.map(_least_loss)
     return table[table.td_iti + ROUNDING < table.least]
+
+
+def _least_loss(units: float) -> float:
+    in_truck = np.arange(1, units + 1)
+    exposure = SLOW.truck * in_truck + SLOW.dock * PAPER_V
+    return -np.expm1(-exposure).sum()
 
 
 def variances() -> pd.DataFrame:
@@ -70,10 +76,10 @@ def fit(pairs: pd.DataFrame, paper: pd.DataFrame | None = None) -> pd.DataFrame:
     """
     known, paper = _known_cases(pairs, but="scenario"), published_tds() if paper is None else paper
     both = known.merge(paper, on=["instance", "scenario"], suffixes=("", "_paper"))
-    modes = (
-        both.assign(off=percent_above(both[f"td_{m}_paper"], both[f"td_{m}"]), proven=both[f"status_{m}"] == "optimal")
-        for m in ("ni", "iti")
-    )
+    modes = []
+    for mode in ("ni", "iti"):
+        off = percent_above(both[f"td_{mode}_paper"], both[f"td_{mode}"])
+        modes.append(both.assign(off=off, proven=both[f"status_{mode}"] == "optimal"))
     return pd.concat(modes, ignore_index=True)
 
 

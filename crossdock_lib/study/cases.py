@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from .. import experiments
+from .. import experiments, roles
 from ..experiments.cases import as_list
 from ..model.instance import Instance
 from ..model.problem import Problem, name_of
@@ -14,7 +14,7 @@ from ..model.rates import Mix, Rate
 from ..model.settings import as_problem, takes_keywords_of
 from ..solvers import Genetic
 from . import changes
-from .workspace import here, shares_products
+from .workspace import DENSITIES, here, published, shares_products, sizes_of
 
 
 def _fitted(instance: Instance, settings: dict[str, Any]) -> dict[str, Any]:
@@ -72,8 +72,21 @@ def run(cases: Sequence[experiments.Case], **options: Any) -> pd.DataFrame:
         `jobs`, `gap`, `keep` and `work`, as for `crossdock_lib.run`.
     """
     runs = experiments.run(cases, store=here().store, scheduler=here().scheduler, **options)
-    settings = pd.DataFrame([_of_rates(case) | _of_algorithm(case) for case in cases]).map(changes.as_cell)
+    shapes = {name: tuple(sizes) for name, *sizes in published(2).itertuples()}
+    rows = [_of_rates(case) | _of_algorithm(case) | _of_sample(case.problem.instance, shapes) for case in cases]
+    settings = pd.DataFrame(rows).map(changes.as_cell)
     return runs.join(settings[changes.unusual(settings)])
+
+
+def _of_sample(instance: Instance, shapes: dict[str, tuple[int, ...]]) -> dict[str, Any]:
+    """How an instance of a random sample was drawn. Its sizes are given only if its row of Table 2 has others."""
+    settings: dict[str, Any] = {}
+    if instance in DENSITIES:
+        settings["density"] = DENSITIES[instance]
+    shape = changes.shape_in(instance.name)
+    if instance.stand_in and shape and sizes_of(instance) != shapes.get(shape):
+        settings["sample_sizes"] = list(sizes_of(instance))
+    return settings
 
 
 def _of_rates(case: experiments.Case) -> dict[str, Any]:
@@ -92,12 +105,18 @@ def _as_numbers(rate: Rate) -> list[float]:
 
 
 def _of_algorithm(case: experiments.Case) -> dict[str, Any]:
-    """The settings of a genetic algorithm, or of whatever takes its place under the name "ga"."""
+    """The settings of a genetic algorithm, or of whatever takes its place. An extra solver changes no setting."""
     solver = case.solver
+    role = dict(case.labels).get(roles.COLUMN, roles.USUAL.get(case.name))
+    if role == roles.EXTRA:
+        return {}
+    kind = name_of(solver)
+    if kind == changes.STATED["algorithm"] and type(solver) is not Genetic:
+        kind = f"own {kind}"
     if not isinstance(solver, Genetic):
-        return {"algorithm": name_of(solver)} if case.name == "ga" else {}
+        return {"algorithm": kind} if role == roles.ALGORITHM else {}
     return {
-        "algorithm": name_of(solver) if case.start is None else f"{name_of(solver)} from a given start",
+        "algorithm": kind if case.start is None else f"{kind} from a given start",
         "population": solver.population,
         "generations": solver.generations,
         "sigma": list(solver.sigma),

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from .. import roles
 from ..experiments.cases import SOLVER_COLUMNS
 from .words import escape, listed
 from .workspace import of_the_paper, published
@@ -37,6 +38,7 @@ STATED: dict[str, Any] = {  # what the paper says
     "transfers": [0, 25, 50, 75, 100, 125],
     "levels": [[0.5, 0.6, 0.7], [0.7, 0.8, 0.9], [0.1, 0.2, 0.3], [0.1, 0.2, 0.3]],
     "replicates": 3,
+    "sample_sizes": None,  # a random sample has the ten sizes of Table 2
 }
 LEFT_OPEN: dict[str, Any] = {  # our own choices; with others a study still compares with the paper
     "timing": "standard",
@@ -53,7 +55,12 @@ MODEL = {"changeover", "transfer", "batch", "unit_time", "objective", "timing", 
 ALGORITHM = set(SOLVER_COLUMNS)
 _SYMBOLS = {"changeover": "D", "transfer": "V", "batch": "U"}
 # The column of each setting that a single run has.
-COLUMN = {name: _SYMBOLS.get(name, name) for name in DEFAULTS if name in {*MODEL, *ALGORITHM, "scenario", "density"}}
+_OF_A_RUN = {*MODEL, *ALGORITHM, "scenario", "density", "sample_sizes"}
+COLUMN = {name: _SYMBOLS.get(name, name) for name in DEFAULTS if name in _OF_A_RUN}
+ARBITRARY_TD = (
+    "The TD of a shortest schedule is an arbitrary one of many, so its gain says nothing about freshness. "
+    "The solver study.WithinMakespan finds the freshest of the shortest."
+)
 
 # What our study varies on purpose in each of its tables, and is therefore no change there.
 _SWEEPS = {
@@ -128,15 +135,32 @@ def _is_default(name: str, value: Any) -> bool:
     return value == DEFAULTS.get(name, value)
 
 
+def shape_in(name: object) -> str | None:
+    """The row of Table 2 in a name such as "7-12", which a `sample` gives its instances."""
+    found = re.fullmatch(r"(\d+)-\d+", str(name))
+    return found[1] if found else None
+
+
 def is_sample(table: pd.DataFrame) -> bool:
     """Whether the rows are of a random sample, whose instances are stand-ins named SHAPE-NUMBER."""
     if table.empty or "stand_in" not in table or not table.stand_in.all():
         return False
-    return all(re.fullmatch(r"\d+-\d+", str(name)) for name in table.instance.unique())
+    return all(map(shape_in, table.instance.unique()))
+
+
+def lacks_sizes(table: pd.DataFrame) -> bool:
+    """Whether the rows are of a random sample that leaves out some row of Table 2."""
+    return is_sample(table) and set(map(shape_in, table.instance.unique())) != set(published(2).index)
+
+
+def td_is_arbitrary(table: pd.DataFrame) -> bool:
+    """Whether some of these runs minimised the makespan alone, so that no gain in TD may be stated."""
+    return "objective" in table and bool((table.objective == "makespan").any())
 
 
 def settings_in(table: pd.DataFrame, name: str = "") -> dict[str, Any]:
     """The settings that a table's rows show, without those that our table of that `name` varies on purpose."""
+    table = roles.without_extras(table)
     if name == "runs_confirmation":  # its first setting is the reference, and the others are our picks
         table = table[table.solver == table.solver.iloc[0]]
     settings = {}
@@ -157,12 +181,15 @@ def _design(table: pd.DataFrame, name: str) -> dict[str, Any]:
         return design
     names = [str(instance) for instance in table.instance.unique()]
     if is_sample(table):
-        return {"samples": len(names) // len({instance.split("-")[0] for instance in names})}
+        design["samples"] = len(names) // len(set(map(shape_in, names)))
+        if lacks_sizes(table):
+            design["sample_sizes"] = "fewer"
+        return design
     design["instances"] = [int(one) if one.isdecimal() and one == str(int(one)) else one for one in names]
     if name == "table2":
         return design
     seeds = table.groupby(["instance", "solver"]).seed.nunique().max()
-    if (table.solver == "ga").any() or seeds > 1:
+    if len(roles.algorithm(table)) or seeds > 1:
         design["seeds"] = int(seeds)
     if name in ("runs_l9", "runs_factorial"):
         sigmas = table.get("sigma", table.solver).drop_duplicates().str.extractall(r"(\d[\d.e-]*)")[0].astype(float)
@@ -192,6 +219,8 @@ def _change(name: str, value: Any) -> Change:
     ours = "a rate of its own for each product" if name == "own_rates" else f"{name} {written(value)}"
     if name == "fast_products" and isinstance(value, list):
         return Change(name, f"{ours} (the paper: a low, a medium and a high share)", comparable=False)
+    if name == "sample_sizes":
+        return Change(name, "a random sample with other sizes than the ten of Table 2", comparable=False)
     if name == "mutate_outbound":
         return Change(name, f"{ours} (as in the paper; our choice: True)", comparable=True)
     if name in LEFT_OPEN:
@@ -230,7 +259,12 @@ def opening_line(settings: Mapping[str, Any] | None = None) -> str:
     found = [change for setting in distinct.values() for change in differences(setting)]
     found.sort(key=lambda change: list(DEFAULTS).index(change.name))
     texts = dict.fromkeys(escape(change.text) for change in found)
-    return f"**This is a changed study:** {listed(texts)}." if texts else ""
+    if not texts:
+        return ""
+    line = f"**This is a changed study:** {listed(texts)}."
+    if {"objective": "makespan"} in distinct.values():
+        return f"{line} {ARBITRARY_TD}"
+    return line
 
 
 def merged(records: Iterable[Mapping[str, Any]]) -> dict[str, Any]:

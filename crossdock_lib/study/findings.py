@@ -1,20 +1,31 @@
 """The main findings and what they assume, in short sentences for the report and the README.
 
-Their wording follows the results. In a changed study they give its own figures, and leave out the paper's.
+Their wording follows the results. In a changed study they give its own figures, and leave out both the paper's and the
+sentences that explain our own study.
 """
 
 import pandas as pd
 
+from .. import roles
 from ..model.instance import split_stand_ins
 from . import audit, claims, makespan
+from .changes import td_is_arbitrary
 from .claims import evidence, headline
 from .claims.verdicts import FAILS, HOLDS, UNCHECKED, UNDECIDED
 from .matching import beside
 from .outputs import has_table, load_table
-from .words import counted, escape, less, listed, named, shorter, span
+from .saved import is_ours
+from .tables import gains
+from .words import counted, escape, listed, named, span
 from .workspace import OWN_ORIGIN
 
 REPLICATES = {HOLDS: "replicates", FAILS: "does not replicate", UNDECIDED: "is undecided", UNCHECKED: UNCHECKED}
+# The readings that keep all three of our repairs to the printed equations, or only some.
+_ALL_REPAIRS = "standard"
+_ONLY_THE_FIRST = "printed"
+_ALL_BUT_THE_FIRST = "first-docking"
+_NO_REPAIR = "printed-first-docking"
+_REPAIRS = {_ALL_REPAIRS, _ONLY_THE_FIRST, _ALL_BUT_THE_FIRST, _NO_REPAIR}
 _ORIGINS = {
     "model-recalled, not checked against a source": (
         "A language model recalled instance {}, and we could not check it against a source."
@@ -31,16 +42,39 @@ def comparable() -> bool:
 
 
 def like_beside_like(column: str) -> pd.DataFrame:
-    """For each source of evidence, the genetic algorithm's mean gain in scenario 1, and the `paper`'s if it has one."""
-    found, chosen, rows = evidence.saved_evidence(), "scenario == 1 and solver == 'ga'", {}
-    pairs, _ = split_stand_ins(found.study.query(chosen))
-    paper = beside(5, found.study)[column]
-    for own in (pairs[pairs.instance.isin(paper.index)], pairs[~pairs.instance.isin(paper.index)]):
-        if len(own):
-            rows[named(own.instance)] = own[column].mean(), paper.reindex(own.instance.unique()).mean()
-    if len(random := found.random.query("solver == 'ga'")):
-        rows[evidence.random_name(random)] = random[column].mean(), beside(5, random)[column].mean()
-    return pd.DataFrame(rows.values(), index=list(rows), columns=["ours", "paper"], dtype=float)
+    """For each source of evidence, the algorithm's mean gain in scenario 1, and the `paper`'s if it has one."""
+    return pd.concat([_on_instances(column), _on_sample(column)])
+
+
+def _to_state(pairs: pd.DataFrame, column: str) -> pd.DataFrame:
+    """The algorithm's pairs in scenario 1, or none if their gain in this column means nothing."""
+    chosen = roles.algorithm(pairs).query("scenario == 1")
+    if column == "td_pd" and td_is_arbitrary(chosen):
+        return chosen[:0]
+    return chosen
+
+
+def _on_instances(column: str) -> pd.DataFrame:
+    """A row for the known instances that are the paper's cases, and one for the others that are no stand-ins."""
+    study = evidence.saved_evidence().study
+    known, _ = split_stand_ins(_to_state(study, column))
+    paper = beside(5, study)[column]
+    printed = known.instance.isin(paper.index)
+    table = pd.DataFrame(columns=["ours", "paper"], dtype=float)
+    for pairs in (known[printed], known[~printed]):
+        if len(pairs):
+            theirs = paper.reindex(pairs.instance.unique())
+            table.loc[named(pairs.instance)] = pairs[column].mean(), theirs.mean()
+    return table
+
+
+def _on_sample(column: str) -> pd.DataFrame:
+    """A row for the random sample, if the algorithm ran on it."""
+    pairs = _to_state(evidence.saved_evidence().random, column)
+    table = pd.DataFrame(columns=["ours", "paper"], dtype=float)
+    if len(pairs):
+        table.loc[evidence.random_name(pairs)] = pairs[column].mean(), beside(5, pairs)[column].mean()
+    return table
 
 
 def introduction() -> str:
@@ -48,27 +82,35 @@ def introduction() -> str:
     return (
         "At a cross-dock, fresh produce moves from inbound trucks straight onto outbound ones. Tao, Liu and Pan (2025) "
         "report that it stays fresher, and that the last truck leaves sooner, if inbound trucks may leave the door and "
-        "return than if each is emptied in one go. They published no code and no data. We rebuilt their model and "
-        "their genetic algorithm, and generated *stand-ins* with the sizes of their ten test instances."
+        "return than if each is emptied in one go. They published no code and no data. We rebuilt their genetic "
+        "algorithm and their model, with three repairs to its printed equations, and generated *stand-ins* with the "
+        "sizes of their ten test instances."
     )
 
 
-def _gain(title: str, claim: claims.Claim, column: str, subject: str) -> str:
-    """A verdict, with our figure on the random sample and on whatever is not the paper's case."""
-    words, sentences = less if column == "td_pd" else shorter, [f"**{title} {REPLICATES[claim.verdict]}.**"]
-    table = like_beside_like(column)
-    for source, ours, paper in table.dropna().itertuples():
-        if evidence.RANDOM in source:
-            sentences.append(f"On {source}, {subject} {words(ours)}. The paper reports {paper:.1f}%.")
-        elif claim.on_its_instances == FAILS != claim.verdict:
+def _figures(claim: claims.Claim, column: str, subject: str) -> list[str]:
+    """Sentences with our gain on the random sample, on instances that speak against it, and in the user's cases."""
+    words = headline.WORDS[column]
+    on_instances = _on_instances(column)
+    on_sample = _on_sample(column)
+    sentences = []
+    if claim.on_its_instances == FAILS and claim.verdict != FAILS:
+        for source, ours, paper in on_instances.dropna().itertuples():
             sentences.append(f"On {source}, {subject} {words(ours)}, where the paper has {words(paper)}.")
-    if own := [f"{words(ours)} on {escape(source)}" for source, ours in table.ours[table.paper.isna()].items()]:
-        sentences.append(f"In cases that are not the paper's, {subject} {listed(own)}.")
-    return " ".join(sentences)
+    for source, ours, paper in on_sample.dropna().itertuples():
+        sentences.append(f"On {source}, {subject} {words(ours)}. The paper reports {paper:.1f}%.")
+
+    both = pd.concat([on_instances, on_sample])
+    without_paper = both.ours[both.paper.isna()]
+    if len(without_paper):
+        figures = [f"{words(ours)} on {escape(source)}" for source, ours in without_paper.items()]
+        sentences.append(f"In cases that are not the paper's, {subject} {listed(figures)}.")
+    return sentences
 
 
 def _trends() -> str:
-    by_d, by_v = claims.changeover().verdict, claims.transfer().verdict
+    by_d = claims.changeover().verdict
+    by_v = claims.transfer().verdict
     if by_d == by_v == HOLDS:
         return (
             "**Its trends in D and V replicate.** The gain falls as it takes longer to change trucks (D), or to cross "
@@ -84,31 +126,41 @@ def _trends() -> str:
 
 def _on_new_data() -> str:
     """The test of our model on instances that it was not fitted to, if the user has supplied any."""
-    claim, fresh = claims.printed_values(), audit.fit(claims.exact_gains("runs_scenarios")).query("not fitted")
+    fresh = audit.fit(claims.exact_gains("runs_scenarios")).query("not fitted")
     if fresh.empty:
         return ""
+    outcome = "passes" if claims.printed_values().verdict == HOLDS else "fails"
     return (
-        f"**Our model {'passes' if claim.verdict == HOLDS else 'fails'} its test on new data.** On "
-        f"{named(fresh.instance)}, to which it was not fitted, the published losses differ from our best by "
-        f"{span(fresh.off, 1)}."
+        f"**Our model {outcome} its test on new data.** On {named(fresh.instance)}, to which it was not fitted, the "
+        f"published losses differ from our best by {span(fresh.off, 1)}."
     )
 
 
 def _freshness() -> str:
-    claim = claims.td_size()
-    text = _gain("The gain in freshness", claim, "td_pd", "the freshness lost is")
-    if len(set(claim.readings.values())) > 1:
-        text += " The size depends on details that the paper leaves open."
-    return text
+    gain = claims.td_gain()
+    size = claims.td_size()
+    verdict = REPLICATES[gain.verdict]
+    if gain.verdict == HOLDS and size.verdict != HOLDS:
+        verdict = f"holds, but its size {REPLICATES[size.verdict]}"
+    sentences = [f"**The gain in freshness {verdict}.**", *_figures(size, "td_pd", "the freshness lost is")]
+
+    by_repairs = _gains_by_repairs()
+    if len(by_repairs):
+        ratio = by_repairs[_NO_REPAIR] / by_repairs[_ALL_REPAIRS]
+        as_large = "about half" if 0.4 < ratio < 0.6 else f"{ratio:.0%}"
+        sentences.append(f"Without our repairs, the gain is {as_large} as large.")
+    return " ".join(sentences)
 
 
 def _makespan() -> str:
-    title = "The gain in makespan, the time until the last truck leaves,"
     claim = claims.makespan_size()
-    text = _gain(title, claim, "makespan_pd", "it is")
+    sentences = [
+        f"**The gain in makespan, the time until the last truck leaves, {REPLICATES[claim.verdict]}.**",
+        *_figures(claim, "makespan_pd", "it is"),
+    ]
     if claim.verdict == FAILS and len(headline.listed_order()):
-        text += " The paper's baseline may not have been optimised."
-    return text
+        sentences.append("The paper's baseline may not have been optimised.")
+    return " ".join(sentences)
 
 
 def findings() -> list[str]:
@@ -123,14 +175,22 @@ def stand_ins() -> str:
     if own.empty or generated.empty:
         return f"{'All' if own.empty else 'None'} of the instances in our tables are stand-ins."
     verb = "are not stand-ins" if len(own) > 1 else "is not a stand-in"
-    doubt = "" if (own.origin == OWN_ORIGIN).any() else ", and we could not confirm even those"
-    return f"Only {len(own)} of the {len(table)} instances in our tables {verb}{doubt}."
+    text = f"Only {len(own)} of the {len(table)} instances in our tables {verb}"
+    if (own.origin != OWN_ORIGIN).all():
+        text += ", and we could not confirm even those"
+    return f"{text}."
 
 
 def origins(table2: pd.DataFrame) -> list[str]:
     """A sentence in plain text on where each instance of Table 2 came from, if it is no stand-in."""
     own, _ = split_stand_ins(table2)
-    return [_ORIGINS.get(row.origin, f"Instance {{}}: {row.origin}.").format(row.instance) for row in own.itertuples()]
+    sentences = []
+    for instance, origin in zip(own.instance, own.origin, strict=True):
+        if origin in _ORIGINS:
+            sentences.append(_ORIGINS[origin].format(instance))
+        else:
+            sentences.append(f"Instance {instance}: {origin}.")
+    return sentences
 
 
 def makespan_story() -> list[str]:
@@ -140,28 +200,55 @@ def makespan_story() -> list[str]:
         paragraphs.append(makespan.conflict(load_table("listed_order")))
     if has_table("listed_baseline"):
         paragraphs.append(makespan.explained_by_listed_order(load_table("listed_baseline")))
+    if is_ours("runs_trade_off"):
+        paragraphs.append(makespan.minimised_separately(load_table("runs_trade_off")))
     return paragraphs
+
+
+def _gains_by_repairs() -> pd.Series:
+    """The algorithm's mean gain on notebook 11's sample under each reading, if that is ours and undoes each repair."""
+    if not _REPAIRS.issubset(evidence.by_reading()):
+        return pd.Series(dtype=float)
+    pairs = gains(roles.algorithm(load_table("runs_readings_random")))
+    return pairs.groupby("timing").td_pd.mean()
+
+
+def repairs() -> str:
+    """What our repairs of the printed equations do to the gain, and to the fit."""
+    gain = _gains_by_repairs()
+    if gain.empty:
+        return ""
+    sample = evidence.random_name(load_table("runs_readings_random"))
+    text = (
+        f"On {sample}, the algorithm gains {gain[_ALL_REPAIRS]:.1f}% with all three repairs, and "
+        f"{gain[_NO_REPAIR]:.1f}% with none. It gains {gain[_ONLY_THE_FIRST]:.1f}% with only the first, and "
+        f"{gain[_ALL_BUT_THE_FIRST]:.1f}% with only the other two."
+    )
+    if gain[_ONLY_THE_FIRST] > gain[_NO_REPAIR] > gain[_ALL_BUT_THE_FIRST]:
+        text += " So the first is what counts."
+    fit = audit.fit(claims.exact_gains("runs_readings")).query("fitted")
+    if len(fit):
+        miss = fit.off.abs().groupby(fit.timing).mean()
+        text += (
+            f" Without repairs, the published losses are {miss[_NO_REPAIR]:.0f}% off our best on average, and with "
+            f"them {miss[_ALL_REPAIRS]:.0f}%."
+        )
+    return text
 
 
 def unfitted_gains(cells: pd.DataFrame) -> str:
     """How far each reading misses the gains of Table 7 that were not fitted, from `audit.further_cells`."""
-    return " ".join(_misses(of_d) for _, of_d in cells[cells.varied == "D"].groupby("fitted", sort=False))
+    sentences = []
+    for _, of_d in cells[cells.varied == "D"].groupby("fitted", sort=False):
+        errors = of_d.groupby("timing").error.mean().sort_values()
+        misses = [f"{error:.2f} points under `{name}`" for name, error in errors.items()]
+        sentences.append(f"{_further_gains(of_d)} On average we miss them by {listed(misses)}.")
+    return " ".join(sentences)
 
 
-def _misses(of_d: pd.DataFrame) -> str:
-    errors = of_d.groupby("timing").error.mean().sort_values()
-    if len(errors) < 2:
-        return ""
-    near, far = errors[errors < 1.5 * errors.min()], errors[errors >= 1.5 * errors.min()]
-    misses = listed(f"{error:.2f} points under `{name}`" for name, error in near.items())
-    text = (
-        f"Table 7 prints {of_d.groupby('timing').size().max()} more gains for {named(of_d.instance)}, which we did not "
-        f"fit. On average we miss them by {misses}"
-    )
-    if len(far):
-        others = "the others, `standard` among them" if "standard" in far else "the others"
-        text += f", and by at least {far.min():.2f} under {others}. That rules those out"
-    return text + (f", and hardly separates {listed(f'`{name}`' for name in near.index)}." if len(near) > 1 else ".")
+def _further_gains(of_d: pd.DataFrame) -> str:
+    count = len(of_d.drop_duplicates(["instance", "D"]))
+    return f"Table 7 prints {count} more gains for {named(of_d.instance)}, which we did not fit."
 
 
 def calibration() -> str:
@@ -169,32 +256,51 @@ def calibration() -> str:
     fit = audit.fit(claims.exact_gains("runs_scenarios")).query("fitted")
     if fit.empty:
         return ""
-    below = (
-        ", and some are below our optima, so the paper's timing or data is not quite ours" if fit.off.min() < 0 else ""
-    )
-    return f"Those losses differ from our best by {span(fit.off, 1)}{below}."
+    text = f"Those losses differ from our best by {span(fit.off, 1)}"
+    if fit.off.min() < 0:
+        text += ", and some are below our optima, so the paper's timing or data is not quite ours"
+    return f"{text}."
 
 
 def by_timing() -> str:
-    """How the gain and the fit depend on the reading of the timing, if notebook 11 has run."""
+    """How the gain and the fit depend on the reading of the timing, if the study is ours and notebook 11 has run."""
     readings = evidence.by_reading()
-    if not readings:
+    if "standard" not in readings or len(readings) < 2:
         return ""
-    found = [[table.assign(timing=name) for table in reading] for name, reading in readings.items()]
-    study, _, by_d, by_v = (pd.concat(tables).query("solver == 'exact'") for tables in zip(*found, strict=True))
-    own, _ = split_stand_ins(study.query("scenario == 1"))
-    own = own[own.groupby("instance").timing.transform("nunique") == len(readings)]
-    gain = f"Under the {counted(len(readings), 'reading')} that we kept, the gain on {escape(named(own.instance))} is"
-    return " ".join([f"{gain} {span(own.td_pd)}." if len(own) else "", unfitted_gains(audit.further_cells(by_d, by_v))])
+    known, _ = split_stand_ins(claims.exact_gains("runs_readings").query("scenario == 1"))
+    where = escape(named(known.instance))
+    text = f"Under the {len(readings)} readings that we kept, the gain on {where} is {span(known.td_pd)}."
+
+    of_d = _cells_of_table_7(claims.exact_gains("runs_readings_changeover"))
+    errors = of_d.groupby("timing").error.mean()
+    others = errors.drop("standard")
+    single_runs = gains(roles.algorithm(load_table("runs_changeover")))
+    by_seed = [_cells_of_table_7(pairs).error.mean() for _, pairs in single_runs.groupby("seed")]
+    return (
+        f"{text} {_further_gains(of_d)} Our timing misses them by {errors['standard']:.1f} points, and the other "
+        f"readings by {others.min():.1f} to {others.max():.1f}. Single runs of the algorithm under our timing miss by "
+        f"{min(by_seed):.1f} to {max(by_seed):.1f}, so a miss of that size rules nothing out."
+    )
+
+
+def _cells_of_table_7(by_d: pd.DataFrame) -> pd.DataFrame:
+    """Those of the `audit.further_cells` that vary D, on the instances whose losses we had in view."""
+    return audit.further_cells(by_d, by_d[:0]).query("fitted")
 
 
 def by_generator() -> str:
     """How the gain depends on our generator, and how the stand-ins of the tables compare with the random sample."""
-    found, chosen = evidence.saved_evidence(), "scenario == 1 and solver == 'exact'"
-    means = evidence.random_means(found, "exact", "td_pd")
-    sentences = [f"On the {source}, the best schedules gain {mean.mean:.1f}%." for source, mean in means.items()]
-    if len(own := split_stand_ins(found.study.query(chosen))[1]):
-        gain, count = own.td_pd.mean(), counted(len(own), "stand-in")
-        luck = ", which is a favourable draw" if any(gain > mean.high for mean in means.values()) else ""
-        sentences.append(f"On the {count} in our tables they gain {gain:.1f}%{luck}.")
+    found = evidence.saved_evidence()
+    sentences = []
+    means = {}
+    if not td_is_arbitrary(found.random):
+        means = evidence.random_means(found, roles.BEST, "td_pd")
+    for source, mean in means.items():
+        sentences.append(f"On the {source}, the best schedules gain {mean.mean:.1f}%.")
+
+    _, in_tables = split_stand_ins(roles.best(found.study).query("scenario == 1"))
+    gain = in_tables.td_pd.mean()
+    if is_ours("runs_scenarios", "runs_random") and any(gain > mean.high for mean in means.values()):
+        count = counted(len(in_tables), "stand-in")
+        sentences.append(f"On the {count} in our tables they gain {gain:.1f}%, which is a favourable draw.")
     return " ".join([*sentences, headline.other_densities()])

@@ -6,6 +6,8 @@ from textwrap import wrap
 
 import pandas as pd
 
+from .words import without_gaps
+
 LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "±": r"$\pm$"}
 LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}", "σ": r"$\sigma$"}
 PAGE_CHARACTERS = 73  # on a line, counting two between columns
@@ -60,15 +62,13 @@ def _engine(text: str) -> str:
 
 def _float(columns: list[tuple[tuple[str, str], list[str]]], caption: str, label: str) -> str:
     headings = [heading for heading, _ in columns]
-    sides = [
-        "l" if n == 0 or any(cell[:1].isalpha() for cell in cells) else "r" for n, (_, cells) in enumerate(columns)
-    ]
+    sides = ["l", *(_side(cells) for _, cells in columns[1:])]
     titles = [_stacked(title, HEADING_CHARACTERS, "b", side) for (_, title), side in zip(headings, sides, strict=True)]
     cells = [[_stacked(cell, _LABEL_CHARACTERS, "t", "l") for cell in own] for _, own in columns]
     lines = [
         r"\begin{table}",
         r"\centering",
-        rf"\caption{{{_escape(caption)}}}",
+        rf"\caption{{{_escape(without_gaps(caption))}}}",
         rf"\label{{{label}}}",
         r"\smallskip",
         r"\setlength{\tabcolsep}{4pt}",
@@ -80,6 +80,12 @@ def _float(columns: list[tuple[tuple[str, str], list[str]]], caption: str, label
         *(_row(list(row)) for row in zip(*cells, strict=True)),
     ]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
+
+
+def _side(cells: list[str]) -> str:
+    """A column of words is set to the left, and one of numbers to the right."""
+    has_words = any(cell[:1].isalpha() for cell in cells)
+    return "l" if has_words else "r"
 
 
 def _groups(groups: list[str]) -> list[str]:

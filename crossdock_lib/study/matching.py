@@ -5,18 +5,22 @@ from collections.abc import Collection, Iterable
 
 import pandas as pd
 
+from .. import roles
 from . import changes
 from .workspace import of_the_paper, published
 
 
 def papers_cases(table: pd.DataFrame, but: Collection[str] = ()) -> pd.DataFrame:
-    """The rows in which all that the paper states has the paper's value, `but` for these columns."""
+    """The rows in which all that the paper states has the paper's value, `but` for these columns.
+
+    A random sample is the paper's case only as a whole, with all ten sizes.
+    """
     for name, column in changes.COLUMN.items():
         if column in table and column not in but:
             cells = changes.values_in(table[column])
             others = [text for text, value in cells.items() if changes.obstacles({name: value}, [name])]
             table = table[~table[column].astype(str).isin(others)] if others else table
-    return table
+    return table[:0] if changes.lacks_sizes(table) else table
 
 
 def comparable_rows(rows: pd.DataFrame, column: str) -> list[str]:
@@ -30,9 +34,10 @@ def comparable_rows(rows: pd.DataFrame, column: str) -> list[str]:
     for setting, value in case.items():
         same = same[same.get(setting, pd.Series(usual[setting], same.index)) == value]
     solvers = same.groupby("instance").solver.nunique()
-    names, ten = list(solvers.index[solvers == rows.solver.nunique()]), set(published(2).index)
+    names = list(solvers.index[solvers == rows.solver.nunique()])
+    ten = set(published(2).index)
     if changes.is_sample(rows):
-        return ["average"] if {name.split("-")[0] for name in names} == ten else []
+        return ["average"] if set(map(changes.shape_in, names)) == ten else []
     shared = of_the_paper(names)
     return [*shared, "average"] if set(shared) == set(rows.instance) == ten else shared
 
@@ -53,8 +58,9 @@ def beside(table: int, names: pd.DataFrame | Iterable[int | str] | None = None) 
     printed = published(table)
     if not isinstance(names, pd.DataFrame):
         return _beside_names(table, names)
+    rows = roles.without_extras(names)
     for column in printed:
-        printed[column] = printed[column].where(printed.index.isin(comparable_rows(names, column)))
+        printed[column] = printed[column].where(printed.index.isin(comparable_rows(rows, column)))
     return printed.dropna(how="all")
 
 

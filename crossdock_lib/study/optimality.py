@@ -1,11 +1,14 @@
 """Heuristics and CP-SAT, set against the exact solver."""
 
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.stats import wilcoxon
 
+from .. import roles
 from ..experiments import REFERENCE, grid
 from ..model.plan import Plan
 from ..model.problem import Problem
@@ -17,6 +20,7 @@ from ..solvers.mip import linear_cost
 from . import changes
 from .cases import problem, run
 from .outputs import CELL, save_table, spread_of
+from .words import escape, pooled_name
 from .workspace import instances
 
 
@@ -62,11 +66,42 @@ def with_gaps(runs: pd.DataFrame, exact: pd.DataFrame) -> pd.DataFrame:
 
 def save_gaps(runs: pd.DataFrame) -> None:
     """Write gaps.csv: a row for each case and solver."""
-    keys = dict.fromkeys(["instance", "stand_in", *CELL[1:], *changes.unusual(runs), "solver"])
+    labels = [column for column in ("solver", roles.COLUMN) if column in runs]
+    keys = dict.fromkeys(["instance", "stand_in", *CELL[1:], *changes.unusual(runs), *labels])
     cells = runs.groupby(list(keys), sort=False, dropna=False).gap
     table = cells.agg(runs="size", best_gap="min", median_gap="median", worst_gap="max").reset_index()
     width = table.worst_gap - table.best_gap
     save_table("gaps", table, dict.fromkeys(table.columns[-3:], width.clip(lower=width.mean())))
+
+
+def paired_tests(runs: pd.DataFrame) -> list[str]:
+    """For each further solver and mode, a Markdown bullet that sets its gaps against those of the study's algorithm."""
+    bullets = []
+    rivals = roles.heuristics(roles.algorithm(runs)).values()
+    for further, rival in product(roles.extras(runs).values(), rivals):
+        for mode, own in further.groupby("mode", sort=False):
+            own = own[_case(own).isin(_case(rival))]
+            same_cases = rival[_case(rival).isin(_case(own))]
+            if len(own):
+                bullets.append(f"- Under {mode.upper()}, {_paired_test(own, same_cases)}")
+    return bullets
+
+
+def _paired_test(own: pd.DataFrame, rival: pd.DataFrame) -> str:
+    """Wilcoxon's test takes the mean gap on each instance as one observation."""
+    rival_gaps = rival.groupby("instance").gap.mean()
+    own_gaps = own.groupby("instance").gap.mean()
+    ahead = (own_gaps < rival_gaps).sum()
+    behind = (own_gaps > rival_gaps).sum()
+    p = wilcoxon(own_gaps, rival_gaps).pvalue if ahead or behind else 1
+    text = (
+        f"{escape(roles.title(own))} has a mean gap of {own_gaps.mean():.1f}%, against {rival_gaps.mean():.1f}% for "
+        f"{escape(roles.title(rival))}. Of {pooled_name(rival)}, it is ahead on {ahead} and behind on {behind} "
+        f"(p = {p:.2g})."
+    )
+    if "evaluations" in own and own.evaluations.notna().all() and rival.evaluations.notna().all():
+        text += f" A run takes {own.evaluations.mean():,.0f} evaluations, against {rival.evaluations.mean():,.0f}."
+    return text
 
 
 def against_mip(cases: Sequence[Problem], variants: Mapping[str, Mip], **settings: Any) -> pd.DataFrame:

@@ -17,12 +17,14 @@ from IPython.display import Image, display
 from matplotlib.figure import Figure
 from PIL import Image as Picture
 
+from .. import roles
 from ..files.writing import write_csv
-from ..plots.style import COLOURS, as_text, save
+from ..plots.style import COLOURS, as_text, one_font_warning, save
 from . import changes, latex
 from .saved import has_table as has_table
 from .saved import read_table, record_file
 from .words import escape as escape
+from .words import without_gaps
 from .workspace import RESULTS as RESULTS
 from .workspace import here
 
@@ -63,7 +65,8 @@ def say(text: str, *more: str) -> None:
 
 
 def _markdown(paragraphs: Iterable[str]) -> dict[str, str]:
-    return {"text/markdown": "\n\n".join(dedent(text).strip() for text in paragraphs if text)}
+    whole = "\n\n".join(dedent(text).strip() for text in paragraphs if text)
+    return {"text/markdown": without_gaps(whole)}
 
 
 def answer_here() -> Callable[..., None]:
@@ -119,7 +122,7 @@ def show(table: pd.DataFrame, digits: int = 2, index: bool = True, titles: Mappi
     table, index = _titled(table, titles, index)
     options: dict[str, Any] = {"na_rep": "", "index": index, "classes": "tex2jax_ignore mathjax_ignore"}
     with pd.option_context("display.max_colwidth", None):
-        text = table.to_html(float_format=lambda x: f"{x:.{digits}f}", **options)
+        text = table.to_html(float_format=lambda x: f"{x:z.{digits}f}", **options)
     display({"text/html": re.sub(r"\n\s*(?=</?t[dhr][ >])", "", text)}, raw=True)
 
 
@@ -139,7 +142,7 @@ def save_latex(
 ) -> None:
     """Write data/results/NAME.tex. `digits` and `titles` are as for `show`."""
     view, _ = _titled(table, titles, index=False)
-    view = view.map(lambda cell: f"{cell:.{digits}f}" if isinstance(cell, float) else str(cell))
+    view = view.map(lambda cell: f"{cell:z.{digits}f}" if isinstance(cell, float) else str(cell))
     save_text(f"{name}.tex", latex.table(view.set_index(view.columns[0]), caption, f"tab:{name}"))
 
 
@@ -161,8 +164,11 @@ def save_table(name: str, table: pd.DataFrame, spread: Mapping[str, Any] | None 
 def save_runs(
     name: str, runs: pd.DataFrame, extra: Sequence[str] = (), spread: Mapping[str, Any] | None = None
 ) -> None:
-    """Write per-run rows, with any `extra` columns that describe the case, and each setting that is not as usual."""
-    labels = [column for column in ("rates", "mix") if column in runs]
+    """Write per-run rows, with any `extra` columns that describe the case, and each setting that is not as usual.
+
+    If there is an extra solver, the evaluations are saved too, so that it can be compared with the algorithm.
+    """
+    labels = [column for column in ("rates", "mix", roles.COLUMN) if column in runs]
     extra = [column for column in dict.fromkeys([*extra, *labels, *changes.unusual(runs)]) if column not in CELL]
     columns = [
         "instance",
@@ -178,7 +184,11 @@ def save_runs(
     ]
     if "objective" in extra:
         columns.append("cost")
-    save_table(name, runs[columns], spread_of(runs, extra) | dict(spread or {}))
+    widths = spread_of(runs, extra)
+    if roles.extras(runs) and "evaluations" in runs:
+        columns.append("evaluations")
+        widths["evaluations"] = np.inf
+    save_table(name, runs[columns], widths | dict(spread or {}))
 
 
 def save_best(name: str, runs: pd.DataFrame) -> None:
@@ -206,6 +216,23 @@ def load_table(name: str) -> pd.DataFrame:
     return table
 
 
+def show_figure(figure: Figure, alt: str) -> None:
+    """Show a figure without saving it. `alt` says what it shows, for readers who cannot see it."""
+    png = io.BytesIO()
+    with one_font_warning():
+        figure.savefig(png, format="png", dpi=110, bbox_inches="tight")
+    plt.close(figure)
+    display(Image(_in_few_colours(png.getvalue()), metadata={"alt": alt}))
+
+
+def _in_few_colours(png: bytes) -> bytes:
+    """The same picture in a third of the size."""
+    smaller = io.BytesIO()
+    picture = Picture.open(io.BytesIO(png)).convert("RGB")
+    picture.quantize(256, Picture.Quantize.FASTOCTREE).save(smaller, "PNG", optimize=True)
+    return smaller.getvalue()
+
+
 def save_figure(name: str, figure: Figure | None = None, alt: str = "") -> None:
     """Show a figure (by default the current one), and write it into figures as PNG and PDF.
 
@@ -216,6 +243,5 @@ def save_figure(name: str, figure: Figure | None = None, alt: str = "") -> None:
     save(figure, png)
     save(figure, png.with_suffix(".pdf"))
     plt.close(figure)
-    picture = Picture.open(io.BytesIO(png.read_bytes())).convert("RGB")
-    picture.quantize(256, Picture.Quantize.FASTOCTREE).save(png, optimize=True)  # a third of the size
+    png.write_bytes(_in_few_colours(png.read_bytes()))
     display(Image(png.read_bytes(), metadata={"alt": alt or name.replace("_", " ")}))

@@ -68,6 +68,11 @@ def settings_of(table: str) -> dict[str, Any]:
     return changes.settings_in(read_table(table), table) if has_table(table) else {}
 
 
+def is_ours(*tables: str) -> bool:
+    """Whether these tables exist, and have all our settings. Only then may a sentence explain our own study."""
+    return all(has_table(table) and not changes.differences(settings_of(table)) for table in tables)
+
+
 def mixed_studies(folder: Path | None = None) -> str:
     """Sentences on the settings in which the paper's tables differ from each other, in a folder or in this study."""
     found: dict[str, dict[str, list[str]]] = {}  # for each setting, the tables that have each value
@@ -90,7 +95,9 @@ def _shared_settings(table: pd.DataFrame, name: str) -> dict[str, str]:
     shown = changes.settings_in(table, name)
     without_column = {setting: changes.DEFAULTS[setting] for setting, c in changes.COLUMN.items() if c not in table}
     settings = without_column | shown
-    own = {"density", "sigma"} if name == "runs_l9" else {"density"}
+    own = {"density", "sample_sizes"}
+    if name == "runs_l9":
+        own.add("sigma")
     if changes.is_sample(table):  # it always has scenario 1, and never the user's products
         own |= {"scenario", "rates_file", "own_rates", "fast_products"}
     if "instances" in settings:

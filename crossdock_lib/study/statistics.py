@@ -17,6 +17,7 @@ from ..model.problem import Problem
 from ..model.result import percent_deviation
 from ..model.schedule import time_plan
 from .changes import unusual
+from .workspace import DENSITIES
 
 
 class Interval(NamedTuple):
@@ -37,11 +38,14 @@ class Interval(NamedTuple):
 
 def sample(shapes: pd.DataFrame, count: int, density: float) -> list[Instance]:
     """Random instances of each shape in Table 2, named SHAPE-NUMBER. No seed is a stand-in's."""
-    return [
-        replace(generate_instance(*size, density=density, seed=10_000 * int(shape) + n), name=f"{shape}-{n}")
-        for shape, *size in shapes.itertuples()
-        for n in range(1, count + 1)
-    ]
+    instances = []
+    for shape, *sizes in shapes.itertuples():
+        for number in range(1, count + 1):
+            drawn = generate_instance(*sizes, density=density, seed=10_000 * int(shape) + number)
+            instance = replace(drawn, name=f"{shape}-{number}")
+            DENSITIES[instance] = density
+            instances.append(instance)
+    return instances
 
 
 def small_sample(count: int, most_batches: int = 6) -> list[Instance]:
@@ -52,10 +56,15 @@ def small_sample(count: int, most_batches: int = 6) -> list[Instance]:
     return list(itertools.islice(small, count))
 
 
-def describe(runs: pd.DataFrame, instances: Iterable[Instance], density: float) -> pd.DataFrame:
-    """Add to the runs of a `sample` each instance's shape, density and `load_match`."""
-    match = {instance.name: load_match(instance) for instance in instances}
-    return runs.assign(shape=shape_of(runs), density=density, match=runs.instance.map(match))
+def describe(runs: pd.DataFrame, instances: Iterable[Instance], density: float | None = None) -> pd.DataFrame:
+    """Add to the runs of a `sample` each instance's shape, density and `load_match`.
+
+    `density` is for instances that `sample` did not draw. Those that it drew have their own.
+    """
+    by_name = {instance.name: instance for instance in instances}
+    densities = {name: DENSITIES.get(instance, density) for name, instance in by_name.items()}
+    matches = {name: load_match(instance) for name, instance in by_name.items()}
+    return runs.assign(shape=shape_of(runs), density=runs.instance.map(densities), match=runs.instance.map(matches))
 
 
 def load_match(instance: Instance) -> float:

@@ -1,19 +1,23 @@
-"""Tables 5-8: the genetic algorithm over seeds, the exact solver and the paper, cell by cell."""
+"""Tables 5-8: each algorithm over seeds, the exact solver and the paper, cell by cell."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from .. import roles
+from ..errors import InputError
 from ..experiments import gains as gains
 from ..model.instance import split_stand_ins
 from ..model.result import percent_deviation
 from . import changes, latex
+from .comparing import file_name
 from .matching import comparable_rows
-from .outputs import CELL, marked, save_table, save_text, say, show
+from .outputs import CELL, has_table, load_table, marked, save_table, save_text, say, show
 from .words import counted, escape, listed, named
+from .workspace import of_the_paper, published
 
 SOURCES = {"The paper": "_paper", "Our algorithm": "", "Our best": "_exact"}  # and how their columns' names end
 TITLES = {
@@ -30,31 +34,38 @@ TITLES = {
 def sources(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The rows of the instances whose quantities are known and those of the stand-ins, each under its name."""
     known, stand_ins = split_stand_ins(table)
-    groups = {named(known.instance): known, counted(stand_ins.instance.nunique(), "stand-in"): stand_ins}
+    groups = {
+        named(known.instance): known,
+        counted(stand_ins.instance.nunique(), "stand-in"): stand_ins,
+    }
     return {source: rows for source, rows in groups.items() if len(rows)}
 
 
 def best_runs(pairs: pd.DataFrame) -> pd.DataFrame:
     """The `gains` of each case if the freshest run of any seed is taken in each mode, as the paper may have done."""
-    cases, keys = pairs.groupby(CELL[:-1], sort=False), ["stand_in", *CELL[:-1]]
+    cases = pairs.groupby(CELL[:-1], sort=False)
+    keys = ["stand_in", *CELL[:-1]]
     settings = [column for column in changes.unusual(pairs) if column not in keys]
     ni = pairs.loc[cases.td_ni.idxmin(), [*keys, *settings, "td_ni", "makespan_ni"]]
-    best = ni.merge(pairs.loc[cases.td_iti.idxmin(), [*keys, "td_iti", "makespan_iti"]], on=keys)
+    iti = pairs.loc[cases.td_iti.idxmin(), [*keys, "td_iti", "makespan_iti"]]
+    best = ni.merge(iti, on=keys)
     return best.assign(
         td_pd=percent_deviation(best.td_ni, best.td_iti),
         makespan_pd=percent_deviation(best.makespan_ni, best.makespan_iti),
     )
 
 
+def mean_and_best(pairs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The `gains` of one seeded solver in two ways, each under its name: all its runs, and the best of each case."""
+    if pairs.empty:
+        return {}
+    runs = counted(pairs.seed.nunique(), "run")
+    return {f"mean of {runs}": pairs, f"best of {runs}": best_runs(pairs)}
+
+
 def three_ways(pairs: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The `gains` of the solvers "ga" and "exact", under the three names by which we set them beside the paper's."""
-    genetic = pairs[pairs.solver == "ga"]
-    seeds = genetic.seed.nunique()
-    return {
-        f"mean of {seeds} runs": genetic,
-        f"best of {seeds} runs": best_runs(genetic),
-        "best schedules": pairs[pairs.solver == "exact"],
-    }
+    """The `gains` that we set beside the paper's: the `mean_and_best` of the algorithm, and the exact solver's."""
+    return mean_and_best(roles.algorithm(pairs)) | {"best schedules": roles.best(pairs)}
 
 
 def best_by_mode(runs: pd.DataFrame) -> pd.DataFrame:
@@ -64,21 +75,29 @@ def best_by_mode(runs: pd.DataFrame) -> pd.DataFrame:
     """
     rows = []
     for _, case in runs.groupby(CELL[:-1], sort=False):
+        least_in_ni = case.td[case["mode"] == "ni"].min()
         for mode, own in case.groupby("mode", sort=False):
-            allowed = case if mode == "full" else case[case["mode"].isin(["ni", mode])]
-            best = allowed.loc[allowed.td.idxmin(), ["td", "makespan"]].to_dict()
-            gain = percent_deviation(case.td[case["mode"] == "ni"].min(), best["td"])
-            agree = np.isclose(own.td, best["td"], rtol=1e-9, atol=0).mean()
-            rows.append(own.loc[own.td.idxmin()].to_dict() | best | {"gain": gain, "agree": agree})
-    return pd.DataFrame(rows).assign(proven=lambda table: table.status == "optimal")
+            allowed = case
+            if mode != "full":
+                allowed = case[case["mode"].isin(["ni", mode])]
+            best = allowed.loc[allowed.td.idxmin()]
+            row = own.loc[own.td.idxmin()].to_dict()
+            row["td"] = best.td
+            row["makespan"] = best.makespan
+            row["gain"] = percent_deviation(least_in_ni, best.td)
+            row["agree"] = np.isclose(own.td, best.td, rtol=1e-9, atol=0).mean()
+            rows.append(row)
+    table = pd.DataFrame(rows)
+    return table.assign(proven=table.status == "optimal")
 
 
 def carry_down(runs: pd.DataFrame) -> pd.DataFrame:
     """Give each run the best schedule found at any multiple of its batch size, since that is valid for it too."""
-    best = [
-        runs.td[(runs.instance == run.instance) & (runs["mode"] == run.mode) & (runs.U % run.U == 0)].idxmin()
-        for run in runs.itertuples()
-    ]
+    best = []
+    for run in runs.itertuples():
+        same_case = (runs.instance == run.instance) & (runs["mode"] == run.mode)
+        multiple = runs.U % run.U == 0
+        best.append(runs.td[same_case & multiple].idxmin())
     return runs.assign(td=runs.td[best].to_numpy(), makespan=runs.makespan[best].to_numpy())
 
 
@@ -89,73 +108,149 @@ def proven(pairs: pd.DataFrame) -> str:
 
 def ties(pairs: pd.DataFrame) -> str:
     """A sentence on how often ITI's optimum beats NI's, among the proven `gains`."""
+    if changes.td_is_arbitrary(pairs):
+        return ""
     gain = pairs.td_pd[pairs.proven].round(7)
     return f"Among the {len(gain)} proven pairs, ITI loses less in {(gain > 0).sum()}, and more in {(gain < 0).sum()}."
 
 
 def paper_table(pairs: pd.DataFrame, paper: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> pd.DataFrame:
-    """A table in the paper's layout, from the `gains` of solvers named "ga" and "exact".
+    """A table in the paper's layout, from the `gains` of the study's algorithm and of the exact solver.
 
     `columns` maps each of the paper's columns to a query that picks its runs, and the quantity to show.
     Each becomes X (mean over seeds), X_sd, X_exact, X_paper and, for PD in TD, the bounds X_low and X_high.
-    X_paper is filled only where those runs are the paper's case. Each changed setting gets a column too.
+    X_paper is filled only where those runs are the paper's case. Each changed setting gets a column too, and so does
+    the `solver` if it is not the genetic algorithm.
     """
+    return _in_papers_layout(roles.algorithm(pairs), roles.best(pairs), paper, columns)
+
+
+def extra_tables(
+    pairs: pd.DataFrame, paper: pd.DataFrame, columns: Mapping[str, tuple[str, str]]
+) -> list[pd.DataFrame]:
+    """The same as `paper_table` for each further solver among the `gains`."""
+    best = roles.best(pairs)
+    return [_in_papers_layout(seeded, best, paper, columns) for seeded in roles.extras(pairs).values()]
+
+
+def _in_papers_layout(
+    seeded: pd.DataFrame, best: pd.DataFrame, paper: pd.DataFrame, columns: Mapping[str, tuple[str, str]]
+) -> pd.DataFrame:
+    pairs = pd.concat([seeded, best]).sort_index(kind="stable")
     table = pairs[["instance", "stand_in"]].drop_duplicates().set_index("instance")
     table.loc["average"] = table.stand_in.any()
-    made = {"stand_in": table.stand_in, "seeds": pairs[pairs.solver == "ga"].seed.nunique()}
+    made = {"stand_in": table.stand_in, "seeds": seeded.seed.nunique()}
+    if not roles.is_genetic(seeded):
+        made["solver"] = seeded.solver.iloc[0]
+
     for name, (query, quantity) in columns.items():
-        ga, exact = (pairs.query(f"solver == '{solver}' and {query}") for solver in ("ga", "exact"))
-        by_seed = ga.pivot(index="instance", columns="seed", values=quantity)
-        best = exact.set_index("instance")[[quantity, "td_pd_low", "td_pd_high", "proven"]].astype(float)
-        if quantity.endswith("pd"):
-            by_seed.loc["average"], best.loc["average"] = by_seed.mean(), best.mean()
-        made |= {name: by_seed.mean(axis=1), f"{name}_sd": by_seed.std(axis=1).round(9)}
-        theirs = paper.get(name, pd.Series(dtype=float)).reindex(comparable_rows(pd.concat([ga, exact]), name))
-        made |= {f"{name}_exact": best.iloc[:, 0], f"{name}_paper": theirs}
+        _require_one_case(seeded.query(query))
+        by_seed = seeded.query(query).pivot(index="instance", columns="seed", values=quantity)
+        exact = best.query(query).set_index("instance")[[quantity, "td_pd_low", "td_pd_high"]].astype(float)
+        if quantity.endswith("pd"):  # the paper averages only its gains
+            by_seed.loc["average"] = by_seed.mean()
+            exact.loc["average"] = exact.mean()
+        printed = paper.get(name, pd.Series(dtype=float))
+        made[name] = by_seed.mean(axis=1)
+        made[f"{name}_sd"] = by_seed.std(axis=1).round(9)
+        made[f"{name}_exact"] = exact.iloc[:, 0]
+        made[f"{name}_paper"] = printed.reindex(comparable_rows(pairs.query(query), name))
         if quantity == "td_pd":
-            made |= {f"{name}_low": best.td_pd_low, f"{name}_high": best.td_pd_high}
-    picked_by = re.findall(r"\w+", " ".join(query for query, _ in columns.values()))
+            made[f"{name}_low"] = exact.td_pd_low
+            made[f"{name}_high"] = exact.td_pd_high
+
+    queries = " ".join(query for query, _ in columns.values())
+    picked_by = re.findall(r"\w+", queries)
     changed = [column for column in changes.unusual(pairs) if column not in picked_by]
-    return pd.DataFrame(made, index=table.index).join(pairs.groupby("instance")[changed].first()).reset_index()
+    settings = pairs.groupby("instance")[changed].first()
+    return pd.DataFrame(made, index=table.index).join(settings).reset_index()
 
 
-def publish(name: str, table: pd.DataFrame, caption: str) -> None:
-    """Show a `paper_table` as the paper prints it and then `side_by_side`, and save it as CSV and as LaTeX."""
-    columns = _quantities(table)
-    widths = {column: 3 * table[f"{column}_sd"].fillna(0) for column in columns}
-    spread = {c + end: width.clip(lower=width.mean()) for c, width in widths.items() for end in ("", "_sd")}
+def _require_one_case(cell: pd.DataFrame) -> None:
+    """A cell of the paper's tables has one run of each seed."""
+    if not cell.duplicated(["instance", "seed"]).any():
+        return
+    by_instance = cell.groupby("instance")
+    for setting, column in changes.COLUMN.items():
+        if column in cell and by_instance[column].nunique(dropna=False).max() > 1:
+            values = listed(map(changes.written, cell[column].unique()))
+            raise InputError(f"these tables take one value of {setting}, but the design has {values}")
+    raise InputError("these tables take one value of each setting, but the design has several")
+
+
+def publish(name: str, table: pd.DataFrame, caption: str, extras: Sequence[pd.DataFrame] = ()) -> None:
+    """Show a `paper_table` as the paper prints it and then `side_by_side`, and save it as CSV and as LaTeX.
+
+    Each of the `extra_tables` is shown and saved too, as NAME_SOLVER.
+    """
+    _publish_one(name, table, caption)
+    for extra in extras:
+        _publish_one(f"{name}_{file_name(extra.solver.iloc[0])}", extra, caption)
+    compared = side_by_side(table, extras)
+    if len(compared):
+        say("The same with the standard deviation over the runs, and beside the other sources:")
+        show(compared)
+
+
+def _publish_one(name: str, table: pd.DataFrame, caption: str) -> None:
+    spread = {}
+    means = {}
+    for column in _quantities(table):
+        width = 3 * table[f"{column}_sd"].fillna(0)
+        spread[column] = spread[f"{column}_sd"] = width.clip(lower=width.mean())
+        means[_title(column)] = table[column].map(partial(_number, column))
     save_table(name, table, spread)
 
-    means = pd.DataFrame({_title(column): table[column].map(partial(_number, column)) for column in columns})
-    view = means.set_axis(_instance_names(table)).rename_axis("Instance")
-    caption += f" Each cell is the mean of {counted(table.seeds.iloc[0], 'run')} of the genetic algorithm."
+    view = pd.DataFrame(means).set_axis(_instance_names(table)).rename_axis("Instance")
+    solver = f"the solver {table.solver.iloc[0]}" if "solver" in table else roles.GENETIC
+    caption += f" Each cell is the mean of {counted(table.seeds.iloc[0], 'run')} of {solver}."
     say(escape(caption))
     show(view.rename_axis(index=None, columns=[None, "Instance"]))
     save_text(f"{name}.tex", latex.table(view, full_caption(caption, table), f"tab:{name}"))
-    if len(compared := side_by_side(table)):
-        say("The same with the standard deviation over the runs, and beside the other sources:")
-        show(compared)
+
+
+def saved_extras(name: str, runs: str) -> list[pd.DataFrame]:
+    """The `extra_tables` that were published under this name, for the further solvers in a saved table of runs."""
+    names = [f"{name}_{file_name(solver)}" for solver in roles.extras(load_table(runs))]
+    return [load_table(one) for one in names if has_table(one)]
 
 
 def full_caption(caption: str, rows: pd.DataFrame, name: str = "") -> str:
     """A caption with what a reader who sees nothing else must know of these rows: any stand-ins, and any changes."""
     if rows.stand_in.any():
         caption += " A stand-in is generated with the sizes of the paper's instance, and has other quantities."
-    found = [change.text for change in changes.differences(changes.settings_in(rows, name))]
-    return f"{caption} This is a changed study: {listed(found)}." if found else caption
+    found = changes.differences(changes.settings_in(rows, name))
+    if found:
+        caption += f" This is a changed study: {listed(change.text for change in found)}."
+    if changes.td_is_arbitrary(rows):
+        caption += f" {changes.ARBITRARY_TD}"
+    return caption
 
 
-def side_by_side(table: pd.DataFrame) -> pd.DataFrame:
-    """The paper, our algorithm and our best from a `paper_table`, for its average and all that is no stand-in."""
-    rows, shown = {}, table[~table.stand_in | (table.instance == "average")]
-    for instance, (_, row) in zip(_instance_names(shown), shown.iterrows(), strict=True):
-        name = instance if row["instance"] == "average" else f"Instance {instance}"
-        for source, ending in SOURCES.items():
+def side_by_side(table: pd.DataFrame, extras: Sequence[pd.DataFrame] = ()) -> pd.DataFrame:
+    """The paper, each algorithm and our best from a `paper_table`, for its average and all that is no stand-in."""
+    rows = {}
+    shown = table[~table.stand_in | (table.instance == "average")]
+    for instance, label in zip(shown.instance, _instance_names(shown), strict=True):
+        if instance != "average":
+            label = f"Instance {label}"
+        for source, row, ending in _sources_of(instance, table, extras):
             cells = {_title(column): _cell(row, column, ending) for column in _quantities(table)}
             if any(cells.values()):
-                other_data = ending == "_paper" and row["stand_in"]
-                rows[name, f"{source} (other data)" if other_data else source] = cells
+                rows[label, source] = cells
     return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def _sources_of(instance: str, table: pd.DataFrame, extras: Sequence[pd.DataFrame]) -> list[tuple[str, pd.Series, str]]:
+    """For each source of an instance's figures: its name, the row that holds them, and how their columns' names end."""
+    paper, algorithm, best = SOURCES
+    row = table[table.instance == instance].iloc[0]
+    found = [(f"{paper} (other data)" if row["stand_in"] else paper, row, "_paper")]
+    for seeded in (table, *extras):
+        for _, own in seeded[seeded.instance == instance].iterrows():
+            found.append((f"The solver {own['solver']}" if "solver" in own else algorithm, own, ""))
+    found.append((best, row, "_exact"))
+    return found
 
 
 def _quantities(table: pd.DataFrame) -> list[str]:
@@ -163,33 +258,43 @@ def _quantities(table: pd.DataFrame) -> list[str]:
 
 
 def _instance_names(table: pd.DataFrame) -> pd.Series:
-    averages = {"average": "Average", "average (stand-in)": "Average (with stand-ins)"}
-    return marked(table).replace(averages)
+    """The names of the rows. A file with the number of one of the paper's instances but other sizes is marked."""
+    names = {"average": "Average", "average (stand-in)": "Average (with stand-ins)"}
+    numbered = set(table.instance) & set(published(2).index)
+    for number in numbered - set(of_the_paper(numbered)):
+        names[number] = f"{number} (not the paper's)"
+    return marked(table).replace(names)
 
 
 def _title(column: str) -> tuple[str, str]:
     """The two lines of the heading for a name such as s2_td_ni, makespan_pd or pd_D25."""
     if varied := re.fullmatch(r"pd_([DV])(.+)", column):
         return f"Gain in TD (%) at {varied[1]} =", varied[2]
-    scenario = re.match(r"s(\d)_", column)
-    own = column[scenario.end() :] if scenario else column
-    group, title = TITLES.get(own, ("", own.replace("_", " ")))
-    return f"{group} in scenario {scenario[1]}".strip() if scenario else group, title
+    if scenario := re.fullmatch(r"s(\d)_(.*)", column):
+        group, title = _title(scenario[2])
+        return f"{group} in scenario {scenario[1]}".strip(), title
+    return TITLES.get(column, ("", column.replace("_", " ")))
 
 
 def _number(column: str, value: float) -> str:
+    if pd.isna(value):
+        return ""
     digits = 0 if column.endswith(("makespan_ni", "makespan_iti")) else 2
-    return "" if pd.isna(value) else f"{value:.{digits}f}"
+    return f"{value:z.{digits}f}"
 
 
 def _cell(row: pd.Series, column: str, ending: str) -> str:
     """A value with its spread over seeds if it has one, or with its bounds if it is not proven."""
-    text, spread = _number(column, row[column + ending]), _number(column, row[f"{column}_sd"])
-    low, high = row.get(f"{column}_low", 0), row.get(f"{column}_high", 0)
-    if ending == "" and spread and float(spread) > 0:
-        return f"{text} ± {spread}"
-    if ending == "_exact" and text and low < high:
-        return f"{text} ({low:.2f} to {high:.2f})"
-    if ending == "_exact" and text and pd.isna(high):
-        return f"{text} (not proven)"
+    text = _number(column, row[column + ending])
+    if ending == "":
+        spread = _number(column, row[f"{column}_sd"])
+        if spread and float(spread) > 0:
+            return f"{text} ± {spread}"
+    if ending == "_exact" and text:
+        low = row.get(f"{column}_low", 0)
+        high = row.get(f"{column}_high", 0)
+        if low < high:
+            return f"{text} ({low:z.2f} to {high:z.2f})"
+        if pd.isna(high):
+            return f"{text} (not proven)"
     return text

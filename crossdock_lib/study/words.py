@@ -6,6 +6,16 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+_NO_VALUE = re.compile(r"(?<![Ii]nstance )(?<!product )\bnan\b|\b0 runs\b")
+_BETWEEN_SENTENCES = re.compile(r"((?<=\.)\s+(?:- )?|\n\n|\n *- |\s*\|\s*)")
+_LEFT_OUT = "(These runs give no figure here.)"
+
+
+def without_gaps(text: str) -> str:
+    """The text, with a short note in place of each sentence or cell that holds "nan" or speaks of 0 runs."""
+    parts = _BETWEEN_SENTENCES.split(text)
+    return "".join(_LEFT_OUT if _NO_VALUE.search(part) else part for part in parts)
+
 
 def escape(text: object) -> str:
     """A user's label, safe inside Markdown. What cannot start any markup is left as it is."""
@@ -54,13 +64,19 @@ def in_scenario(table: pd.DataFrame) -> str:
 
 def percents(values: Iterable[float], digits: int = 1) -> str:
     """Several percentages: "15.8% and 15.4%"."""
-    return listed(f"{value:.{digits}f}%" for value in values)
+    return listed(f"{value:z.{digits}f}%" for value in values)
+
+
+def share(value: float) -> str:
+    """A share of a whole: "a quarter", "half" or "5%"."""
+    return {0.25: "a quarter", 0.5: "half"}.get(value, f"{100 * value:g}%")
 
 
 def span(values: Iterable[float], digits: int = 0) -> str:
     """The range of some percentages: "8% to 30%"."""
     ordered = sorted(values)
-    low, high = f"{ordered[0]:.{digits}f}%", f"{ordered[-1]:.{digits}f}%"
+    low = percents(ordered[:1], digits)
+    high = percents(ordered[-1:], digits)
     return low if low == high else f"{low} to {high}"
 
 

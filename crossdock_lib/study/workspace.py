@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from ..model.instance import Instance, loose_key
 ENDINGS = (".csv", ".xlsx", ".txt", ".ods", ".xls")
 RESULTS = Path("data", "results")
 OWN_ORIGIN = "supplied by the user"
+DENSITIES: WeakKeyDictionary[Instance, float] = WeakKeyDictionary()  # with which `statistics.sample` drew each instance
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,7 @@ def _lower_anchors(app: Any, name: str, source: list[str]) -> None:
         anchor = re.sub(r"[^\w-]", "", link[2].lower())
         return f"{link[1]}#{anchor})"
 
-    source[0] = re.sub(r"(\]\([\w./-]*)#([\w.,:?'-]+)\)", as_in_myst, source[0])
+    source[0] = re.sub(r"(\]\([\w./-]*)#([\w.,:?'%=-]+)\)", as_in_myst, source[0])
 
 
 def _skip_bare_fields(app: Any, what: str, name: str, member: Any, skip: bool, options: Any) -> bool | None:

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from ... import roles
 from ...model.instance import split_stand_ins
 from ..changes import STATED
 from ..matching import papers_cases
 from ..outputs import has_table, load_table
+from ..saved import is_ours
 from ..statistics import Interval, mean_interval
 from ..tables import gains
 from ..tables import sources as sources
@@ -17,13 +19,16 @@ from ..words import pooled_name as pooled_name
 from ..workspace import of_the_paper
 from .verdicts import Test, verdict_of
 
-RANDOM, PAPER = "random stand-ins", "our check"
+RANDOM = "random stand-ins"
+PAPER = "our check"
 _VARIED = ("scenario", "scenario", "D", "V")  # in the four tables of an `Evidence`
+_MAIN_TABLES = ("runs_scenarios", "runs_random", "runs_random_ga", "runs_changeover", "runs_transfer")
+_READINGS_TABLES = ("runs_readings", "runs_readings_random", "runs_readings_changeover", "runs_readings_transfer")
 _paired: dict[tuple[object, ...], pd.DataFrame] = {}
 
 
 class Evidence(NamedTuple):
-    """Pairs of an NI and an ITI run, as `gains` makes them, by the exact solver and by the genetic algorithm."""
+    """Pairs of an NI and an ITI run, as `gains` makes them, by the exact solver and by the study's algorithm."""
 
     study: pd.DataFrame  # the study's instances in three scenarios
     random: pd.DataFrame
@@ -45,13 +50,22 @@ def _gains(runs: pd.DataFrame, *extra: str) -> pd.DataFrame:
 
 def exact_gains(name: str) -> pd.DataFrame:
     """The NI-ITI pairs of the exact solver in a table of runs."""
-    return _gains(load_table(name).query("solver == 'exact'"))
+    return _gains(roles.best(load_table(name)))
+
+
+def _played_by(rows: pd.DataFrame, solver: str) -> pd.DataFrame:
+    """The rows of the solver that has this role. Earlier releases pass "ga" or "exact" for it."""
+    return rows[roles.of(rows) == roles.USUAL.get(solver, solver)]
+
+
+def _random_runs() -> pd.DataFrame:
+    tables = [load_table(name) for name in ("runs_random", "runs_random_ga") if has_table(name)]
+    return roles.without_extras(pd.concat(tables))
 
 
 def random_gains(solver: str = "exact") -> pd.DataFrame:
     """The NI-ITI pairs of the exact solver, or of "ga", on the random instances. It stays for earlier releases."""
-    runs = pd.concat([load_table(name) for name in ("runs_random", "runs_random_ga") if has_table(name)])
-    return _gains(runs[runs.solver == solver], "shape", "match")
+    return _gains(_played_by(_random_runs(), solver), "shape", "match")
 
 
 def papers_only(table: pd.DataFrame) -> pd.DataFrame:
@@ -61,9 +75,11 @@ def papers_only(table: pd.DataFrame) -> pd.DataFrame:
 
 def of_tables_5_to_8(table: pd.DataFrame) -> pd.DataFrame:
     """The rows that have the settings of some cell of the paper's Tables 5 to 8."""
-    by_d, by_v = papers_cases(table, ["D"]), papers_cases(table, ["V"])
-    cells = [by_d[by_d.D.isin(STATED["changeovers"])], by_v[by_v.V.isin(STATED["transfers"])]]
-    return table[table.index.isin(pd.concat([papers_cases(table, ["scenario"]), *cells]).index)]
+    by_scenario = papers_cases(table, ["scenario"])
+    by_d = papers_cases(table[table.D.isin(STATED["changeovers"])], ["D"])
+    by_v = papers_cases(table[table.V.isin(STATED["transfers"])], ["V"])
+    cells = pd.concat([by_scenario, by_d, by_v])
+    return table[table.index.isin(cells.index)]
 
 
 def known(table: pd.DataFrame) -> pd.DataFrame:
@@ -73,9 +89,12 @@ def known(table: pd.DataFrame) -> pd.DataFrame:
 
 def saved_evidence() -> Evidence:
     """The evidence of notebooks 05, 06 and 08."""
-    random = pd.concat([load_table(name) for name in ("runs_random", "runs_random_ga") if has_table(name)])
-    study = _gains(load_table("runs_scenarios"))
-    return Evidence(study, _gains(random, "shape", "match"), *map(exact_gains, ("runs_changeover", "runs_transfer")))
+    return Evidence(
+        study=_gains(roles.without_extras(load_table("runs_scenarios"))),
+        random=_gains(_random_runs(), "shape", "match"),
+        by_d=exact_gains("runs_changeover"),
+        by_v=exact_gains("runs_transfer"),
+    )
 
 
 def papers_evidence() -> Evidence:
@@ -84,20 +103,21 @@ def papers_evidence() -> Evidence:
 
 
 def by_reading() -> dict[str, Evidence]:
-    """The evidence of notebook 11, if it has run. The study's own timing keeps its fuller evidence."""
-    if not has_table("runs_readings"):
+    """The evidence of notebook 11, if all of the study is ours. The standard timing keeps its fuller evidence."""
+    if not is_ours(*_READINGS_TABLES, *_MAIN_TABLES):
         return {}
-    tables = [
-        _gains(load_table("runs_readings")),
-        _gains(load_table("runs_readings_random"), "shape", "match"),
-        *map(exact_gains, ("runs_readings_changeover", "runs_readings_transfer")),
-    ]
-    own = saved_evidence()
-    timing = own.study.timing.iloc[0] if "timing" in own.study else "standard"
-    return {
-        name: own if name == timing else Evidence(*(table[table.timing == name] for table in tables))
-        for name in tables[0].timing.unique()
-    }
+    all_readings = Evidence(
+        study=_gains(load_table("runs_readings")),
+        random=_gains(load_table("runs_readings_random"), "shape", "match"),
+        by_d=exact_gains("runs_readings_changeover"),
+        by_v=exact_gains("runs_readings_transfer"),
+    )
+    found = {}
+    for name in all_readings.study.timing.unique():
+        found[name] = Evidence(*(pairs[pairs.timing == name] for pairs in all_readings))
+    if "standard" in found:
+        found["standard"] = saved_evidence()
+    return found
 
 
 def under_readings(test: Callable[[Evidence], list[Test]]) -> dict[str, str]:
@@ -120,7 +140,9 @@ def known_and_all(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Of the paper's instances: the rows of the known ones and, if there are stand-ins, of all, under their names."""
     table = papers_only(table)
     own, stand_ins = split_stand_ins(table)
-    groups = {named(own.instance): own} if len(own) else {}
+    groups = {}
+    if len(own):
+        groups[named(own.instance)] = own
     if len(stand_ins):
         groups[pooled_name(table)] = table
     return groups
@@ -132,16 +154,19 @@ def random_name(pairs: pd.DataFrame) -> str:
 
 
 def random_means(evidence: Evidence, solver: str, column: str) -> dict[str, Interval]:
-    """The mean gain on the random sample in scenario 1, under its name; nothing if that solver did not run there."""
-    pairs = evidence.random.query(f"scenario == 1 and solver == '{solver}'")
-    return {random_name(pairs): mean_interval(pairs[column])} if len(pairs) else {}
+    """The mean gain on the random sample in scenario 1, under its name; nothing if no `solver` of that role ran."""
+    pairs = _played_by(evidence.random, solver).query("scenario == 1")
+    if pairs.empty:
+        return {}
+    return {random_name(pairs): mean_interval(pairs[column])}
 
 
 def mean_gains(evidence: Evidence, solver: str, column: str) -> dict[str, Interval]:
-    """The mean gain in scenario 1. Its interval is over seeds on the known instances, and over the random ones."""
-    own, _ = split_stand_ins(evidence.study.query(f"scenario == 1 and solver == '{solver}'"))
+    """The mean gain in scenario 1, on the known instances and on the random ones. It stays for earlier releases."""
+    own, _ = split_stand_ins(_played_by(evidence.study, solver).query("scenario == 1"))
     means = {}
     if len(own):
         by_seed = own.groupby("seed")[column].mean()
-        means[named(own.instance)] = mean_interval(by_seed) if solver == "ga" else Interval(*[by_seed.mean()] * 3)
+        seeded = len(roles.algorithm(own))
+        means[named(own.instance)] = mean_interval(by_seed) if seeded else Interval(*[by_seed.mean()] * 3)
     return means | random_means(evidence, solver, column)

@@ -4,13 +4,15 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from ... import roles
 from ...model.result import percent_deviation
 from .. import audit, makespan
-from ..changes import LEFT_OPEN
+from ..changes import LEFT_OPEN, td_is_arbitrary
 from ..matching import beside, papers_cases
 from ..outputs import CELL, has_table, load_table
-from ..statistics import mean_interval
-from ..tables import gains, three_ways
+from ..saved import is_ours
+from ..statistics import Interval, mean_interval
+from ..tables import gains, mean_and_best, three_ways
 from ..words import less, listed, named, shorter, span
 from ..workspace import published
 from .evidence import (
@@ -37,47 +39,87 @@ _OF_OPTIMA = "01#Is-ITI-always-better? 07#How-an-optimum-is-proven 08#The-mean-g
 
 def _of_table_5() -> pd.DataFrame:
     """The gains on those known instances whose row of Table 5 is the paper's case."""
-    pairs = gains(load_table("runs_scenarios"))
-    return papers_cases(known(pairs[pairs.instance.isin(beside(5, pairs).index)]))
+    pairs = gains(roles.without_extras(load_table("runs_scenarios")))
+    comparable = beside(5, pairs).index
+    return papers_cases(known(pairs[pairs.instance.isin(comparable)]))
+
+
+def _means(ways: dict[str, pd.DataFrame], column: str) -> pd.Series:
+    return pd.Series({way: rows[column].mean() for way, rows in ways.items() if len(rows)}, dtype=float)
+
+
+def _papers_mean(pairs: pd.DataFrame, column: str) -> float:
+    return published(5)[column][pairs.instance.unique()].mean()
 
 
 def on_known_instances(column: str) -> tuple[pd.Series, float, str]:
     """Our mean gain in scenario 1 in `three_ways`, the paper's on the same instances, and the name of those."""
     pairs = _of_table_5()
-    ours = pd.Series({way: rows[column].mean() for way, rows in three_ways(pairs).items() if len(rows)}, dtype=float)
-    return ours, published(5)[column][pairs.instance.unique()].mean(), named(pairs.instance)
+    return _means(three_ways(pairs), column), _papers_mean(pairs, column), named(pairs.instance)
 
 
-def _rows(evidence: Evidence, column: str) -> list[Row]:
-    """The paper's gain and ours: on its own instances, and on average."""
-    (ours, theirs, where), words = on_known_instances(column), WORDS[column]
-    rows = [Row(f"{where}, {way}", words(gain), words(theirs)) for way, gain in ours.items()]
-    for solver, way in (("ga", "one run each"), ("exact", "best schedules")):
-        for source, mean in random_means(evidence, solver, column).items():
-            interval = f"{words(mean.mean)} (95% interval {mean.low:.1f} to {mean.high:.1f})"
-            rows.append(Row(f"{source}, {way}", interval, words(published(5)[column].average)))
-    return rows
+def _known_rows(ours: pd.Series, theirs: float, where: str, column: str) -> list[Row]:
+    """The paper's gain and ours on its own instances, with a row for each way in which we take ours."""
+    words = WORDS[column]
+    return [Row(f"{where}, {way}", words(gain), words(theirs)) for way, gain in ours.items()]
 
 
-def _direction(column: str, solver: str, remark: str) -> Finding:
+def _random_rows(evidence: Evidence, role: str, column: str) -> list[Row]:
+    """The paper's average gain, and that of one of our solvers on the random sample."""
+    way = {roles.ALGORITHM: "one run each", roles.BEST: "best schedules"}[role]
+    theirs = WORDS[column](published(5)[column].average)
+    means = random_means(evidence, role, column)
+    return [Row(f"{source}, {way}", _with_interval(mean, column), theirs) for source, mean in means.items()]
+
+
+def _with_interval(mean: Interval, column: str) -> str:
+    """A mean gain in words. A loss is worded as "more" or "longer", and its interval runs in that sense too."""
+    low, high = mean.low, mean.high
+    if mean.mean < 0:
+        low, high = -high, -low
+    return f"{WORDS[column](mean.mean)} (95% interval {low:z.1f} to {high:z.1f})"
+
+
+def _direction(column: str, role: str, remark: str) -> Finding:
+    """Whether there is a gain at all, by the solver that has this role."""
+
     def test(evidence: Evidence) -> list[Test]:
-        return [above(mean) for mean in random_means(evidence, solver, column).values()]
+        return [above(mean) for mean in random_means(evidence, role, column).values()]
 
-    evidence, (ours, _, _) = papers_evidence(), on_known_instances(column)
-    own_tests = [ours.max() > TINY] if len(ours) else []
-    return Finding(_rows(evidence, column), test(evidence), own_tests, remark, under_readings(test))
+    evidence = papers_evidence()
+    ours, theirs, where = on_known_instances(column)
+    rows = [
+        *_known_rows(ours, theirs, where, column),
+        *_random_rows(evidence, roles.ALGORITHM, column),
+        *_random_rows(evidence, roles.BEST, column),
+    ]
+    own_tests = []
+    if len(ours):
+        own_tests.append(ours.max() > TINY)
+    return Finding(rows, test(evidence), own_tests, remark, under_readings(test))
 
 
 def _size(column: str) -> Finding:
-    def test(evidence: Evidence) -> list[Test]:
-        low, high = (published(5)[column].average * (1 + margin) for margin in (-MARGIN, MARGIN))
-        return [within(mean, low, high) for mean in random_means(evidence, "ga", column).values()]
+    """Whether the algorithm's gain is about as large as the paper's."""
+    average = published(5)[column].average
+    low = average * (1 - MARGIN)
+    high = average * (1 + MARGIN)
 
-    evidence, (ours, theirs, _) = papers_evidence(), on_known_instances(column)
-    runs = ours.drop("best schedules", errors="ignore")
-    own_tests = [any(near([gain], [theirs]) for gain in runs)] if len(runs) else []
-    rows = [row for row in _rows(evidence, column) if not row.source.endswith("best schedules")]
-    return Finding(rows, test(evidence), own_tests, readings=under_readings(test))
+    def test(evidence: Evidence) -> list[Test]:
+        return [within(mean, low, high) for mean in random_means(evidence, roles.ALGORITHM, column).values()]
+
+    pairs = roles.algorithm(_of_table_5())
+    ours = _means(mean_and_best(pairs), column)
+    theirs = _papers_mean(pairs, column)
+    own_tests = []
+    if len(ours):
+        own_tests.append(any(near([gain], [theirs]) for gain in ours))
+
+    evidence = papers_evidence()
+    on_sample = _random_rows(evidence, roles.ALGORITHM, column)
+    rows = _known_rows(ours, theirs, named(pairs.instance), column) + on_sample
+    quoted = on_sample[0].source if on_sample else ""
+    return Finding(rows, test(evidence), own_tests, readings=under_readings(test), quoted=quoted)
 
 
 @claim("The paper finds a gain on each of its ten instances.", _OF_THE_ALGORITHM)
@@ -88,7 +130,7 @@ def td_gain() -> Finding:
     On its instances, we must find a gain too.
     """
     remark = "The best ITI schedule cannot be worse than the best NI one, but the algorithm's can. So we test on that."
-    return _direction("td_pd", "ga", remark)
+    return _direction("td_pd", roles.ALGORITHM, remark)
 
 
 def density_means() -> pd.Series:
@@ -99,46 +141,47 @@ def density_means() -> pd.Series:
 def other_densities() -> str:
     """A sentence on the mean gain in TD at the generator's densities, if several were tried."""
     means = density_means()
-    if len(means) < 2:
+    if len(means) < 2 or td_is_arbitrary(load_table("runs_density")):
         return ""
-    usual = load_table("runs_random").get("density", [LEFT_OPEN["density"]])[0]
-    largest = ", and our own choice gives the largest" if means.idxmax() == usual else ""
-    return (
-        f"On smaller samples with {len(means)} choices of how many products a truck carries, the gain is "
-        f"{span(means)}{largest}."
+    text = (
+        f"On smaller samples with {len(means)} choices of how many products a truck carries, the gain is {span(means)}"
     )
+    if is_ours("runs_random", "runs_density") and means.idxmax() == LEFT_OPEN["density"]:
+        text += ", and our own choice gives the largest"
+    return f"{text}."
 
 
 @claim("That is the average of the paper's Table 5, by its genetic algorithm.", _OF_THE_ALGORITHM)
 def td_size() -> Finding:
     """The gain in freshness is about 13.9% on average.
 
-    In general, the whole interval of the algorithm's mean on the random sample must be within a quarter of 13.9%.
-    On its instances, our mean run or our best run must be within a quarter of the paper's figure.
+    In general, the whole interval of the algorithm's mean on the random sample must be within {MARGIN:share} of
+    13.9%. On its instances, our mean run or our best run must be within {MARGIN:share} of the paper's figure.
     """
-    found, pairs = _size("td_pd"), _of_table_5().query("solver == 'ga'")
     remark = "We chose the default timing with the paper's values for instances 1 and 5 in view."
-    for best in random_means(papers_evidence(), "exact", "td_pd").values():
+    for best in random_means(papers_evidence(), roles.BEST, "td_pd").values():
         remark += (
             f" The random sample depends on our generator. The mean gain of its best schedules is {best.mean:.1f}%."
         )
         remark += f" {other_densities()}".rstrip()
+    pairs = roles.algorithm(_of_table_5())
     if len(pairs):
         mean = mean_interval(pairs.groupby("seed").td_pd.mean())
         remark += (
             f" On {named(pairs.instance)}, the 95% interval of our mean run is {mean.low:.1f} to {mean.high:.1f}. "
             "It covers only the seeds, and says nothing of other instances."
         )
-    return found._replace(remark=remark)
+    return _size("td_pd")._replace(remark=remark)
 
 
 def _proven_cases() -> dict[str, pd.DataFrame]:
     """All pairs of proven optima, by source."""
     evidence = papers_evidence()
     tables = of_tables_5_to_8(pd.concat([evidence.study, evidence.by_d, evidence.by_v], ignore_index=True))
-    tables = tables.query("solver == 'exact'").drop_duplicates(CELL[:-1])
-    random, tie = evidence.random.query("solver == 'exact'"), papers_cases(exact_gains("runs_tie"))
-    groups = known_and_all(tables) | {random_name(random): random, "one inbound truck": tie}
+    groups = known_and_all(roles.best(tables).drop_duplicates(CELL[:-1]))
+    random = roles.best(evidence.random)
+    groups[random_name(random)] = random
+    groups["one inbound truck"] = papers_cases(exact_gains("runs_tie"))
     return {source: pairs.query("proven") for source, pairs in groups.items() if pairs.proven.any()}
 
 
@@ -152,10 +195,18 @@ def always_better() -> Finding:
 
     In general, no proven case may have a gain below zero. On its instances, none of Tables 5 and 6 may.
     """
-    cases, own = _proven_cases(), known(papers_evidence().study.query("solver == 'exact'"))
-    rows = [Row(source, f"worse in {(p.td_pd < -TINY).sum()} of {len(p)} proven cases") for source, p in cases.items()]
-    tests: list[Test] = [pairs.td_pd.min() > -TINY for pairs in cases.values()]
-    return Finding(rows, tests, [own.td_pd.min() > -TINY] if len(own) else [])
+    rows = []
+    tests = []
+    for source, pairs in _proven_cases().items():
+        worse = (pairs.td_pd < -TINY).sum()
+        rows.append(Row(source, f"worse in {worse} of {len(pairs)} proven cases"))
+        tests.append(worse == 0)
+
+    own = known(roles.best(papers_evidence().study))
+    own_tests = []
+    if len(own):
+        own_tests.append(own.td_pd.min() > -TINY)
+    return Finding(rows, tests, own_tests)
 
 
 @claim("The paper's wording could be read in this way, but its argument does not show it.", _OF_OPTIMA, stated=False)
@@ -164,9 +215,12 @@ def strictly_better() -> Finding:
 
     No proven case may be a tie.
     """
-    cases = _proven_cases()
-    rows = [Row(source, f"better in {(p.td_pd > TINY).sum()} of {len(p)} proven cases") for source, p in cases.items()]
-    tests: list[Test] = [pairs.td_pd.min() > TINY for pairs in cases.values()]
+    rows = []
+    tests = []
+    for source, pairs in _proven_cases().items():
+        better = (pairs.td_pd > TINY).sum()
+        rows.append(Row(source, f"better in {better} of {len(pairs)} proven cases"))
+        tests.append(better == len(pairs))
     return Finding(rows, tests, remark="With one inbound truck there is nothing to interrupt.")
 
 
@@ -177,15 +231,21 @@ def makespan_gain() -> Finding:
     In general, the mean gain in makespan of the best schedules on the random sample must be above zero, with 95%
     confidence. On its instances, we must find a shorter day in one of our three ways.
     """
-    random, sentences = papers_evidence().random.query("scenario == 1 and solver == 'exact'").makespan_pd, []
+    sentences = []
+    random = roles.best(papers_evidence().random).query("scenario == 1")
     if len(random):
-        wins, losses = (random > 0).sum(), (random < 0).sum()
+        wins = (random.makespan_pd > 0).sum()
+        losses = (random.makespan_pd < 0).sum()
         sentences.append(f"The best ITI schedule is shorter on {wins} random stand-ins, and longer on {losses}.")
-    by_density = papers_cases(gains(load_table("runs_density"), "density")).groupby("density").makespan_pd
-    intervals = {density: mean_interval(values) for density, values in by_density}
-    if doubts := [f"{mean} at density {density:g}" for density, mean in intervals.items() if not above(mean)]:
+
+    doubts = []
+    for density, pairs in papers_cases(gains(load_table("runs_density"), "density")).groupby("density"):
+        mean = mean_interval(pairs.makespan_pd)
+        if not above(mean):
+            doubts.append(f"{mean} at density {density:g}")
+    if doubts:
         sentences.append(f"With other settings of our generator, no gain is shown: it is {listed(doubts)}.")
-    return _direction("makespan_pd", "exact", " ".join(sentences))
+    return _direction("makespan_pd", roles.BEST, " ".join(sentences))
 
 
 def listed_order() -> pd.DataFrame:
@@ -197,31 +257,34 @@ def listed_order() -> pd.DataFrame:
 
 @claim(
     "That is the average of the paper's Table 5, by its genetic algorithm.",
-    "05#Where-the-gain-in-makespan-may-come-from 08#Another-baseline-for-the-makespan",
+    "08#Another-baseline-for-the-makespan 05#Where-the-gain-in-makespan-may-come-from",
 )
 def makespan_size() -> Finding:
     """The gain in makespan is about 21.9% on average.
 
-    In general, the whole interval of the algorithm's mean on the random sample must be within a quarter of 21.9%.
-    On its instances, our mean run or our best run must be within a quarter of the paper's figure.
+    In general, the whole interval of the algorithm's mean on the random sample must be within {MARGIN:share} of
+    21.9%. On its instances, our mean run or our best run must be within {MARGIN:share} of the paper's figure.
     """
-    found, sentences = _size("makespan_pd"), []
+    sentences = []
     if has_table("listed_order"):
         sentences.append(makespan.conflict(load_table("listed_order")))
-    if has_table("listed_baseline") and len(baseline := papers_cases(load_table("listed_baseline"))):
-        sentences.append(makespan.explained_by_listed_order(baseline))
-    return found._replace(remark=" ".join(sentences))
+    if has_table("listed_baseline"):
+        sentences.append(makespan.explained_by_listed_order(load_table("listed_baseline")))
+    return _size("makespan_pd")._replace(remark=" ".join(sentences))
 
 
 def double_wins() -> pd.DataFrame:
     """ITI within one slack of its least makespan, against the freshest NI schedule: the slack that wins most often."""
-    runs = load_table("runs_trade_off")
-    base = runs.query("mode == 'ni' and solver == 'any'").set_index("instance")
-    iti = runs.query("mode == 'iti' and solver != 'any'").astype({"solver": float}).rename(columns={"solver": "slack"})
-    iti = iti.assign(**{f"{x}_pd": percent_deviation(iti.instance.map(base[x]), iti[x]) for x in ("td", "makespan")})
-    iti = iti.assign(wins=(iti.td_pd > TINY) & (iti.makespan_pd > -TINY))
+    runs = makespan.with_slacks(load_table("runs_trade_off"))
+    freshest_ni = runs[(runs["mode"] == "ni") & runs.slack.isna()].set_index("instance")
+    iti = runs[(runs["mode"] == "iti") & runs.slack.notna()].copy()
+    iti["td_pd"] = percent_deviation(iti.instance.map(freshest_ni.td), iti.td)
+    iti["makespan_pd"] = percent_deviation(iti.instance.map(freshest_ni.makespan), iti.makespan)
+    iti["wins"] = (iti.td_pd > TINY) & (iti.makespan_pd > -TINY)
+
     wins = iti.groupby("slack").wins.sum()
-    return iti[iti.slack == wins[wins == wins.max()].index.max()]
+    best_slacks = wins.index[wins == wins.max()]
+    return iti[iti.slack == best_slacks.max()]
 
 
 @claim(
@@ -246,4 +309,5 @@ def both_at_once() -> Finding:
         Row(source, f"{less(own.td_pd.mean())} loss, {shorter(own.makespan_pd.mean())}")
         for source, own in known_and_all(wins).items()
     ]
-    return Finding(rows, [win or None for win in wins.wins], remark=remark)  # another slack might win
+    tests = [win or None for win in wins.wins]  # a miss is undecided, since another slack might win
+    return Finding(rows, tests, remark=remark)

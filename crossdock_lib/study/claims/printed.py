@@ -5,6 +5,9 @@ from ..words import listed, named, span
 from .evidence import PAPER, exact_gains
 from .verdicts import Finding, Row, claim
 
+_PRECISION = 0.1  # of the printed variances
+_CLOSE = 5  # how near a printed TD must be to our best, in percent
+
 
 @claim("Tables 5 to 8 print them.", "05#Arithmetic", stated=False)
 def consistency() -> Finding:
@@ -12,7 +15,8 @@ def consistency() -> Finding:
 
     Each must agree with its inputs to within their rounding.
     """
-    slips, differing = audit.arithmetic_slips(), (audit.repeated_cells().nunique(axis=1) > 1).sum()
+    slips = audit.arithmetic_slips()
+    differing = (audit.repeated_cells().nunique(axis=1) > 1).sum()
     remark = (
         f"At equal settings, Table 5 prints another gain than Tables 7 and 8 for {differing} instances. Separate runs "
         "of a randomised algorithm would explain that, so it is no fault."
@@ -24,13 +28,13 @@ def consistency() -> Finding:
 def variances() -> Finding:
     """The printed variances follow from Table 5.
 
-    Each must agree to within 0.1, the precision to which it is printed.
+    Each must agree to within {_PRECISION}, the precision to which it is printed.
     """
     table = audit.variances()
     row = Row("dividing by the ten instances", listed(f"{x:.2f}" for x in table.computed), listed(table.printed))
     largest = (table.computed / table.printed - 1).abs().max()
     remark = f"The larger difference is {largest:.0%}, and no conclusion rests on either figure."
-    return Finding([row], list((table.computed - table.printed).abs() < 0.1), remark=remark)
+    return Finding([row], list((table.computed - table.printed).abs() < _PRECISION), remark=remark)
 
 
 @claim("Table 5 prints them, for the sizes in Table 2.", "05#Impossible-makespans", stated=False)
@@ -69,16 +73,19 @@ def possible_losses() -> Finding:
 def printed_values() -> Finding:
     """The printed TDs can be recomputed.
 
-    On those of the paper's instances that we did not fit the timing to, each must be within 5% of our best.
+    On those of the paper's instances that we did not fit the timing to, each must be within {_CLOSE}% of our best.
     """
     fit = audit.fit(exact_gains("runs_scenarios"))
-    fresh, fitted = fit[~fit.fitted], fit[fit.fitted]
+    fresh = fit[~fit.fitted]
+    fitted = fit[fit.fitted]
     rows = [
         Row(f"{named(own.instance)}, {kind}", f"the published values differ from our best by {span(own.off, 1)}")
         for kind, own in (("not fitted", fresh), ("fitted", fitted))
         if len(own)
     ]
-    remark = "A fit to values that we had in view is calibration, and not confirmation." if len(fitted) else ""
-    if fresh.empty and len(fitted):
-        remark += " A test needs the quantities of the other instances."
-    return Finding(rows, list(fresh.off.abs() <= 5), remark=remark)
+    remark = ""
+    if len(fitted):
+        remark = "A fit to values that we had in view is calibration, and not confirmation."
+        if fresh.empty:
+            remark += " A test needs the quantities of the other instances."
+    return Finding(rows, list(fresh.off.abs() <= _CLOSE), remark=remark)

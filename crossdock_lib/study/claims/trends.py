@@ -26,22 +26,30 @@ from .evidence import (
 from .verdicts import TINY, Finding, Row, Test, above, claim, near
 
 TIMES = {"D": ("the changeover time D", 7), "V": ("the transfer time V", 8)}
-_TABLE_7, _TABLE_8 = (
-    "06#Table-7:-the-gain-against-the-changeover-time",
-    "06#Table-8:-the-gain-against-the-transfer-time",
-)
-_LONG, _BATCHES = "08#A-changeover-far-beyond-125", "08#The-batch-size-U"
+_TABLE_7 = "06#Table-7:-the-gain-against-the-changeover-time"
+_TABLE_8 = "06#Table-8:-the-gain-against-the-transfer-time"
+_LONG = "08#A-changeover-far-beyond-125"
+_BATCHES = "08#The-batch-size-U"
 DILUTES = "This is true by construction, and so no evidence for ITI: V adds almost the same loss to every schedule."
 FADED = 1  # a gain, in percent, below which we call it nothing
+_SPOILED = 0.5  # the share of their freshness whose loss spoils an instance's goods
+_MATTERS = 1  # a rise in the gain, in points, above which it matters
+_HARDLY = 0.1  # a share of the batches whose removal hardly matters
 
 
 def _pairs(evidence: Evidence, by: str) -> pd.DataFrame:
     """The cases of Table 7 or 8. A trend needs all its columns, so there are none if one is missing."""
-    pairs, values = (
-        papers_only(evidence.by_d if by == "D" else evidence.by_v),
-        by_value(published(TIMES[by][1])).columns,
-    )
-    return pairs[pairs[by].isin(values)] if values.isin(pairs[by]).all() else pairs[:0]
+    pairs = papers_only(evidence.by_d if by == "D" else evidence.by_v)
+    values = _printed(by).columns
+    if not values.isin(pairs[by]).all():
+        return pairs[:0]
+    return pairs[pairs[by].isin(values)]
+
+
+def _printed(by: str) -> pd.DataFrame:
+    """The paper's Table 7 or 8, with a column for each value of D or V."""
+    _, number = TIMES[by]
+    return by_value(published(number))
 
 
 def _curve(pairs: pd.DataFrame, by: str) -> pd.Series:
@@ -51,13 +59,19 @@ def _curve(pairs: pd.DataFrame, by: str) -> pd.Series:
 
 def _papers_curve(pairs: pd.DataFrame, by: str) -> pd.Series:
     """The paper's mean gain on the same instances. For all ten, that is its printed average."""
-    table, names = by_value(published(TIMES[by][1])), pairs.instance.unique()
-    return table.loc["average"] if len(names) == len(table.drop("average")) else table.loc[names].mean()
+    table = _printed(by)
+    names = pairs.instance.unique()
+    if len(names) == len(table.drop("average")):
+        return table.loc["average"]
+    return table.loc[names].mean()
 
 
 def _as_published(evidence: Evidence, by: str) -> list[Test]:
+    """Whether our curve on the known instances is near the paper's at every value."""
     own = known(_pairs(evidence, by))
-    return [near(_curve(own, by), _papers_curve(own, by))] if len(own) else []
+    if own.empty:
+        return []
+    return [near(_curve(own, by), _papers_curve(own, by))]
 
 
 def _ends(curve: pd.Series) -> str:
@@ -91,7 +105,9 @@ def _trend(
 
     def test(evidence: Evidence) -> list[Test]:
         pairs = _pairs(evidence, by)
-        return [passes(_curve(pairs, by))] if len(pairs) else []
+        if pairs.empty:
+            return []
+        return [passes(_curve(pairs, by))]
 
     evidence = papers_evidence()
     pairs = _pairs(evidence, by)
@@ -99,7 +115,13 @@ def _trend(
         Row(f"{source}, best schedules", words(_curve(own, by)), words(_papers_curve(own, by)))
         for source, own in known_and_all(pairs).items()
     ]
-    return Finding(rows, if_proven(pairs, test(evidence)), _as_published(evidence, by), remark, under_readings(test))
+    own_tests = _as_published(evidence, by)
+    own = known(pairs)
+    if len(own) and passes(_curve(own, by)) != passes(_papers_curve(own, by)):
+        if all(own_tests):
+            remark += " On its instances, our levels match the paper's, and the shape of our curve does not."
+        own_tests.append(False)
+    return Finding(rows, if_proven(pairs, test(evidence)), own_tests, remark, under_readings(test))
 
 
 @claim("Table 7 shows this for D from 0 to 125.", _TABLE_7)
@@ -107,7 +129,7 @@ def changeover() -> Finding:
     """The gain falls as the changeover time D grows.
 
     In general, the mean gain of the best schedules must fall at every step of Table 7. On its instances, our mean at
-    each D must be within a quarter of the paper's.
+    each D must be within {MARGIN:share} of the paper's, and both curves must fall or neither.
     """
     return _trend("D", _falls, _ends)
 
@@ -117,7 +139,7 @@ def changeover_slows() -> Finding:
     """The fall in the gain slows down as D grows.
 
     In general, the mean gain must drop further over the first half of the range than over the second. On its
-    instances, our mean at each D must be within a quarter of the paper's.
+    instances, our mean at each D must be within {MARGIN:share} of the paper's, and both falls must slow or neither.
     """
     return _trend("D", _slows, _two_drops)
 
@@ -131,17 +153,19 @@ def _fades(pairs: pd.DataFrame, remark: str) -> Finding:
     ]
     if not rows:
         return Finding([], [])
-    found, at_most = longest.td_pd.mean(), longest.td_pd_high.mean(skipna=False)
+    at_most = longest.td_pd_high.mean(skipna=False)
     if at_most < FADED:
         return Finding(rows, [True], remark=remark)
-    return Finding(rows, [False if found >= FADED else None], remark=remark)
+    if longest.td_pd.mean() >= FADED:
+        return Finding(rows, [False], remark=remark)
+    return Finding(rows, [None], remark=remark)
 
 
 @claim("The paper expects this, and stops at D = 125.", _LONG, by_construction=True)
 def changeover_limit() -> Finding:
     """The gain tends to zero as D grows further.
 
-    The mean gain must be below 1% at the longest changeover that we try.
+    The mean gain must be below {FADED}% at the longest changeover that we try.
     """
     remark = "With a long enough D everything spoils in both modes, so this is true by construction."
     found = _fades(papers_cases(exact_gains("runs_long_changeover"), ["D"]), remark)
@@ -152,16 +176,15 @@ def changeover_limit() -> Finding:
 def changeover_limit_unspoiled() -> Finding:
     """The gain fades to nothing before the goods spoil.
 
-    The mean gain must be below 1% at the longest changeover at which no instance has lost half of its freshness.
+    The mean gain must be below {FADED}% at the longest changeover at which no instance has lost {_SPOILED:share} of its
+    freshness.
     """
-    pairs, units = (
-        papers_only(papers_cases(exact_gains("runs_long_changeover"), ["D"])),
-        load_table("table2").set_index("instance").total_units,
-    )
-    most_lost = (pairs.td_ni / pairs.instance.map(units)).groupby(pairs.D).transform("max")
-    return _fades(
-        pairs[most_lost < 0.5], "An inbound truck can return for free while the outbound door changes trucks."
-    )
+    pairs = papers_only(papers_cases(exact_gains("runs_long_changeover"), ["D"]))
+    units = load_table("table2").set_index("instance").total_units
+    lost = pairs.td_ni / pairs.instance.map(units)
+    most_lost = lost.groupby(pairs.D).transform("max")
+    remark = "An inbound truck can return for free while the outbound door changes trucks."
+    return _fades(pairs[most_lost < _SPOILED], remark)
 
 
 @claim("Table 8 shows this for V from 0 to 125.", f"{_TABLE_8} 06#Why-V-only-dilutes-the-gain", by_construction=True)
@@ -169,7 +192,7 @@ def transfer() -> Finding:
     """The gain falls as the transfer time V grows.
 
     In general, the mean gain of the best schedules must fall at every step of Table 8. On its instances, our mean at
-    each V must be within a quarter of the paper's.
+    each V must be within {MARGIN:share} of the paper's, and both curves must fall or neither.
     """
     return _trend("V", _falls, _ends, DILUTES)
 
@@ -179,10 +202,10 @@ def transfer_slows() -> Finding:
     """The fall in the gain slows down as V grows.
 
     In general, the mean gain must drop further over the first half of the range than over the second. On its
-    instances, our mean at each V must be within a quarter of the paper's.
+    instances, our mean at each V must be within {MARGIN:share} of the paper's, and both falls must slow or neither.
     """
     remark = "This follows from a formula that notebook 06 derives."
-    if not _slows(by_value(published(8)).loc["average"]):
+    if not _slows(_printed("V").loc["average"]):
         remark += " The paper's own averages do not show it: their fall speeds up."
     return _trend("V", _slows, _two_drops, remark)
 
@@ -192,41 +215,62 @@ def changeover_matters_more() -> Finding:
     """D matters more than V.
 
     In general, the mean gain must drop further with D than with V, from 0 to 125. On its instances, our mean at each
-    D and each V must be within a quarter of the paper's.
+    D and each V must be within {MARGIN:share} of the paper's.
     """
 
-    def drops(by_d: pd.DataFrame, by_v: pd.DataFrame, curve: Callable[..., pd.Series] = _curve) -> list[float]:
-        return [sum(_halves(curve(pairs, by))) for by, pairs in (("D", by_d), ("V", by_v))]
-
     def test(evidence: Evidence) -> list[Test]:
-        by_d, by_v = _pairs(evidence, "D"), _pairs(evidence, "V")
+        by_d = _pairs(evidence, "D")
+        by_v = _pairs(evidence, "V")
         if by_d.empty or by_v.empty:
             return []
-        with_d, with_v = drops(by_d, by_v)
-        return [with_d > with_v]
+        return [_drop(_curve(by_d, "D")) > _drop(_curve(by_v, "V"))]
 
-    evidence, words = papers_evidence(), "drops {:.1f} points with D, {:.1f} with V".format
-    by_d, by_v = known_and_all(_pairs(evidence, "D")), known_and_all(_pairs(evidence, "V"))
-    rows = [
-        Row(f"{name}, best schedules", *(words(*drops(by_d[name], by_v[name], c)) for c in (_curve, _papers_curve)))
-        for name in by_d
-        if name in by_v
-    ]
-    tests = if_proven(pd.concat([_pairs(evidence, "D"), _pairs(evidence, "V")]), test(evidence))
-    own_tests = _as_published(evidence, "D") + _as_published(evidence, "V") if tests else []
+    evidence = papers_evidence()
+    by_d = _pairs(evidence, "D")
+    by_v = _pairs(evidence, "V")
+    sources_of_v = known_and_all(by_v)
+    rows = []
+    for source, of_d in known_and_all(by_d).items():
+        if source in sources_of_v:
+            of_v = sources_of_v[source]
+            ours = _both_drops(_curve(of_d, "D"), _curve(of_v, "V"))
+            theirs = _both_drops(_papers_curve(of_d, "D"), _papers_curve(of_v, "V"))
+            rows.append(Row(f"{source}, best schedules", ours, theirs))
+
+    tests = if_proven(pd.concat([by_d, by_v]), test(evidence))
+    own_tests = []
+    if tests:
+        own_tests = _as_published(evidence, "D") + _as_published(evidence, "V")
     return Finding(rows, tests, own_tests, readings=under_readings(test))
+
+
+def _drop(curve: pd.Series) -> float:
+    return curve.iloc[0] - curve.iloc[-1]
+
+
+def _both_drops(by_d: pd.Series, by_v: pd.Series) -> str:
+    return f"drops {_drop(by_d):.1f} points with D, {_drop(by_v):.1f} with V"
 
 
 def _rises_with_smaller_batches() -> tuple[dict[str, Interval], pd.DataFrame]:
     """By source, how far the mean gain at the smallest U is above that at 100, with proven bounds; and those runs."""
-    pairs = papers_only(papers_cases(exact_gains("runs_batch"), ["U"])).query("U <= 100").fillna({"td_pd_high": 100})
+    pairs = papers_only(papers_cases(exact_gains("runs_batch"), ["U"]))
+    pairs = pairs.query("U <= 100").fillna({"td_pd_high": 100})
+    smallest = pairs[pairs.U.eq(pairs.U.min())]
+    if pairs.U.nunique() < 2 or pairs.U.max() != 100:
+        return {}, smallest
+
     rises = {}
-    for source, rows in known_and_all(pairs).items() if pairs.U.min() < pairs.U.max() == 100 else ():
+    for source, rows in known_and_all(pairs).items():
         means = rows.groupby("U")[["td_pd", "td_pd_low", "td_pd_high"]].mean()
-        small, usual = means.iloc[0], means.iloc[-1]
-        bounds = small.td_pd_low - usual.td_pd_high, small.td_pd_high - usual.td_pd_low
-        rises[source] = Interval(small.td_pd - usual.td_pd, *bounds)
-    return rises, pairs[pairs.U.eq(pairs.U.min())]
+        small = means.iloc[0]
+        usual = means.iloc[-1]
+        rises[source] = Interval(
+            mean=small.td_pd - usual.td_pd,
+            low=small.td_pd_low - usual.td_pd_high,
+            high=small.td_pd_high - usual.td_pd_low,
+        )
+    return rises, smallest
 
 
 def _on_average(rises: dict[str, Interval], threshold: float) -> list[Test]:
@@ -243,7 +287,8 @@ def batch_size() -> Finding:
     rises, small = _rises_with_smaller_batches()
     rows = [Row(source, f"{r.mean:+.1f} points from U = 100 to {small.U.min()}") for source, r in rises.items()]
     remark = "That a U which divides 100 is never worse is true by construction. A strict rise is not."
-    return Finding(rows, _on_average(rises, TINY), remark=remark)
+    pooled = rows[-1].source if rows else ""
+    return Finding(rows, _on_average(rises, TINY), remark=remark, quoted=pooled)
 
 
 @claim(
@@ -254,12 +299,12 @@ def batch_size() -> Finding:
 def batch_size_matters() -> Finding:
     """Smaller batches raise the gain by enough to matter.
 
-    The mean gain at the smallest U must be more than 1 point above that at U = 100.
+    The mean gain at the smallest U must be more than {_MATTERS} point above that at U = 100.
     """
     rises, small = _rises_with_smaller_batches()
     rows = [Row(source, f"the true rise is {r.low:.1f} to {r.high:.1f} points") for source, r in rises.items()]
     remark = f"At U = {small.U.min()}, {small.proven.sum()} of {len(small)} optima are proven, so we use bounds."
-    return Finding(rows, _on_average(rises, 1), remark=remark if rises else "")
+    return Finding(rows, _on_average(rises, _MATTERS), remark=remark if rises else "")
 
 
 @claim(
@@ -269,7 +314,7 @@ def batch_size_matters() -> Finding:
 def batch_count() -> Finding:
     """Past U = 100 the number of batches hardly falls.
 
-    No larger U may remove more than 10% of all the instances' batches.
+    No larger U may remove more than {_HARDLY:share} of all the instances' batches.
     """
 
     def share(rows: pd.DataFrame) -> float:
@@ -279,4 +324,6 @@ def batch_count() -> Finding:
     rows = [
         Row(source, f"a larger U removes at most {share(own):.0%}") for source, own in known_and_all(counts).items()
     ]
-    return Finding(rows, [share(counts) <= 0.1] if len(counts) else [])
+    if counts.empty:
+        return Finding([], [])
+    return Finding(rows, [share(counts) <= _HARDLY])

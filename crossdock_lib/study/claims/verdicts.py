@@ -1,14 +1,15 @@
 """A claim, and how its tests become its two answers."""
 
 import inspect
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import update_wrapper
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .. import changes
 from ..saved import settings_of
 from ..statistics import Interval
-from ..words import listed
+from ..words import listed, share
 
 HOLDS, FAILS, UNDECIDED, UNCHECKED = VERDICTS = "holds", "does not hold", "undecided", "cannot be checked"
 OURS = "ours, chosen after we saw the results"
@@ -34,6 +35,7 @@ class Claim(NamedTuple):
     own_tests: Sequence[Test] = ()  # whether we get the paper's figures on its own instances
     function: str = ""  # the one that tests it, with its module
     wording: str = ""  # the verdict as a whole clause, where the usual ones would mislead
+    quoted: str = ""  # the source in `ours` that a summary quotes, if not the first
 
     @property
     def verdict(self) -> str:
@@ -63,6 +65,7 @@ class Finding(NamedTuple):
     remark: str = ""
     readings: Mapping[str, str] = {}
     wording: str = ""
+    quoted: str = ""
 
 
 def study_settings() -> dict[str, object]:
@@ -77,8 +80,9 @@ def claim(
     """Turn a function that returns a `Finding` into one that returns the whole `Claim`.
 
     The first line of its docstring is the statement, and the rest is its rule, so the report prints what a reader of
-    the code sees. The function reads only the rows that are its cases. (A claim of 64a3917 may instead name the
-    settings that it `depends_on`, and is not called if one of them was changed.)
+    the code sees. In both, {NAME} stands for the value of that constant, and {NAME:share} for the same in words
+    such as "a quarter" or "5%". The function reads only the rows that are its cases. (A claim of 64a3917 may instead
+    name the settings that it `depends_on`, and is not called if one of them was changed.)
     """
 
     def decorate(find: Callable[[], Finding]) -> Callable[[], Claim]:
@@ -90,10 +94,10 @@ def claim(
             else:
                 found = find()
             return Claim(
-                claim=statement.removesuffix("."),
+                claim=_with_constants(statement.removesuffix("."), find),
                 paper=paper,
                 ours={row.source: row.ours for row in found.rows},
-                rule=" ".join(rule.split()),
+                rule=_with_constants(" ".join(rule.split()), find),
                 tests=found.tests,
                 evidence=notebooks,
                 remark=found.remark,
@@ -104,6 +108,7 @@ def claim(
                 own_tests=found.own_tests,
                 function=f"{find.__module__}.{find.__name__}",
                 wording=found.wording,
+                quoted=found.quoted,
             )
 
         return update_wrapper(judge, find, assigned=("__module__", "__name__", "__qualname__", "__doc__"))
@@ -111,30 +116,50 @@ def claim(
     return decorate
 
 
+def _with_constants(text: str, find: Callable[[], Finding]) -> str:
+    """A text with the value of each constant that it names, from its function's module or else from this one."""
+    constants: dict[str, Any] = globals() | getattr(find, "__globals__", {})
+
+    def value(placeholder: re.Match[str]) -> str:
+        name, as_share = placeholder.groups()
+        if not isinstance(constants.get(name), int | float):
+            return placeholder[0]
+        return share(constants[name]) if as_share else f"{constants[name]:g}"
+
+    return re.sub(r"\{([A-Z_]+)(:share)?\}", value, text)
+
+
 def verdict_of(tests: Iterable[Test]) -> str:
     """A statement holds if it passes every test, and does not if it fails any."""
-    outcomes = {None if test is None else bool(test) for test in tests}
+    outcomes = list(tests)
+    decided = [outcome for outcome in outcomes if outcome is not None]
     if not outcomes:
         return UNCHECKED
-    if False in outcomes:
+    if not all(decided):
         return FAILS
-    return UNDECIDED if None in outcomes else HOLDS
+    if len(decided) < len(outcomes):
+        return UNDECIDED
+    return HOLDS
 
 
 def above(interval: Interval, threshold: float = TINY) -> Test:
     """Whether a whole interval is above a threshold; None if it lies across it."""
     if interval.low > threshold:
         return True
-    return False if interval.high <= threshold else None
+    if interval.high <= threshold:
+        return False
+    return None
 
 
 def within(interval: Interval, low: float, high: float) -> Test:
     """Whether a whole interval is inside a range; None if it is partly so."""
     if interval.high < low or interval.low > high:
         return False
-    return True if low <= interval.low and interval.high <= high else None
+    if low <= interval.low and interval.high <= high:
+        return True
+    return None
 
 
 def near(ours: Iterable[float], theirs: Iterable[float]) -> bool:
-    """Whether each of our figures is within a quarter of the paper's."""
+    """Whether each of our figures is within the `MARGIN` of the paper's."""
     return all(abs(one - other) <= MARGIN * abs(other) for one, other in zip(ours, theirs, strict=True))
