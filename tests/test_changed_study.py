@@ -11,7 +11,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 import crossdock_lib as cd
 from crossdock_lib import plots, study
 from crossdock_lib.pipeline.notebooks import build, read_study
-from crossdock_lib.study import audit, changes, claims, findings, optimality, report, saved, tables
+from crossdock_lib.study import audit, changes, claims, findings, optimality, report, saved, statistics, tables
 from crossdock_lib.study.claims import verdicts
 from crossdock_lib.study.workspace import Workspace
 
@@ -61,6 +61,7 @@ def test_the_committed_tables_are_the_papers_study(root):
     assert {"batch", "population"}.isdisjoint(saved.settings_of("runs_batch"))
 
 
+@pytest.mark.release
 def test_a_value_typed_into_notebook_08_leaves_the_papers_figure_unchecked(root):
     small = "samples: 2\nfast_samples: 2\ndensities: [0.5]\ndensity_samples: 2\nsample_budget: 2000\ninstances: [1]\n"
     small += "batches: [100]\nlong_changeovers: [125]\nslacks: [0]"
@@ -72,6 +73,7 @@ def test_a_value_typed_into_notebook_08_leaves_the_papers_figure_unchecked(root)
     assert "13.9%" not in report.headline()
 
 
+@pytest.mark.release
 @pytest.mark.parametrize(
     ("old", "new", "named"),
     [
@@ -119,6 +121,7 @@ study.save_runs("other", solved().assign(V=5))
 """
 
 
+@pytest.mark.release
 def test_the_opening_line_follows_the_saved_rows_and_not_the_variables(root):
     said = ran(root, "14_mine", new_notebook(cells=[new_code_cell(code) for code in STUDENTS_CELLS.split("\n#\n")]))
     assert said == [
@@ -128,6 +131,7 @@ def test_the_opening_line_follows_the_saved_rows_and_not_the_variables(root):
     ]
 
 
+@pytest.mark.release
 def test_notebook_07_speaks_only_of_the_instances_that_it_was_given(root):
     quick = "search_seeds: 2\nsmall_cases: 1\nmip_budget: 0.01"
     said = edited(root, "07_optimality", "scenarios.instance.unique()", "[1, 5]", quick)
@@ -271,6 +275,7 @@ def test_a_trend_needs_every_column_of_its_table(root):
     assert "changeovers [0, 25, 75, 100, 125]" in changes.opening_line()
 
 
+@pytest.mark.release
 def test_a_study_of_64a3917_keeps_its_settings_until_it_is_run_again(root):
     record = root / saved.record_file("runs_scenarios")
     record.parent.mkdir()
@@ -308,6 +313,7 @@ def test_own_products_reach_the_instances_that_have_them(own):
     assert study.problem(data[0], **study.model_of("mine")).key == fruit.key
 
 
+@pytest.mark.release
 def test_the_study_takes_own_products_and_refuses_misspelt_ones(root, capsys):
     shutil.copytree(ROOT / "notebooks", root / "notebooks", dirs_exist_ok=True)
     small = "instances: [fruit]\nseeds: 2\npopulation: 20\ngenerations: 5\nchangeovers: [0, 300]\ntransfers: [0, 50]\n"
@@ -333,3 +339,88 @@ def test_a_notebook_that_is_not_run_cannot_stop_the_build(root):
     assert read_study(root, root / "my.yml", ["05"])
     with pytest.raises(cd.InputError, match="10_your_own_experiment.*no rates"):
         read_study(root, root / "my.yml")
+
+
+def test_the_repairs_are_measured_on_the_rows_of_each_reading():
+    runs = pd.read_csv(ROOT / RESULTS / "runs_readings_random.csv").query("solver == 'ga'")
+    td = runs.pivot(index=["timing", "instance"], columns="mode", values="td")
+    gain = (100 * (1 - td.iti / td.ni)).groupby("timing").mean()
+    text = findings.repairs()
+    assert f"{gain['standard']:.1f}% with all three repairs, and {gain['printed-first-docking']:.1f}% with none" in text
+    assert f"{gain['printed']:.1f}% with only the first, and {gain['first-docking']:.1f}% with only the other" in text
+
+
+def test_only_our_own_study_is_explained(root):
+    def said():
+        return findings.by_generator() + report.abstract() + report.to_markdown([claims.td_gain()])
+
+    explanations = ["our own choice gives the largest", "a favourable draw", "Readings that agree", "half as large"]
+    ours = said()
+    assert all(words in ours for words in explanations)
+    with_cells(root, "runs_random", timing="printed")
+    changed = said()
+    assert not any(words in changed for words in explanations)
+    assert findings.by_timing() == findings.repairs() == ""
+
+
+def sampled(shapes, density):
+    sample = statistics.sample(shapes, 2, density)
+    runs = study.run(study.grid(sample, cd.Search(0.001), mode=["ni", "iti"]), jobs=1)
+    return statistics.describe(runs, sample, 0.5)
+
+
+@pytest.mark.parametrize(
+    "changed", [lambda shapes: shapes.assign(inbound_trucks=3), lambda shapes: shapes[:3]], ids=["other", "fewer"]
+)
+def test_a_sample_is_the_papers_only_with_all_its_sizes(changed):
+    runs = sampled(changed(study.published(2)), 0.5).assign(solver="ga")
+    study.save_runs("runs_random_ga", runs, ["shape", "match"])
+    study.save_runs("runs_random", runs.assign(solver="exact"), ["shape", "match"])
+    assert study.beside(5, cd.gains(runs)).empty
+    assert claims.td_size().verdict == "cannot be checked"
+    assert "other sizes than the ten of Table 2" in changes.opening_line()
+
+
+def test_a_samples_density_is_the_one_that_generated_it():
+    runs = sampled(study.published(2), 0.3)
+    study.save_runs("runs_random", runs)
+    assert "density 0.3 (the paper is silent" in changes.opening_line()
+    assert list(study.beside(5, runs).index) == ["average"]
+
+
+def test_the_report_states_no_gain_in_td_of_the_shortest_schedules(root):
+    for name in ("runs_scenarios", "runs_random", "runs_random_ga", "runs_density"):
+        with_cells(root, name, objective="makespan")
+    text = report.headline() + findings.by_generator() + tables.ties(claims.exact_gains("runs_scenarios"))
+    assert "WithinMakespan" in text and "% shorter" in text
+    assert not any(words in text for words in ("% less", "gain is", "schedules gain", "loses less"))
+
+
+def table_5(runs):
+    pairs = cd.gains(runs)
+    return tables.paper_table(pairs, study.beside(5, pairs), {"td_pd": ("scenario == 1", "td_pd")})
+
+
+def test_another_file_under_a_number_of_the_papers_is_marked(root):
+    shutil.copy(EXAMPLES / "market.csv", root / "data" / "instances" / "instance_03.csv")
+    runs = study.load_table("runs_scenarios").query("instance in ['1', '3']").assign(stand_in=False)
+    tables.publish("table5", table_5(runs), "Mine.")
+    text = (root / RESULTS / "table5.tex").read_text()
+    assert "\n3 (not the paper's) & " in text and "\n1 & " in text
+
+
+def test_the_papers_tables_take_one_value_of_a_setting():
+    runs = study.load_table("runs_scenarios")
+    with pytest.raises(cd.InputError, match="^these tables take one value of changeover, but the design has 0 and 75$"):
+        table_5(pd.concat([runs.assign(D=0), runs]))
+
+
+def test_no_sentence_or_caption_holds_a_missing_figure_or_a_negative_zero(root, monkeypatch):
+    shown = []
+    monkeypatch.setattr("crossdock_lib.study.outputs.display", lambda data, raw: shown.append(data["text/markdown"]))
+    study.say("We made 10 runs on instance nan. It is nan% less.", "- The mean of 0 runs\n- A banana costs 1.5.")
+    gap = "(These runs give no figure here.)"
+    assert shown == [f"We made 10 runs on instance nan. {gap}\n\n- {gap}\n- A banana costs 1.5."]
+    study.save_latex("mine", pd.DataFrame({"a": ["x"], "b": [-0.001]}), "Mine. We miss by nan points.")
+    text = (root / RESULTS / "mine.tex").read_text()
+    assert f"{{Mine. {gap}}}" in text and "x & 0.00" in text

@@ -1,5 +1,6 @@
 """A verdict has to follow its evidence. Each case changes the committed results so that it must change too."""
 
+import re
 import shutil
 
 import pandas as pd
@@ -7,6 +8,7 @@ import pytest
 
 from crossdock_lib import study
 from crossdock_lib.study import claims, findings, report
+from crossdock_lib.study.claims import headline, trends, verdicts
 from crossdock_lib.study.workspace import Workspace
 
 from .helpers import ROOT
@@ -71,8 +73,8 @@ def test_our_two_instances_stand_beside_the_papers_rows_for_them():
 
 
 def test_only_the_papers_own_claims_are_counted():
-    verdicts = ["holds", "holds", "undecided", "does not hold"]
-    table = pd.DataFrame({"verdict": verdicts, "stated": [True] * 3 + [False], "by_construction": [True] + [False] * 3})
+    found = ["holds", "holds", "undecided", "does not hold"]
+    table = pd.DataFrame({"verdict": found, "stated": [True] * 3 + [False], "by_construction": [True] + [False] * 3})
     assert report.tally(table) == "Of the paper's 3 claims, 2 hold (1 of them by construction) and 1 is undecided."
 
 
@@ -80,6 +82,35 @@ def test_the_findings_are_worded_by_their_verdicts(results):
     assert "The gain in freshness replicates" in findings.findings()[0]
     change(results / "runs_random_ga.csv", ALL_ITI, "td", "td * 1.3")
     assert "The gain in freshness does not replicate" in findings.findings()[0]
+
+
+def test_a_gain_can_hold_while_its_size_is_undecided(results):
+    change(results / "runs_random_ga.csv", ALL_ITI, "td", "td * 1.03")
+    assert "The gain in freshness holds, but its size is undecided." in findings.findings()[0]
+
+
+def test_the_interval_of_a_loss_runs_in_the_sense_of_its_word(results):
+    change(results / "runs_random_ga.csv", ALL_ITI, "makespan", "makespan * 1.1")
+    claim = claims.makespan_size()
+    figures = re.fullmatch(r"(\S+)% longer \(95% interval (\S+) to (\S+)\)", claim.ours[claim.quoted])
+    mean, low, high = map(float, figures.groups())
+    assert 0 < low < mean < high
+
+
+def test_like_levels_are_no_match_for_a_claim_on_a_shape():
+    assert claims.transfer().on_its_instances == claims.changeover_slows().on_its_instances == "holds"
+    assert claims.transfer_slows().on_its_instances == "does not hold"
+
+
+def test_a_printed_rule_follows_its_constant(monkeypatch):
+    for module in (verdicts, headline):
+        monkeypatch.setattr(module, "MARGIN", 0.05)
+    monkeypatch.setattr(trends, "FADED", 2.5)
+    rules = [claim().rule for claim in claims.CLAIMS]
+    assert not any("quarter" in rule or "{" in rule for rule in rules)
+    assert sum("within 5% of the paper's" in rule for rule in rules) == 8
+    assert "below 2.5%" in claims.changeover_limit().rule
+    assert claims.td_size().verdict != "holds"
 
 
 def test_the_makespans_story_follows_its_rows(results):

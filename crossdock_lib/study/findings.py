@@ -200,9 +200,14 @@ def makespan_story() -> list[str]:
         paragraphs.append(makespan.conflict(load_table("listed_order")))
     if has_table("listed_baseline"):
         paragraphs.append(makespan.explained_by_listed_order(load_table("listed_baseline")))
-    if is_ours("runs_trade_off"):
-        paragraphs.append(makespan.minimised_separately(load_table("runs_trade_off")))
     return paragraphs
+
+
+def shortest_schedules() -> str:
+    """What minimising the makespan separately would gain, if that part of the study is ours."""
+    if not is_ours("runs_trade_off"):
+        return ""
+    return makespan.minimised_separately(load_table("runs_trade_off"))
 
 
 def _gains_by_repairs() -> pd.Series:
@@ -279,7 +284,7 @@ def by_timing() -> str:
     return (
         f"{text} {_further_gains(of_d)} Our timing misses them by {errors['standard']:.1f} points, and the other "
         f"readings by {others.min():.1f} to {others.max():.1f}. Single runs of the algorithm under our timing miss by "
-        f"{min(by_seed):.1f} to {max(by_seed):.1f}, so a miss of that size rules nothing out."
+        f"{min(by_seed):.1f} to {max(by_seed):.1f}, so such a miss rules out no reading."
     )
 
 

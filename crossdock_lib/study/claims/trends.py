@@ -115,13 +115,18 @@ def _trend(
         Row(f"{source}, best schedules", words(_curve(own, by)), words(_papers_curve(own, by)))
         for source, own in known_and_all(pairs).items()
     ]
-    own_tests = _as_published(evidence, by)
-    own = known(pairs)
-    if len(own) and passes(_curve(own, by)) != passes(_papers_curve(own, by)):
-        if all(own_tests):
-            remark += " On its instances, our levels match the paper's, and the shape of our curve does not."
-        own_tests.append(False)
-    return Finding(rows, if_proven(pairs, test(evidence)), own_tests, remark, under_readings(test))
+    return Finding(rows, if_proven(pairs, test(evidence)), _as_published(evidence, by), remark, under_readings(test))
+
+
+def _slowing(by: str, remark: str = "") -> Finding:
+    """Test whether the fall slows down. That is about a curve's shape, so levels like the paper's are no match."""
+    found = _trend(by, _slows, _two_drops, remark)
+    own = known(_pairs(papers_evidence(), by))
+    if own.empty or _slows(_curve(own, by)) == _slows(_papers_curve(own, by)):
+        return found
+    if all(found.own_tests):
+        remark += " On its instances, only our levels match the paper's, and the shape of our curve does not."
+    return found._replace(own_tests=[False], remark=remark)
 
 
 @claim("Table 7 shows this for D from 0 to 125.", _TABLE_7)
@@ -129,7 +134,7 @@ def changeover() -> Finding:
     """The gain falls as the changeover time D grows.
 
     In general, the mean gain of the best schedules must fall at every step of Table 7. On its instances, our mean at
-    each D must be within {MARGIN:share} of the paper's, and both curves must fall or neither.
+    each D must be within {MARGIN:share} of the paper's.
     """
     return _trend("D", _falls, _ends)
 
@@ -141,7 +146,7 @@ def changeover_slows() -> Finding:
     In general, the mean gain must drop further over the first half of the range than over the second. On its
     instances, our mean at each D must be within {MARGIN:share} of the paper's, and both falls must slow or neither.
     """
-    return _trend("D", _slows, _two_drops)
+    return _slowing("D")
 
 
 def _fades(pairs: pd.DataFrame, remark: str) -> Finding:
@@ -192,7 +197,7 @@ def transfer() -> Finding:
     """The gain falls as the transfer time V grows.
 
     In general, the mean gain of the best schedules must fall at every step of Table 8. On its instances, our mean at
-    each V must be within {MARGIN:share} of the paper's, and both curves must fall or neither.
+    each V must be within {MARGIN:share} of the paper's.
     """
     return _trend("V", _falls, _ends, DILUTES)
 
@@ -207,7 +212,7 @@ def transfer_slows() -> Finding:
     remark = "This follows from a formula that notebook 06 derives."
     if not _slows(_printed("V").loc["average"]):
         remark += " The paper's own averages do not show it: their fall speeds up."
-    return _trend("V", _slows, _two_drops, remark)
+    return _slowing("V", remark)
 
 
 @claim("The paper compares Tables 7 and 8.", f"{_TABLE_7} {_TABLE_8}")
