@@ -149,6 +149,8 @@ def _freshness() -> str:
         ratio = by_repairs[_NO_REPAIR] / by_repairs[_ALL_REPAIRS]
         as_large = "about half" if 0.4 < ratio < 0.6 else f"{ratio:.0%}"
         sentences.append(f"Without our repairs, the gain is {as_large} as large.")
+        if len(set(size.readings.values())) > 1:
+            sentences.append("Its size also depends on details that the paper leaves open.")
     return " ".join(sentences)
 
 
@@ -284,7 +286,7 @@ def by_timing() -> str:
     return (
         f"{text} {_further_gains(of_d)} Our timing misses them by {errors['standard']:.1f} points, and the other "
         f"readings by {others.min():.1f} to {others.max():.1f}. Single runs of the algorithm under our timing miss by "
-        f"{min(by_seed):.1f} to {max(by_seed):.1f}, so such a miss rules out no reading."
+        f"{min(by_seed):.1f} to {max(by_seed):.1f}, so a miss in that range rules nothing out."
     )
 
 

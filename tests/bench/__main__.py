@@ -5,7 +5,7 @@ import sys
 from crossdock_lib import solve
 
 from ..helpers import real
-from . import large, rivals, scale, solvers, waiting
+from . import large, own_solver, rivals, scale, solvers, waiting
 
 PARTS = {
     "ga": solvers.genetic,
@@ -20,6 +20,7 @@ PARTS = {
     "cpsat": rivals.against_cp_sat,
     "scale": scale.growth,
     "limit": scale.time_limit,
+    "annealer": own_solver.with_annealer,
     "build": scale.cold_build,
     "best": large.ten_minutes,
 }
