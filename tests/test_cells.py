@@ -152,7 +152,7 @@ REFUSED = {
     "100,000 columns": (csv([["side", "truck", *range(10**5)], ["in", "A", *[1] * 10**5]]), "columns.*limit"),
     "5,000 products": (csv([["side", "truck", *range(5000)], ["in", "A", *[1] * 5000]]), "limit of 1,000 products"),
     "a cell repeated in an ods": (
-        open_document(LOADS, '<table:table-row table:number-rows-repeated="999999"><table:table-cell '
+        open_document(LOADS, '<table:table-row table:number-rows-repeated="9999"><table:table-cell '
         'table:number-columns-repeated="999"/><table:table-cell office:value="1"/></table:table-row>'),
         "limit of 3,000,000 cells",
     ),

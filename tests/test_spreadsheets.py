@@ -349,7 +349,7 @@ def test_a_formula_that_gives_an_empty_text_is_an_empty_cell():
         open_document(changed(MATRIX, 1, 3, b'<table:table-cell table:formula="of:=T(0)"><text:p/></table:table-cell>'))
     )
     content = old_excel(changed(MATRIX, 1, 3, xlwt.Formula('""')))
-    read(content.replace(b"\xff\xff" + bytes(6) + b"\x03", b"\xff\xff\x08" + bytes(5) + b"\x03"))  # LibreOffice's mark
+    read(content.replace(b"\xff\xff" + bytes(6) + b"\x03", b"\xff\xff\x08" + bytes(5) + b"\x03"))  # a shared formula
 
 
 # Rates.

@@ -102,15 +102,22 @@ def _misplaced_data(row: Row, names: list[str], below_header: bool) -> str | Non
     if _is_comment(row):
         struck_out = cells.side(texts[0]) or "side" not in names
         return "it starts with #; remove that, or the row" if not struck_out and _fits(texts, names) else None
+    readings = [texts]
     if len(row.filled) == 1:
         [text] = row.filled
-        texts = [piece.strip() for piece in re.split("[,;|，；、]", text)]
-        first, *others = text.split()
-        if below_header and len(texts) == 1 and (cells.side(first) or all(map(cells.is_number, others))):
-            texts = text.split()
-    if not _fits(texts, names):
+        readings = [_as_cells(line, below_header) for line in {text, *text.split("\n")}]
+    if not any(_fits(reading, names) for reading in readings):
         return None
     return "it is all in one cell; separate it as the header is" if below_header else "it stands above the header"
+
+
+def _as_cells(line: str, below_header: bool) -> list[str]:
+    """The cells that a line would make, had it been typed with the right separator."""
+    texts = [piece.strip() for piece in re.split("[,;|，；、]", line)]
+    first, *others = line.split()
+    if below_header and len(texts) == 1 and (cells.side(first) or all(map(cells.is_number, others))):
+        return line.split()
+    return texts
 
 
 def _fits(texts: list[str], names: list[str]) -> bool:
@@ -133,13 +140,13 @@ def _is_comment(row: Row) -> bool:
 
 
 def is_remark(row: Row) -> bool:
-    """Whether a row is a comment, or a line of prose such as a source under the table."""
+    """Whether a row is a comment, or prose such as a source under the table. Its first line decides."""
     if _is_comment(row):
         return True
     if len(row.filled) > 1:
         return False
-    text = "".join(row.cells)
-    holds_numbers = re.search(r"[,;\t|]\s*[\d.]+\s*([,;\t|]|$)|^[\d.,\s]+$|\n", text)
+    text = "".join(row.cells).partition("\n")[0]
+    holds_numbers = re.search(r"[,;\t|]\s*[\d.]+\s*([,;\t|]|$)|^[\d.,\s]+$", text)
     return not holds_numbers and not cells.side(text)
 
 

@@ -33,7 +33,9 @@ DATE = re.compile(  # how a date or a time starts: 2026-03-19, 19.03.26, 19-03-2
 )
 MAX_DIGITS = 400  # more than any float has
 UNCOMPUTED = "a formula with no saved value"
+PARTLY_STRUCK = "a number that is partly struck through"
 RECALCULATE = "recalculate the workbook (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it"
+CURES = {UNCOMPUTED: RECALCULATE, PARTLY_STRUCK: "delete the part that does not count"}  # by what stands for the cell
 # What spreadsheets show for an error, in any language: #N/A, #REF!, #¿NOMBRE?, Err:502, or #### for a narrow column.
 ERROR = re.compile(r"#[¡¿]?[A-ZА-ЯÀ-Ý][A-ZА-ЯÀ-Ý0-9/_. ]*[!?]|#(N/[A-Z]|NV|Н/Д|GETTING_DATA|#{2,})|Err:\d{3}")
 INVISIBLE = re.compile("[\xad\u061c\u180e\u200b\u200e\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff]")
@@ -54,6 +56,7 @@ class Row(NamedTuple):
     cells: list[str]
     origin: str = COMMA_SEPARATED
     merged: tuple[tuple[int, str], ...] = ()  # the place and the text of each cell that is merged with the one above
+    hides_errors: bool = False  # whether an empty cell may be one with an error
 
     @property
     def filled(self) -> list[str]:
@@ -62,7 +65,7 @@ class Row(NamedTuple):
 
 
 class Faulty(str):
-    """A cell that holds an error, or a formula with no saved value. It is refused only if it is used."""
+    """A cell that holds an error, or one of the faults in `CURES`. It is refused only if it is used."""
 
     cell: str
 
@@ -81,8 +84,22 @@ def faulty(text: str, row: int, column: int) -> Faulty:
 def require_sound(name: str, text: str) -> None:
     """Refuse a `Faulty` cell that is about to be used as the truck, the quantity or the like."""
     if isinstance(text, Faulty):
-        cure = RECALCULATE if text == UNCOMPUTED else "mend that spreadsheet error"
+        cure = CURES.get(text, "mend that spreadsheet error")
         raise InputError(f"the {name} in cell {text.cell} is {text}; {cure}")
+
+
+class Formatted(str):
+    """A cell that its number format shows otherwise. Cells with one text and one `look` are shown alike."""
+
+    look: str
+
+
+@lru_cache(maxsize=2**16)
+def formatted(text: str, look: str) -> Formatted:
+    """Mark a cell with its look."""
+    marked = Formatted(text)
+    marked.look = look
+    return marked
 
 
 def clean(text: str) -> str:
@@ -95,7 +112,8 @@ def clean(text: str) -> str:
 
 def _needed_joiner(found: re.Match[str]) -> str:
     """A joiner stays inside a word of a script that uses it, or after a vowel sign at its end."""
-    before, after = found.string[: found.start()][-1:], found.string[found.end() :][:1]
+    before = found.string[: found.start()][-1:]
+    after = found.string[found.end() :][:1]
     inside = after.strip() or (before and unicodedata.combining(before))
     return found[0][0] if JOINING.match(before) and inside else ""
 
@@ -112,7 +130,7 @@ class Cleaner(dict[str, str]):
         self[text] = cleaned = text if text.isascii() and text.isalnum() else clean(text)
         if cleaned != text and cleaned != label(text.replace("\xa0", " ").strip()):
             self.altered.append(cleaned)
-        if ERROR.fullmatch(cleaned) or cleaned == UNCOMPUTED:
+        if ERROR.fullmatch(cleaned) or cleaned in CURES:
             self.errors.add(cleaned)
         return cleaned
 
@@ -161,7 +179,7 @@ def side(text: str) -> str | None:
 @lru_cache(maxsize=2**16)
 def is_number(text: str) -> bool:
     """Whether a cell is a number, fit for a quantity or not, or a fault that may hide one."""
-    return text == UNCOMPUTED or bool(ERROR.fullmatch(text)) or as_float(text) is not None
+    return text in CURES or bool(ERROR.fullmatch(text)) or as_float(text) is not None
 
 
 def holds_quantities(texts: Collection[str]) -> bool:
@@ -175,7 +193,7 @@ def tidy_numbering(labels: Iterable[str]) -> dict[str, str]:
     """Map labels to themselves; but if all are whole numbers, 12.0 to 12."""
     matches = {text: re.fullmatch(r"([0-9]+)([.,]0{1,2})?", unicodedata.normalize("NFKC", text)) for text in labels}
     numbered = all(matches.values())
-    return {text: match[1] if match and numbered else text for text, match in matches.items()}
+    return {text: match[1] if match and numbered else str(text) for text, match in matches.items()}
 
 
 def decimal(name: str, text: str) -> float:

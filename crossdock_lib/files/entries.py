@@ -63,7 +63,7 @@ def assemble(entries: list[Entry], notes: list[str], advice: str = "") -> Instan
 
 def _lots(side: str, entries: list[Entry], product_of: dict[str, str], notes: list[str]) -> Counter[tuple[str, str]]:
     """One side's units by truck and product."""
-    truck_of = _spellings(f"{side} truck", (entry.truck for entry in entries), notes)
+    truck_of = _spellings(f"{side} truck", [entry.truck for entry in entries], notes)
     lots: Counter[tuple[str, str]] = Counter()
     repeats = []
     for entry in entries:
@@ -87,11 +87,12 @@ def _matrix(lots: Counter[tuple[str, str]], trucks: list[str], products: list[st
     return matrix
 
 
-def _spellings(kind: str, written: Iterable[str], notes: list[str]) -> dict[str, str]:
+def _spellings(kind: str, written: list[str], notes: list[str]) -> dict[str, str]:
     """For each label, the one that it stands for.
 
     That is 12 for 12.0, one on a single line for the same one wrapped, and the first of those that differ in width.
     """
+    _note_other_looks(kind, written, notes)
     tidy = cells.tidy_numbering(dict.fromkeys(written))
     first: dict[str, str] = {}
     spelling = {}
@@ -104,9 +105,21 @@ def _spellings(kind: str, written: Iterable[str], notes: list[str]) -> dict[str,
     return spelling
 
 
+def _note_other_looks(kind: str, written: list[str], notes: list[str]) -> None:
+    """Number formats may show one value as two labels, such as N-1 and S-1."""
+    looks: dict[str, set[str]] = defaultdict(set)
+    for label in written:
+        looks[label].add(label.look if isinstance(label, cells.Formatted) else label)
+    if mixed := [label for label, own in looks.items() if len(own) > 1]:
+        notes.append(
+            f"the cells of {kind} {mixed[0]} have different number formats, and were read as one label; "
+            "if they show different labels, type those as text"
+        )
+
+
 def _product_spellings(entries: list[Entry], notes: list[str]) -> dict[str, str]:
     """Likewise; and a product that one side alone has takes the other side's spelling, if they are alike."""
-    spelling = _spellings("product", (entry.product for entry in entries), notes)
+    spelling = _spellings("product", [entry.product for entry in entries], notes)
     supplied = {spelling[entry.product] for entry in entries if cells.side(entry.side) == "inbound"}
     ordered = {spelling[entry.product] for entry in entries if cells.side(entry.side) == "outbound"}
     inbound_only = {loose_key(product): product for product in sorted(supplied - ordered)}

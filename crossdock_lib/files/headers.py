@@ -42,6 +42,7 @@ def find_blocks(tables: Tables, layout: str | None, columns: Mapping[str, str], 
     blocks = []
     for rows, side, kind in find_parts(_with_our_headings(tables, columns), notes):
         top = [row for row in rows[:HEADER_ROWS] if is_header(row.cells) or (side and not is_remark(row))]
+        top = _without_captions(top, rows)
         header = ([row for row in top if names_trucks(row)] or top or rows)[0]
         place = rows.index(header)
         if rows[place + 1 :] and (joined := _joined(header.cells, rows[place + 1].cells)):
@@ -51,6 +52,24 @@ def find_blocks(tables: Tables, layout: str | None, columns: Mapping[str, str], 
         names_of = partial(_names, side=side, layout=layout, notes=notes)
         blocks += [block._replace(side=side, kind=kind) for block in split_at_headers(rows, header, names_of, notes)]
     return blocks
+
+
+def _without_captions(top: list[Row], rows: list[Row]) -> list[Row]:
+    """The rows that may be the header, without a pivot table's filters and captions.
+
+    In any language, one word heads its last column and starts its last row, and those above it are narrower.
+    """
+    footer = next((row for row in reversed(rows) if not is_remark(row)), rows[-1])
+    margin, corner = footer.filled[0], footer.filled[-1]
+    place = next((n for n, row in enumerate(top) if _width(row) >= _width(footer)), 0)
+    if place and top[place].filled[-1] == margin and cells.is_number(corner) and not cells.is_number(margin):
+        return top[place:]
+    return top
+
+
+def _width(row: Row) -> int:
+    """The number of the last column that is filled."""
+    return max(column for column, text in enumerate(row.cells, 1) if text)
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str] | None:

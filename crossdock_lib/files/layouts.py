@@ -144,5 +144,7 @@ def _gaps(line: Line) -> list[str]:
         return []
     if not (labels["truck"] or labels.get("product")) or any(map(totals.says_total, labels.values())):
         return []
+    if line.row.hides_errors:  # a wrong side would not balance, but a wrong truck or product might
+        return [] if labels["side"] else ["side"]
     gaps = list(takewhile(lambda name: not labels[name], labels))
     return [*gaps, "side"] if labels["truck"] and not labels["side"] else gaps

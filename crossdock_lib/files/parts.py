@@ -44,9 +44,15 @@ def find_parts(tables: Tables, notes: list[str]) -> list[Part]:
 
 def _sheets_with(tables: Tables, headings: set[str]) -> list[str]:
     def has_them(rows: list[Row]) -> bool:
-        return any(headings <= set(map(cells.heading, row.cells)) for row in rows[:HEADER_ROWS])
+        top = [row for row in rows[:HEADER_ROWS] if not _is_filter(row)]
+        return any(headings <= set(map(cells.heading, row.cells)) for row in top)
 
     return [name for name, rows in tables.items() if has_them(rows)]
+
+
+def _is_filter(row: Row) -> bool:
+    """Whether a row picks a side, as "side, inbound" does above a pivot table."""
+    return len(row.filled) == 2 and bool(cells.side(row.filled[1]))
 
 
 def _sheet_sides(tables: Tables) -> dict[str, str]:
@@ -86,7 +92,9 @@ def _stacked(rows: list[Row], notes: list[str]) -> list[Part]:
         starts = _starts(rows, words)
         if len(starts) != 2:
             continue
-        (_, upper_side), (cut, lower_side) = starts.items()
+        (first, upper_side), (cut, lower_side) = starts.items()
+        if _starts_with_subtotal(rows[first:cut]) and any(len(row.filled) > 1 for row in rows[:first]):
+            continue  # both sides stand in one pivot table, under its header
         parts = [Part(rows[:cut], upper_side, "table"), Part(rows[cut:], lower_side, "table")]
         if all(sum(len(row.filled) > 1 for row in part.rows) > 1 for part in parts):
             for place, side in starts.items():
@@ -95,6 +103,17 @@ def _stacked(rows: list[Row], notes: list[str]) -> list[Part]:
             titles = [rows[place] for place in starts if len(rows[place].filled) == 1]
             return [part._replace(rows=[row for row in part.rows if row not in titles]) for part in parts]
     return []
+
+
+def _starts_with_subtotal(rows: list[Row]) -> bool:
+    """Whether the numbers in the first row are the sums of those below them."""
+    first, *below = rows
+
+    def column_sum(column: int) -> float:
+        return sum(cells.as_float(row.cells[column]) or 0 for row in below if column < len(row.cells))
+
+    numbers = {column: cells.as_float(text) for column, text in enumerate(first.cells) if cells.as_float(text)}
+    return bool(numbers) and all(number == column_sum(column) for column, number in numbers.items())
 
 
 def _starts(rows: list[Row], words: str) -> dict[int, str]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
 from .cells import UNCOMPUTED
-from .sheets import DATE, Sheet, as_date, as_error, local, plain_format
+from .sheets import DATE, PLAIN, Merge, RichText, Run, Sheet, Style, as_date, as_error, local, plain_format
 
 TRUE = ("1", "true")
 ESCAPE = re.compile(r"_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_")  # such as _x000D_, for any whole character
@@ -19,7 +19,7 @@ class _Book(NamedTuple):
     """What the sheets of a workbook share."""
 
     strings: list[str]
-    formats: dict[str, str]  # by the number of a cell's style
+    styles: dict[str, Style]  # by their numbers
     from_1904: bool
     to_be_computed: bool  # whether it asks for its formulas to be computed on opening
 
@@ -37,7 +37,7 @@ def read(parts: Mapping[str, bytes]) -> list[Sheet]:
     styles = linked.get("styles") or parts.get("xl/styles.xml") or b"<none/>"
     book = _Book(
         strings=[_text(item) for item in fromstring(strings).iterfind("{*}si")],
-        formats=_formats(fromstring(styles)),
+        styles=_styles(fromstring(styles)),
         from_1904=any(about.get("date1904") in TRUE for about in root),
         to_be_computed=any(about.get("fullCalcOnLoad") in TRUE for about in root),
     )
@@ -50,19 +50,31 @@ def read(parts: Mapping[str, bytes]) -> list[Sheet]:
     return sheets
 
 
-def _formats(styles: Element) -> dict[str, str]:
-    codes = {own.get("numFmtId"): own.get("formatCode") for own in styles.iterfind("{*}numFmts/{*}numFmt")}
-    numbers = [style.get("numFmtId", "0") for style in styles.iterfind("{*}cellXfs/{*}xf")]
-    return {str(place): plain_format(int(number), codes.get(number)) for place, number in enumerate(numbers)}
+def _styles(root: Element) -> dict[str, Style]:
+    codes = {own.get("numFmtId"): own.get("formatCode") for own in root.iterfind("{*}numFmts/{*}numFmt")}
+    struck_fonts = {str(place) for place, font in enumerate(root.iterfind("{*}fonts/{*}font")) if _strikes(font)}
+    styles = {}
+    for place, style in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
+        number = style.get("numFmtId", "0")
+        number_format = plain_format(int(number), codes.get(number))
+        styles[str(place)] = Style(number_format, style.get("fontId", "0") in struck_fonts)
+    return styles
+
+
+def _strikes(font: Element) -> bool:
+    return any(line.get("val", "1") in TRUE for line in font.iterfind("{*}strike"))
 
 
 def _text(item: Element) -> str:
     """A string with all its runs, but without the reading aids of East Asian text."""
     space = item.tag.removesuffix(local(item.tag))
-    text = item.findtext(space + "t", "")
+    text = _unescaped(item.findtext(space + "t", ""))
+    runs: list[Run] = []
     for run in item.findall(space + "r"):
-        text += run.findtext(space + "t", "")
-    return _unescaped(text)
+        font = run.find(space + "rPr")
+        struck = None if font is None else _strikes(font)
+        runs.append((_unescaped(run.findtext(space + "t", "")), struck))
+    return RichText.of([(text, None), *runs]) if runs else text
 
 
 def _unescaped(text: str) -> str:
@@ -76,25 +88,34 @@ def _fill(sheet: Sheet, xml: bytes, book: _Book) -> None:
         if not element.tag.endswith(("row", "col", "mergeCell")):
             continue
         sheet.hides |= element.get("hidden") in TRUE
-        if merged := re.fullmatch(r"([A-Z]+)(\d+):[A-Z]+(\d+)", element.get("ref", "")):
-            sheet.merges.append((int(merged[2]), int(merged[3]), _column(merged[1])))
+        if merged := re.fullmatch(r"([A-Z]+)(\d+):([A-Z]+)(\d+)", element.get("ref", "")):
+            left, top, right, bottom = merged.groups()
+            sheet.merges.append(Merge(int(top), _column(left), int(bottom), _column(right)))
         if not element.tag.endswith("row"):
             continue
         space = element.tag.removesuffix("row")
         row, column = int(float(element.get("r", row + 1))), 0
         for cell in element.findall(space + "c"):
             column = _column(cell.get("r", "").rstrip("0123456789")) or column + 1
-            number_format = book.formats.get(cell.get("s", "0"), "")
-            value = _value(cell, space, number_format, book)
+            style = book.styles.get(cell.get("s", "0"), PLAIN)
+            value = _value(cell, space, style.number_format, book)
             if cell.find(space + "f") is not None:
-                if value == "" and cell.get("t", "n") == "n":
+                if not _has_result(cell, space):
                     value = UNCOMPUTED
                 elif cell.get("t") != "e":
                     saved[row, column] = value
-            sheet.put(row, column, value, number_format)
+            sheet.put(row, column, value, style)
         element.clear()
     if book.to_be_computed:
         _doubt_zeros(sheet, saved)
+
+
+def _has_result(formula_cell: Element, space: str) -> bool:
+    """Whether a formula has a saved value. Only a text may be empty."""
+    saved = formula_cell.findtext(space + "v")
+    if formula_cell.get("t") == "str":
+        return saved is not None
+    return bool(saved) or formula_cell.find(space + "is") is not None
 
 
 @lru_cache(maxsize=2**14)
@@ -133,4 +154,4 @@ def _doubt_zeros(sheet: Sheet, saved: dict[tuple[int, int], Any]) -> None:
         for row, column in zeros:
             sheet.put(row, column, UNCOMPUTED)
     elif zeros:
-        sheet.doubt = f"sheet {sheet.name!r}, row {zeros[0][0]}: a formula's saved 0 may never have been computed"
+        sheet.notes.append(f"sheet {sheet.name!r}, row {zeros[0][0]}: a formula's saved 0 may never have been computed")

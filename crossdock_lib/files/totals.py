@@ -60,7 +60,10 @@ class _Totals:
     def __init__(self, entries: list[Entry]) -> None:
         names = {entry.truck for entry in entries} | {entry.product for entry in entries}
         sides = {entry.side for entry in entries}
-        margins = {side for side in sides & names if side and not cells.side(side)}  # of a pivot table, in any language
+        # In any language, a pivot table has one word for its last row and its last column.
+        margins = {side for side in sides & names if side and not cells.side(side)}
+        last_of_side = {entry.side: entry for entry in entries if entry.in_matrix}
+        margins |= {last.truck for last in last_of_side.values() if last.truck == last.product and _is_word(last.truck)}
         self.words = set(filter(hints_total, names | sides)) | margins
         self.suspects = list(filter(self.is_suspect, entries))
         self.sums: Counter[Key] = Counter()
@@ -140,7 +143,11 @@ def check_unnamed_totals(instance: Instance, layout: str | None, notes: list[str
     inbound, outbound = _sums_among(supply, instance.inbound), _sums_among(demand, instance.outbound)
     trucks = (inbound & outbound or inbound | outbound) if inbound and outbound else set()
     # In a very small table a sum is often chance, and gets only a note.
-    telling = {"product": min(table.shape) > 2, "truck": len(table) > 4 and (inbound & outbound or table.shape[1] > 1)}
+    truck_count, product_count = table.shape
+    telling = {
+        "product": truck_count > 2 and product_count > 2,
+        "truck": truck_count > 4 and (product_count > 1 or bool(inbound & outbound)),
+    }
     for kind, labels in (("product", products), ("truck", trucks)):
         for label in sorted(labels):
             doubt = f"{kind} {label!r} is ambiguous, it equals the sum of the others; name it Total if it is one"
@@ -159,4 +166,9 @@ def _with_corner(side: np.ndarray) -> np.ndarray:
 def _sums_among(rows: np.ndarray, labels: Sequence[str]) -> set[str]:
     """The labels of the rows that are the sum of the others, unless they are numbered or lettered."""
     sums = np.flatnonzero((2 * rows == rows.sum(axis=0)).all(axis=1)).tolist()
-    return {labels[n] for n in sums if not re.search(r"\d|^[A-Za-z]$", labels[n])}
+    return {labels[n] for n in sums if _is_word(labels[n])}
+
+
+def _is_word(label: str) -> bool:
+    """Whether a label is neither numbered nor lettered, and so could name a total."""
+    return not re.search(r"\d|^[A-Za-z]?$", label)
