@@ -17,10 +17,45 @@ LAYOUTS = ("long", "matrix", "course")
 def read_instance(
     path: Source, encoding: str | None = None, *, layout: str | None = None, columns: Mapping[str, str] | None = None
 ) -> Instance:
-    """Read an instance from a path, an open file, bytes or a DataFrame.
+    """Read what each inbound truck carries and what each outbound truck needs.
 
-    What was ignored or guessed is in the instance's `notes`; a table that cannot be told is refused.
-    To say what it is, give a `layout` from `LAYOUTS`, or `columns` such as {"product": "sku", "quantity": "pallets"}.
+    docs/data.md describes the formats and the limits.
+
+    Parameters
+    ----------
+    path
+        A CSV file, a workbook (.xlsx, .ods or .xls) or course text: as a path, an open file or bytes. A DataFrame will
+        do as well. Its quantities are whole numbers of units, such as boxes or pallets.
+    encoding
+        The encoding of a text file, such as "gbk". By default it is detected.
+    layout
+        "long" for a row for each product on each truck, "matrix" for a row for each truck and a column for each
+        product, or "course" for course text. By default the content decides.
+    columns
+        Your own headings for any of "side", "truck", "product" and "quantity", such as {"product": "sku"}.
+
+    Returns
+    -------
+    Instance
+        It is named after the file. Its `notes` tell whatever was ignored or guessed.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, its layout cannot be told, or supply differs from demand.
+
+    Examples
+    --------
+    >>> import crossdock_lib as cd
+    >>> table = b'''side,truck,apples,pears
+    ... inbound,Hill Farm,120,80
+    ... outbound,Market,120,30
+    ... outbound,School,,50'''
+    >>> instance = cd.read_instance(table)
+    >>> instance.outbound
+    ('Market', 'School')
+    >>> instance.carries("Hill Farm")
+    {'apples': 120, 'pears': 80}
     """
     return read_with_layout(path, encoding, layout=layout, columns=columns)[0]
 

@@ -21,7 +21,29 @@ class Rates(dict[str, Rate]):
 
 
 def read_rates(path: source.Source, encoding: str | None = None) -> Rates:
-    """Read a table with the columns product, rate_truck, rate_dock and, optionally, freshness."""
+    """Read how fast each product decays.
+
+    Parameters
+    ----------
+    path
+        A CSV file or a workbook: as a path, an open file or bytes. A DataFrame will do as well. It has a row for each
+        product, and the columns product, rate_truck and rate_dock. These are the rates of decay on a truck and on the
+        dock, per unit of time, in the same unit as the changeover. An optional column, freshness, gives the freshness
+        at the start, where 1 is wholly fresh.
+    encoding
+        The encoding of a text file, such as "gbk". By default it is detected.
+
+    Returns
+    -------
+    Rates
+        A dictionary with a `Rate` for each product, to pass as `rates`. Its `notes` tell whatever was ignored or
+        guessed.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or a rate is missing, negative or no number.
+    """
     notes: list[str] = []
     rates = Rates()
     with naming(source.name_of(path)):

@@ -49,7 +49,8 @@ def paired_bars(panels: Mapping[str, pd.DataFrame]) -> Figure:
         f"{source}\n(the paper: its ten instances)" if "stand-in" in source and pd.notna(paper) else source
         for source, paper in table.paper.items()
     ]
-    axes[0].set_yticks(range(len(sources)), [literal(name[0].upper() + name[1:]) for name in names])
+    labels = [literal(name[0].upper() + name[1:]) for name in names]
+    axes[0].set_yticks(range(len(sources)), labels)
     axes[0].set_ylim(len(sources) - 0.45, -0.55)
     legend(axes[0])
     return figure
