@@ -136,6 +136,12 @@ def _with_tables(result: Result) -> str:
 
 def _table(rows: Sequence[dict[str, Any]]) -> str:
     """Right-aligned columns. Importing pandas for this would take longer than solving."""
-    lines = [list(rows[0]), *([f"{v:.10g}" if isinstance(v, float) else str(v) for v in row.values()] for row in rows)]
+    lines = [list(rows[0])]
+    for row in rows:
+        lines.append([_cell(value) for value in row.values()])
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join("  ".join(map(str.rjust, line, widths)) for line in lines)
+
+
+def _cell(value: Any) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -164,7 +164,10 @@ def _from_tables(folder: Path, problem: Problem) -> Result:
         return exact.get(text) or names.get(clean(text), text)
 
     visit_rows, outbound_rows, flow_rows = (_rows(folder / file) for file in RESULT_FILES[:3])
-    flows = [Flow(int(r["visit"]) - 1, name(r["outbound"]), name(r["product"]), int(r["units"])) for r in flow_rows]
+    flows = []
+    for row in flow_rows:
+        visit = int(row["visit"]) - 1
+        flows.append(Flow(visit, name(row["outbound"]), name(row["product"]), int(row["units"])))
     visits = [Visit(name(row["truck"]), float(row["start"]), float(row["end"]), {}) for row in visit_rows]
     for visit, _, product, units in flows:
         visits[visit].load[product] = visits[visit].load.get(product, 0) + units

@@ -52,8 +52,9 @@ def loss(x: float) -> float:
     if abs(x) > 0.03:
         return -math.expm1(-x)
     y = x * x
+    low = (1 - x * 0.5) + y * (1 / 6 - x * (1 / 24))
     high = (1 / 120 - x * (1 / 720)) + y * (1 / 5040 - x * (1 / 40320))
-    return x * ((1 - x * 0.5) + y * (1 / 6 - x * (1 / 24)) + y * y * high)
+    return x * (low + y * y * high)
 
 
 @inlined

@@ -50,7 +50,8 @@ class Beam(NamedTuple):
 def _put_first(day: Day, outlook: Outlook, j: int) -> None:
     """Add truck j in front of those that `kept` and `pace` describe."""
     for k in range(len(outlook.kept)):
-        outlook.kept[k] = (outlook.kept[k] + day.demand[j, k] * day.freshness[k]) * day.decay[j, k]
+        ordered = day.demand[j, k] * day.freshness[k]
+        outlook.kept[k] = (outlook.kept[k] + ordered) * day.decay[j, k]
         outlook.pace[k] += NEARNESS * (day.demand[j, k] - outlook.pace[k])
 
 

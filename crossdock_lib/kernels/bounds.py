@@ -93,7 +93,8 @@ def add_visit(
         c = model.decay_class[k]
         delta = model.classes[c, DELTA]
         for p in range(place, len(order.load)):
-            share = min(after[k], order.due[p + 1, k]) - max(before[k], order.due[p, k])
+            first_unit = max(before[k], order.due[p, k])
+            share = min(after[k], order.due[p + 1, k]) - first_unit
             if share > 0:
                 if p == place:
                     taken += share

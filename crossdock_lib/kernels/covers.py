@@ -77,7 +77,9 @@ def _cheapest_to_add(
     day: Day, states: States, s: int, k: int, wanted: int, prices: Prices, used: np.ndarray
 ) -> tuple[int, int, float]:
     """Of the trucks that have made a visit: the best to give product k, its units, and the price of a wanted one."""
-    doors, even, odd, rounded_up = states.doors[s], states.even[s, k], states.odd[s, k], _rounded_up(wanted, day.batch)
+    doors = states.doors[s]
+    even, odd = states.even[s, k], states.odd[s, k]
+    rounded_up = _rounded_up(wanted, day.batch)
     best, given, lowest, offered = -1, 0, np.inf, 0
     for i, truck in enumerate(states.inbound[s]):
         if even[i] + odd[i] == 0 or truck.start < 0 or used[i]:
@@ -198,8 +200,11 @@ def draw_cover(
             last, most_surplus = visits, surplus
         visits += 1
     if visits > 1:  # the largest surplus goes last, where it does not delay this outbound truck
-        cover.trucks[last], cover.trucks[visits - 1] = cover.trucks[visits - 1], cover.trucks[last]
+        end = visits - 1
+        cover.trucks[last], cover.trucks[end] = cover.trucks[end], cover.trucks[last]
         for k in range(len(scratch.lacking)):
-            cover.units[last, k], cover.units[visits - 1, k] = cover.units[visits - 1, k], cover.units[last, k]
+            moved = cover.units[last, k]
+            cover.units[last, k] = cover.units[end, k]
+            cover.units[end, k] = moved
     cover.counts[VISITS] = visits
     _add_the_rest(day, states, s, prices, scratch, cover)

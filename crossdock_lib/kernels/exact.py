@@ -252,7 +252,8 @@ def _sweep(
 
 @subroutine
 def _order(data: Arrays, model: Model, pool: Pool, trucks: np.ndarray) -> Order:
-    due, load = np.zeros((len(trucks) + 1, len(model.total)), np.int64), np.empty(len(trucks))
+    due = np.zeros((len(trucks) + 1, len(model.total)), np.int64)
+    load = np.empty(len(trucks))
     served, bits = np.zeros(len(trucks), np.int64), np.int64(0)
     for place, j in enumerate(trucks):
         bits += 1 << np.int64(j) if len(pool.table.surplus) > 1 else 0
@@ -270,7 +271,8 @@ def _bound_prefix(data: Arrays, model: Model, pool: Pool, trucks: np.ndarray, fi
     if fixed == len(trucks):
         return _least_cost(data, model, pool, order, np.int64(1), np.int64(0), pool.left[1])
     look_up(model, table, pool.left[1])  # for the surplus only: the waiting is tabulated for whole orders
-    most, end = bound(data, model, order, pool.labels[1], np.int64(0), pool.unloaded[1], pool.stock, pool.coming, table)
+    empty_schedule = pool.labels[1]
+    most, end = bound(data, model, order, empty_schedule, np.int64(0), pool.unloaded[1], pool.stock, pool.coming, table)
     if not data.makespan:
         return model.freshness - most - bound_rest(data, model, trucks[fixed:], end + data.changeover)
     for j in trucks[fixed:]:

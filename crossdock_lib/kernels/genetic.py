@@ -57,7 +57,9 @@ def crossover(rng: np.ndarray, genes: int, parents: np.ndarray, children: np.nda
         one, other = below(rng, end - begin), below(rng, end - begin)
         low, high = min(one, other), max(one, other) + 1
         for n in range(2):
-            pmx(parents[n, begin:end], parents[1 - n, begin:end], low, high, children[n, begin:end], where)
+            parent = parents[n, begin:end]
+            donor = parents[1 - n, begin:end]
+            pmx(parent, donor, low, high, children[n, begin:end], where)
 
 
 @inlined_entry_point

@@ -22,7 +22,8 @@ class Memo(NamedTuple):
 @entry_point
 def new_memo(data: Arrays) -> Memo:
     """An empty memo for one problem."""
-    rng, weights = np.zeros(1, np.uint64), np.empty(len(data.truck) + len(data.load) + 2, np.uint64)
+    rng = np.zeros(1, np.uint64)
+    weights = np.empty(len(data.truck) + len(data.load) + 2, np.uint64)
     for n in range(len(weights)):
         weights[n] = bits(rng)
     return Memo(weights, np.zeros(SLOTS, np.uint64), np.empty(SLOTS))

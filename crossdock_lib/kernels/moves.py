@@ -10,7 +10,8 @@ from .timing import Arrays, copy
 @inlined
 def _reverse(order: np.ndarray, low: int, high: int) -> None:
     for step in range((high - low) // 2):
-        order[low + step], order[high - 1 - step] = order[high - 1 - step], order[low + step]
+        left, right = low + step, high - 1 - step
+        order[left], order[right] = order[right], order[left]
 
 
 @inlined

@@ -140,7 +140,8 @@ def serve(
     for k in range(len(lacking)):  # first in, first out: the stock goes first
         taken = min(day.demand[j, k], new.stock[t, k])
         new.stock[t, k] -= taken
-        lacking[k], waited[k] = day.demand[j, k] - taken, taken * larger(enter - new.since[t, k] - day.transfer, 0.0)
+        lacking[k] = day.demand[j, k] - taken
+        waited[k] = taken * larger(enter - new.since[t, k] - day.transfer, 0.0)
     supplied = _make_visits(day, old, s, new, t, cover, lacking)
     doors.leave = larger(enter + day.load[j], supplied)
     doors.signature += day.served_salt[j]
@@ -149,7 +150,8 @@ def serve(
         ordered = day.demand[j, k]
         if ordered:
             on_dock = day.transfer + waited[k] / ordered
-            kept = ordered * day.freshness[k] * np.exp(-day.truck_rate[k] * doors.leave - day.delta[k] * on_dock)
+            share_kept = np.exp(-day.truck_rate[k] * doors.leave - day.delta[k] * on_dock)
+            kept = ordered * day.freshness[k] * share_kept
             doors.kept += kept
             doors.haste += kept * day.truck_rate[k]
             new.stock[t, k] -= lacking[k]

@@ -171,7 +171,10 @@ class MipModel:
             slots.append((visit.truck, seen[visit.truck]))
             seen[visit.truck] += 1
         units = {(slots[f.visit], f.truck, f.product): f.units for f in schedule.flows}
-        flows = [(x, units.get((*route, k), 0)) for route, flow in self.flow.items() for k, x in flow.items()]
+        flows = []
+        for (slot, truck), variables in self.flow.items():
+            for product, variable in variables.items():
+                flows.append((variable, units.get((slot, truck, product), 0)))
         return slots, flows
 
     def hint(self, schedule: Schedule) -> None:
@@ -206,7 +209,11 @@ class MipModel:
             start = value(self.start[slot])
             end = start + sum(load.values()) * self.unit_time
             visits.append(Visit(slot[0], start / self.ticks, end / self.ticks, load))
-        stays = [Departure(t, value(e) / self.ticks, value(self.leave[t]) / self.ticks) for t, e in self.enter.items()]
+        stays = []
+        for truck in self.enter:
+            enter = value(self.enter[truck]) / self.ticks
+            leave = value(self.leave[truck]) / self.ticks
+            stays.append(Departure(truck, enter, leave))
         flows = [
             Flow(slots.index(slot), truck, product, value(x))
             for (slot, truck), flow in self.flow.items()

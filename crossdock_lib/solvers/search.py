@@ -135,7 +135,8 @@ class Search:
         self, data: Arrays, starts: list[np.ndarray], rng: np.ndarray, share: float, clock: Clock
     ) -> np.ndarray:
         """Anneal from the first start. Problems of middling size are restarted from the others."""
-        size, steps = max(len(data.truck), len(data.load)), int(self._moves(data, len(starts), share)) + 1
+        size = max(len(data.truck), len(data.load))
+        steps = int(self._moves(data, len(starts), share)) + 1
         tries = starts if TINY < size <= SMALL else starts[:1]
         rounds = steps // (len(tries) * STEPS_PER_GENE * size) + 1 if size <= SMALL else 1
         costs = [clock.run(search, rng, data, best, rounds, steps // (len(tries) * rounds)) for best in tries]

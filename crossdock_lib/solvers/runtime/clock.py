@@ -74,7 +74,10 @@ class Clock:
 
     def _show_progress(self, now: float) -> None:
         known = {"best": self.best, "bound": max((cell[0] for cell in self.bounds), default=math.nan)}
-        figures = "".join(f", {name} {value:.7g}" for name, value in known.items() if not math.isnan(value))
+        figures = ""
+        for name, value in known.items():
+            if not math.isnan(value):
+                figures += f", {name} {value:.7g}"
         print(f"\r{now - self._began:.0f} s{figures:60}", end="", file=sys.stderr, flush=True)
         self._shown = now
 
