@@ -2,12 +2,14 @@
 
 import importlib
 import sys
+import types
 
 import pandas as pd
 import pytest
 
 from crossdock_lib import Exact, Genetic, InputError, Plan, Result, RunError, ScheduleError, grid, run, solve
 from crossdock_lib.experiments import runner, workers
+from crossdock_lib.experiments.own_modules import own_modules
 
 from .helpers import OPTIMA, copy_library, python, real
 
@@ -198,6 +200,26 @@ def test_workers_refuse_a_module_that_was_edited_and_not_reloaded(own_module, na
     with pytest.raises(RunError, match="my_model.*reload it"):
         run(study, jobs=2)
     assert set(run(grid(real(1), listed, range(4), objective=own_module(333)), jobs=2).cost) == {333}
+
+
+def test_an_edit_that_is_not_reloaded_does_not_stop_the_workers_of_a_running_program(own_module):
+    study = grid(real(1), listed, range(4), objective=own_module(1))
+    workers.renew_workers(own_modules())
+    before = dict(workers._workers_have)
+    own_module(22, reload=False)
+    run(study, jobs=1)
+    assert workers._workers_have == before
+
+
+@pytest.mark.parametrize(("file", "is_own"), [("DLLs/winsound.pyd", False), ("project/winsound.py", True)])
+def test_a_standard_module_is_not_the_users_unless_a_file_of_theirs_hides_it(file, is_own, tmp_path, monkeypatch):
+    path = tmp_path / file
+    path.parent.mkdir()
+    path.touch()
+    module = types.ModuleType("winsound")
+    module.__file__ = str(path)
+    monkeypatch.setitem(sys.modules, "winsound", module)
+    assert ("winsound" in own_modules()) == is_own
 
 
 def test_an_edit_to_a_module_that_no_case_uses_stops_nothing(own_module):

@@ -71,6 +71,7 @@ def run(
     """
     if not cases:
         raise InputError("the grid has no cases")
+    stored.require_unpatched_library()
     keys = [_key(case, keep) or f"unstored {n}" for n, case in enumerate(cases)]
     with closing(stored.Store(store)) as shelf:
         rows = {key: row for key in keys if (row := shelf.get(key))}

@@ -9,17 +9,27 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, RunError
+from ..imported import autoreloader
 from ..kernels.sources import fingerprint, modules_in
 
 _LIBRARY = Path(__file__).parents[1]
 _DECIDE_RESULTS = ("model", "solvers", "kernels", "experiments")
 
+
+def _code_on_disk() -> tuple[str, ...]:
+    files = [file for package in _DECIDE_RESULTS for file in modules_in(_LIBRARY / package)]
+    return fingerprint(files), version("numba"), version("ortools"), version("pandas")
+
+
 # Taken at import, so that it describes the code that is running even if the files are edited later.
-CODE = (
-    fingerprint(file for package in _DECIDE_RESULTS for file in modules_in(_LIBRARY / package)),
-    *map(version, ("numba", "ortools", "pandas")),
-)
+CODE = _code_on_disk()
+
+
+def require_unpatched_library() -> None:
+    """Raise if `%autoreload` may have loaded an edit to the library, which stored runs and workers know nothing of."""
+    if autoreloader() and _code_on_disk() != CODE:
+        raise RunError("the library has changed, and %autoreload cannot reload all of it; restart the kernel")
 
 
 class Store:

@@ -2,13 +2,13 @@
 
 import os
 import signal
-import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
 from ..errors import InputError, RunError
+from ..imported import last_load
 
 RESUME = "Finished runs are kept if there is a store, so the same command resumes"
 PATIENCE = 30  # seconds for which a cluster may have no worker
@@ -33,9 +33,7 @@ def renew_workers(modules: dict[str, str]) -> None:
     """
     from joblib.externals.loky import get_reusable_executor
 
-    versions = {
-        name: (text, id(sys.modules[name].__spec__)) for name, text in modules.items()
-    }  # reloading renews a spec
+    versions = {name: (fingerprint, last_load(name)) for name, fingerprint in modules.items()}
     if versions != _workers_have:
         get_reusable_executor(reuse=True).shutdown()
         _workers_have.clear()
