@@ -58,7 +58,7 @@ def solve_by_all(seed):
     solvers = [Genetic(6, 4), Search(0.002), Search(time_limit=0.01), Exact(budget=500, time_limit=0.05)]
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        warnings.filterwarnings("ignore", "No proof and no bound")  # rounding, where times differ by 15 digits
+        warnings.filterwarnings("ignore", "No proof and no bound.*cause is rounding")
         results = [solve(problem, solver, seed=seed) for solver in solvers]
         if seed % 10 == 0 and (problem.mode, problem.objective, problem.timing) == ("iti", "td", "standard"):
             results.append(solve(problem, WithinMakespan(0.1, 500)))
@@ -92,3 +92,10 @@ def test_rates_per_day_with_times_in_seconds_get_a_schedule_and_a_note():
     instance = generate_instance(9, 9, 4, 4000, seed=1)
     result = solve(instance, Search(0.02), changeover=1800, rates=dict.fromkeys(instance.products, Rate(0.4, 0.8)))
     assert "Are the rates per unit of time" in result.notes[0]
+
+
+def test_rounding_is_not_taken_for_an_edit():
+    with pytest.warns(UserWarning, match="cause is rounding"):
+        result = solve(Instance([[3]], [[3]]), objective="makespan", changeover=1e9, transfer=0, unit_time=1e-6)
+    assert (result.status, result.makespan) == ("feasible", pytest.approx(3e-6))
+    assert "edited" not in result.notes[0]

@@ -22,9 +22,14 @@ from .runtime.compiling import call
 CHECKED_BATCHES, MOST_PLANS = 2_000, 8  # the random plans to compare on hold about so many batches in all
 ENOUGH_BATCHES = 10_000  # with more, the best plan alone tries the rules often enough, and another would take seconds
 SECONDS_PER_BATCH, MOST_SHARE = 8e-5, 0.3  # what checking an answer takes; the most of a time limit that is kept for it
-DISAGREEMENT = (
-    "No proof and no bound is reported, because {} disagree on this problem. One of them seems to have been edited. "
+WIDEST_RATIO = 1e6  # between two of a problem's times; beyond it, rounding alone can set the copies apart
+DISAGREEMENT = "No proof and no bound is reported, because {} disagree on this problem."
+BY_AN_EDIT = (
+    "One of them seems to have been edited. "
     "Undo the edit, and pass your model to solve as timing= or objective= instead (see docs/changing.md)."
+)
+BY_ROUNDING = (
+    "The likely cause is rounding, since changeover, transfer and unit_time differ by a factor of more than a million."
 )
 
 
@@ -46,8 +51,14 @@ def withdraw(result: Result, culprits: str) -> Result:
     details = {name: False if name == "closed" else value for name, value in result.details.items()}
     if "linear_bound" in details:
         details["linear_bound"] = math.nan
-    schedule, remarks = time_plan(result.problem, result.plan), (DISAGREEMENT.format(culprits),)
-    return replace(result, schedule=schedule, lower_bound=None, proven=False, details=details, remarks=remarks)
+    schedule = time_plan(result.problem, result.plan)
+    remark = f"{DISAGREEMENT.format(culprits)} {_likely_cause(result.problem)}"
+    return replace(result, schedule=schedule, lower_bound=None, proven=False, details=details, remarks=(remark,))
+
+
+def _likely_cause(problem: Problem) -> str:
+    times = [time for time in (problem.changeover, problem.transfer, problem.unit_time) if time > 0]
+    return BY_ROUNDING if max(times) > WIDEST_RATIO * min(times) else BY_AN_EDIT
 
 
 def disagreement(problem: Problem, best: Plan) -> str | None:
