@@ -9,8 +9,10 @@ from crossdock_lib import Genetic, InputError, Instance, Problem, Rate, solve
 from crossdock_lib.kernels import genetic
 from crossdock_lib.kernels.memo import new_memo
 from crossdock_lib.kernels.rng import bits, stream
+from crossdock_lib.solvers.agreement import time_to_search
 from crossdock_lib.solvers.encoding import encode, to_arrays
 from crossdock_lib.solvers.genetic import pmx
+from crossdock_lib.solvers.runtime.clock import Clock
 
 from .helpers import OPTIMA, random_plan, real
 
@@ -100,3 +102,17 @@ def test_one_truck_and_no_decay():
 def test_impossible_settings_are_named(settings):
     with pytest.raises(InputError, match=next(iter(settings))):
         Genetic(**settings)
+
+
+def test_a_time_limit_keeps_time_for_checking_the_answer(monkeypatch):
+    limits, start = [], Clock.__init__
+
+    def noting_the_limit(clock, time_limit):
+        limits.append(time_limit)
+        start(clock, time_limit)
+
+    monkeypatch.setattr(Clock, "__init__", noting_the_limit)
+    problem = Problem(real(5), batch=1)
+    Genetic(2, 1, time_limit=10)(problem)
+    assert limits == [time_to_search(problem, 10)]
+    assert limits[0] < 10

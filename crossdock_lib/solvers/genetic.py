@@ -14,6 +14,7 @@ from ..model.problem import Problem
 from ..model.result import Result
 from ..model.schedule import time_plan
 from . import plain_genetic
+from .agreement import time_to_search
 from .encoding import decode, encode, to_arrays
 from .runtime.clock import Clock
 from .runtime.compiling import call
@@ -82,7 +83,7 @@ class Genetic:
             raise InputError(f"the population would hold more than {MAX_POPULATION_GENES:,} genes")
         given = np.array([encode(problem, start)] if start else [], np.uint16).reshape(-1, length)
         rng = stream(seed, problem.key, self.population, self.sigma)
-        with Clock(self.time_limit) as clock:
+        with Clock(time_to_search(problem, self.time_limit)) as clock:
             if problem.own_model or self.own_operators:
                 generator = np.random.default_rng(rng)
                 options: dict[str, Any] = self.own_operators | {"mutate_outbound": self.mutate_outbound}

@@ -62,7 +62,7 @@ print(f"{len(result.problem.batches)} batches, TD {result.td:.6g}, {time.perf_co
 def time_limit():
     """`solve` with a limit of 10 s, on 1,000 trucks a side and 1,000 products; the goal is 12 s and 600 MB"""
     solve(generate_instance(12, 12, 4, 4000), time_limit=0.3)  # compile here, where its memory is not counted
-    for method in ("auto", "search"):
+    for method in ("auto", "search", "ga"):
         text, _, peak = measure([sys.executable, "-c", LIMITED, method], ROOT)
         print(f"{method}: {text}, {peak:.0f} MB")
 
