@@ -1,12 +1,18 @@
 """The scorer, the counts of evaluations, and what tables and charts make of them."""
 
+import array
+import importlib
 import math
 import pickle
 import random
+import re
 import time
+from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
+import joblib
 import numpy as np
+import pandas as pd
 import pytest
 
 import crossdock_lib as cd
@@ -16,7 +22,7 @@ from crossdock_lib.model.readings import READINGS
 from crossdock_lib.solvers import plain_genetic
 from crossdock_lib.solvers.runtime import compiling
 
-from .helpers import random_problem, real
+from .helpers import ROOT, python, random_problem, real
 
 
 def shuffled(score, rng):
@@ -39,6 +45,15 @@ def test_a_score_is_the_cost_by_the_plain_timing(mode, timing):
         orders = shuffled(score, rng)
         expected = pytest.approx(cd.time_plan(problem, score.plan(*orders)).cost)
         assert score(*orders) == score(*map(np.array, orders)) == score(*map(tuple, orders)) == expected
+
+
+def test_any_sequence_of_whole_numbers_is_an_order():
+    score = cd.Scorer(cd.Problem(real(5)))
+    inbound, outbound = shuffled(score, random.Random(0))
+    relabelled = pd.Series(inbound, index=range(len(inbound), 0, -1))
+    for order in (array.array("i", inbound), relabelled, pd.Index(inbound), deque(inbound)):
+        assert score(order, outbound) == score(inbound, outbound)
+        assert score.plan(order, outbound) == score.plan(inbound, outbound)
 
 
 def test_the_numbers_stand_for_batches_and_trucks():
@@ -70,6 +85,7 @@ def test_the_result_is_the_best_plan_seen_even_if_its_list_was_changed_since(set
     [
         [0, 1, 2], [0, 1, 2, 3, 4], [0, 1, 2, 2], [1, 2, 3, 4], [-1, 0, 1, 2], [0, 1, 2, 65539], [0, 1, 2, 3.5],
         [0, 1, 2, math.nan], "0123", ["0", 1, 2, 3], None, 3, {0: 1, 1: 0, 2: 2, 3: 3}, np.arange(4).reshape(4, 1),
+        {0, 1, 2, 3}, array.array("i", [0, 1, 2, 2]), pd.Series([0, 1, 2, None], dtype="Int64"), pd.DataFrame(np.eye(4)),
     ],
     ids=lambda order: str(order).replace("\n", ""),
 )  # fmt: skip
@@ -91,6 +107,47 @@ def test_a_scorer_can_be_shared_by_threads_and_pickled():
     copy = pickle.loads(pickle.dumps(score))
     assert costs == [copy(*orders) for orders in plans]
     assert (score.evaluations, copy.evaluations) == (3000, 6000)
+
+
+@pytest.mark.filterwarnings("error")
+def test_only_a_scorer_that_was_copied_warns_that_its_result_lacks_the_copys_work():
+    score = cd.Scorer(cd.Problem(real(5)))
+    score(*shuffled(score, random.Random(0)))
+    score.result()
+    assert pickle.loads(pickle.dumps(score)).result().evaluations == 1
+    with pytest.warns(UserWarning, match="has been copied.*spread whole runs"):
+        score.result()
+
+
+@pytest.mark.release  # it starts workers
+def test_joblibs_workers_score_a_problem_whose_arrays_they_would_get_read_only():
+    score, rng = cd.Scorer(cd.Problem(cd.generate_instance(20, 20, 8, 48_000), batch=1)), random.Random(0)
+    plans = [shuffled(score, rng) for _ in range(4)]
+    costs = [score(*orders) for orders in plans]
+    assert joblib.Parallel(2)(joblib.delayed(score)(*orders) for orders in plans) == costs
+    with pytest.warns(UserWarning, match="has been copied"):
+        assert score.result().evaluations == 4
+
+
+FORKED = """
+import multiprocessing, warnings
+import crossdock_lib as cd
+
+score = cd.Scorer(cd.Problem(cd.Instance([[5]], [[5]]), objective="makespan"))
+
+def twice(_):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        return score([0], [0]), score([0], [0]), [str(warning.message)[:21] for warning in caught]
+
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(*pool.map(twice, [0]), twice(0))
+"""
+
+
+@pytest.mark.release  # it starts an interpreter
+def test_a_copy_in_a_forked_pool_scores_and_warns_once():
+    assert python(FORKED, ROOT) == "(105.0, 105.0, ['This Scorer is a copy']) (105.0, 105.0, [])"
 
 
 @pytest.mark.parametrize("settings", [{}, {"objective": lambda schedule: schedule.td}], ids=["compiled", "plain"])
@@ -165,3 +222,16 @@ def test_convergence_keeps_to_steps_for_one_solver_or_for_one_that_does_not_coun
     assert "own steps" in plots.convergence(runs, by="solver").axes[0].get_xlabel()
     with pytest.raises(cd.InputError, match="mine does not count"):
         plots.convergence(runs, x="evaluations")
+
+
+@pytest.mark.release  # pymoo is slow
+@pytest.mark.parametrize("name", ["ES", "BRKGA", "CMAES"])
+def test_the_pymoo_recipe_keeps_to_its_budget_and_repeats_with_seed_0(name):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "changing.md").read_text("utf-8"), re.S)
+    [recipe] = [block for block in blocks if "def from_pymoo" in block]
+    names = {"cd": cd, "math": math, "np": np, "instance": real(5)}
+    exec(recipe, names)
+    algorithm = getattr(importlib.import_module(f"pymoo.algorithms.soo.nonconvex.{name.lower()}"), name)
+    first, again = (cd.solve(real(5), names["from_pymoo"](algorithm()), seed=0) for _ in range(2))
+    assert first.evaluations == 500
+    assert first.history.equals(again.history)

@@ -1,9 +1,11 @@
 """Score plans quickly, and count them, for an algorithm of the user's."""
 
 import math
+import os
 import threading
+import warnings
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numba
@@ -23,13 +25,26 @@ from .runtime.compiling import compile_for
 Order = Sequence[int] | np.ndarray
 MOST_SHOWN = 200  # characters of a faulty order
 _ONE_AT_A_TIME = threading.RLock()  # two threads in one scorer's scratch space could lead the kernel out of it
+_COPIES_ARE_APART = (
+    "A copy gives the right costs, but its evaluations and its best plan never reach the original's result(). "
+    "To use several cores, spread whole runs with run()."
+)
 
 
 class Scorer:
     """The cost of a plan, for your own algorithm: call it as `score(inbound, outbound)`.
 
-    Each argument is an *order*, a list or an array that has each of the numbers 0, 1, 2, ... of that door once.
-    The scorer counts the calls and remembers the best plan. It is compiled, unless the model is your own.
+    Each argument is an *order*: a list, an array or another sequence that has each of the numbers 0, 1, 2, ... of
+    that door once. The scorer counts the calls and remembers the best plan. It is compiled, unless the model is your
+    own.
+
+    Threads may share a scorer. A process pool works on copies, whose counts and best plans stay in the pool, and a
+    warning says so.
+
+    Parameters
+    ----------
+    problem
+        The instance and the settings by which plans are timed and scored.
 
     Attributes
     ----------
@@ -40,7 +55,24 @@ class Scorer:
         The lengths of the inbound and the outbound order.
     evaluations : int
         The calls so far.
+
+    Examples
+    --------
+    >>> import crossdock_lib as cd
+    >>> instance = cd.Instance(supply=[[10, 0], [0, 30]], demand=[[10, 0], [0, 30]])
+    >>> score = cd.Scorer(cd.Problem(instance, objective="makespan"))
+    >>> score.sizes
+    (2, 2)
+    >>> score([0, 1], [1, 0])
+    300.0
+    >>> score([0, 1], [0, 1])
+    215.0
+    >>> score.result().makespan, score.evaluations
+    (215.0, 2)
     """
+
+    _process: int | None = None  # the one that made it; a pickle of f4493ed has none
+    _was_copied = False
 
     def __init__(self, problem: Problem) -> None:
         if not isinstance(problem, Problem):
@@ -53,12 +85,15 @@ class Scorer:
         self._best: tuple[list[int], list[int]] = [], []
         self._least = math.inf
         self._records: list[tuple[float, int]] = []  # each new least cost, and the evaluations until then
-        self._data = None if problem.own_model else to_arrays(problem)
-        self._chromosome = np.zeros(sum(self.sizes), np.uint16)
+        self._process = os.getpid()
 
     def __call__(self, inbound: Order, outbound: Order) -> float:
         """The value of the problem's objective for these two orders."""
-        inbound, outbound = self._checked("inbound", inbound), self._checked("outbound", outbound)
+        inbound = self._checked("inbound", inbound)
+        outbound = self._checked("outbound", outbound)
+        if self._process != os.getpid():  # a forked pool copies a scorer without the original's knowledge
+            self._process = os.getpid()
+            warnings.warn(f"This Scorer is a copy from another process. {_COPIES_ARE_APART}", stacklevel=2)
         with _ONE_AT_A_TIME:
             if self._data is None:
                 cost = time_plan(self.problem, self.plan(inbound, outbound)).cost
@@ -67,7 +102,8 @@ class Scorer:
                 cost = _compiled_evaluate()(self._data, self._chromosome)
             self.evaluations += 1
             if cost < self._least or self.evaluations == 1:
-                self._best, self._least = (inbound, outbound), cost
+                self._best = inbound, outbound
+                self._least = cost
                 self._records.append((cost, self.evaluations))
         return cost
 
@@ -83,22 +119,43 @@ class Scorer:
 
         Its `history` has the columns `best` and `evaluations`, with a row for each improvement and for the last call.
         """
+        if self._was_copied:
+            warnings.warn(f"This Scorer has been copied, as a process pool does. {_COPIES_ARE_APART}", stacklevel=2)
         if not self.evaluations:
             raise InputError("the scorer has no result yet; call it with two orders first")
         schedule = time_plan(self.problem, self.plan(*self._best))
         check(schedule)
         rows = list(self._records)
-        if rows[-1][1] < self.evaluations:
+        _, last_improvement = rows[-1]
+        if last_improvement < self.evaluations:
             rows.append((self._least, self.evaluations))
         best, evaluations = zip(*rows, strict=True)
         return Result(schedule, history={"best": best, "evaluations": evaluations})
 
+    @cached_property
+    def _data(self) -> Arrays | None:
+        """The problem as the kernel takes it, with its scratch space. None for a model of the user's."""
+        return None if self.problem.own_model else to_arrays(self.problem)
+
+    @cached_property
+    def _chromosome(self) -> np.ndarray:
+        """Where the kernel finds the two orders."""
+        return np.zeros(sum(self.sizes), np.uint16)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What a copy gets. It makes its own arrays, since joblib would hand it large ones read-only."""
+        self._was_copied = True
+        state = dict(vars(self))
+        for name in ("_data", "_chromosome", "_was_copied"):
+            state.pop(name, None)
+        return state
+
     def _checked(self, door: str, order: Any) -> list[int]:
         """A copy of an order, as a list."""
         numbers = self._numbers[door]
-        listed = order.tolist() if isinstance(order, np.ndarray) else order
+        listed = order.tolist() if hasattr(order, "tolist") else order
         try:
-            if isinstance(listed, (list, tuple, range)) and sorted(listed) == numbers:
+            if isinstance(listed, (list, Sequence)) and sorted(listed) == numbers:  # `list` alone is found sooner
                 return list(listed)
         except (TypeError, ValueError):  # its items are no numbers
             pass
@@ -112,6 +169,8 @@ class Scorer:
 @cache
 def _compiled_evaluate() -> Callable[[Arrays, np.ndarray], float]:
     """The machine code of `evaluate`. Looking it up by its arguments' types would take longer than running it."""
-    example = to_arrays(Problem(Instance(np.ones((1, 1)), np.ones((1, 1))))), np.zeros(2, np.uint16)
-    compile_for(evaluate, *example)
-    return evaluate.compile(tuple(map(numba.typeof, example)))
+    one_unit = np.ones((1, 1))
+    data = to_arrays(Problem(Instance(one_unit, one_unit)))
+    chromosome = np.zeros(2, np.uint16)
+    compile_for(evaluate, data, chromosome)
+    return evaluate.compile((numba.typeof(data), numba.typeof(chromosome)))
