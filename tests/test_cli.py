@@ -2,13 +2,18 @@
 
 import json
 import math
+import os
 import re
+import shutil
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
 
 from crossdock_lib import Instance, read_result, solve, write_instance
 from crossdock_lib.cli import main
+from crossdock_lib.pipeline import reproduce
 from crossdock_lib.solvers.runtime import compiling
 
 from .helpers import EXAMPLES, OPTIMA, python, real
@@ -164,3 +169,49 @@ def test_reproduce_leaves_a_used_folder_alone(crossdock, tmp_path):
     (tmp_path / "bad.yml").write_text("seeds: 0")
     assert "seeds must be" in crossdock("reproduce", "new", "--params", "bad.yml")[2]
     assert not (tmp_path / "new").exists()
+
+
+def test_reproduce_finishes_a_first_copy_that_was_killed_between_any_two_renames(tmp_path, monkeypatch):
+    def files_in(folder):
+        return {str(path.relative_to(folder)) for path in folder.glob("[!.]*/*")}
+
+    def move_and_copy(source, target):
+        move(source, target)
+        moments.append(shutil.copytree(tmp_path / "whole", tmp_path / str(len(moments))))
+
+    names = {"data/a.csv", "data/origins.csv", "data/z.csv", "notebooks/01.ipynb"}
+    for name in names:
+        (tmp_path / "source" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "source" / name).write_text("ours")
+    monkeypatch.setattr(reproduce, "SOURCE", tmp_path / "source")
+    monkeypatch.setattr(reproduce, "PARTS", ("data", "notebooks"))
+    for step in ("read_study", "build", "where_to_look"):
+        monkeypatch.setattr(reproduce, step, lambda *_: True)
+    move, moments = os.replace, []
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", move_and_copy)
+        reproduce.reproduce(tmp_path / "whole")
+    assert len(moments) == len(names)
+    for folder in moments:
+        edited = folder / min(files_in(folder))
+        edited.write_text("mine")
+        assert reproduce.reproduce(folder) == 0
+        assert (files_in(folder), edited.read_text()) == (names, "mine")
+        edited.unlink()  # now that the copy is whole, a file that the user removes stays away
+        (folder / "data" / "origins.csv").touch()
+        reproduce.reproduce(folder)
+        assert edited.exists() == (edited.name == "origins.csv")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="it needs a device that is always full")
+@pytest.mark.parametrize(
+    "arguments", [["--help"], ["--version"], pytest.param(["solve", MARKET, "--json"], marks=pytest.mark.release)]
+)
+def test_a_full_disk_under_standard_output_gets_one_line(arguments):
+    command = [sys.executable, "-c", "import sys; from crossdock_lib.cli import main; sys.exit(main())", *arguments]
+    buffered = os.environ | {"PYTHONUNBUFFERED": ""}
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, env=buffered)
+    assert done.returncode == 1
+    assert done.stderr.splitlines()[-1] == "crossdock: error: the output cannot be written (No space left on device)"
+    assert "Traceback" not in done.stderr

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 
+import numpy as np
 import pytest
 
 import crossdock_lib as cd
@@ -31,6 +32,12 @@ def test_a_result_comes_back(settings, tmp_path):
     assert (back.to_dict(), back.problem.key, repr(back)) == (result.to_dict(), result.problem.key, repr(result))
     assert (back.details, back.plan) == (result.details, result.plan)
     assert result.history is None or back.history.equals(result.history)
+
+
+def test_details_are_saved_whatever_their_keys(tmp_path):
+    details = {np.int64(3): np.float32(0.5), "moves": [{np.uint8(1): 2, (0, 1): 4}]}
+    cd.write_result(cd.Result(cd.solve(real(1)).schedule, details=details), tmp_path)
+    assert cd.read_result(tmp_path).details == {"3": 0.5, "moves": [{"1": 2, "(0, 1)": 4}]}
 
 
 def test_an_own_function_has_to_be_handed_back(tmp_path):

@@ -2,6 +2,7 @@
 
 import argparse
 import atexit
+import errno
 import gc
 import os
 import sys
@@ -22,6 +23,9 @@ ORDER = "trucks in docking order, as A,B,C; where they may return, A:apples or A
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
+
+    def print_help(self, file: Any = None) -> None:
+        print(self.format_help(), end="", file=file, flush=True)  # argparse's own would hide a failure to write
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -80,7 +84,7 @@ def _add_files(add: Any) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command. Returns 0, 1 if a notebook failed, 2 for bad input, 130 if stopped with no answer."""
+    """Run the command. Returns 0, 1 if the work failed, 2 for bad input, 130 if stopped with no answer."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # labels may not fit the terminal's encoding
     try:
@@ -98,9 +102,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
             os._exit(130)  # Python cannot shut down safely while the compiler is at work
         return 130
     except BrokenPipeError:  # as after `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard_output()
         return 0
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        say(f"error: the output cannot be written ({error.strerror})")
+        _discard_output()
+        return 1
     return status
+
+
+def _discard_output() -> None:
+    """Or else Python would try to write the rest as it exits, and fail again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _run(options: argparse.Namespace, own_process: bool) -> int:

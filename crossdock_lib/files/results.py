@@ -63,9 +63,23 @@ def _to_json(result: Result) -> dict[str, Any]:
         "schedule": {name: getattr(schedule, name) for name in ("visits", "outbound", "flows", "waits")},
         "scores": [result.td, result.cost],
         "history": None if result.history is None else result.history.to_dict("tight"),
-        "details": dict(result.details),
+        "details": _with_plain_keys(dict(result.details)),
         "known": {name: getattr(result, name) for name in ("lower_bound", "proven", "interrupted", "remarks")},
     }
+
+
+def _with_plain_keys(value: Any) -> Any:
+    """A key that JSON has no form for, such as a NumPy integer or a tuple, becomes text, as JSON's own numbers do."""
+    if isinstance(value, list | tuple):
+        return [_with_plain_keys(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    plain = {}
+    for key, item in value.items():
+        if not isinstance(key, str | int | float | None):
+            key = str(key)
+        plain[key] = _with_plain_keys(item)
+    return plain
 
 
 def _plain(value: Any) -> Any:
