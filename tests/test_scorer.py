@@ -85,7 +85,8 @@ def test_the_result_is_the_best_plan_seen_even_if_its_list_was_changed_since(set
     [
         [0, 1, 2], [0, 1, 2, 3, 4], [0, 1, 2, 2], [1, 2, 3, 4], [-1, 0, 1, 2], [0, 1, 2, 65539], [0, 1, 2, 3.5],
         [0, 1, 2, math.nan], "0123", ["0", 1, 2, 3], None, 3, {0: 1, 1: 0, 2: 2, 3: 3}, np.arange(4).reshape(4, 1),
-        {0, 1, 2, 3}, array.array("i", [0, 1, 2, 2]), pd.Series([0, 1, 2, None], dtype="Int64"), pd.DataFrame(np.eye(4)),
+        {0, 1, 2, 3}, array.array("i", [0, 1, 2, 2]), pd.Series([0, 1, 2, None], dtype="Int64"),
+        pd.DataFrame(np.eye(4)),
     ],
     ids=lambda order: str(order).replace("\n", ""),
 )  # fmt: skip

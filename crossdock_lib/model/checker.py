@@ -14,8 +14,14 @@ def check(schedule: Schedule) -> None:
     """Raise `ScheduleError`, naming the broken rule, unless the schedule could be carried out.
 
     The printed readings allow no time for loading, so under them only the printed constraints are asked for.
+
+    Parameters
+    ----------
+    schedule
+        The times and the flows to verify, such as a result's `schedule`. Its own `problem` gives the rules.
     """
     problem = schedule.problem
+    _check_stays(schedule)
     _check_units(schedule)
     visits = [(visit.truck, visit.load) for visit in schedule.visits]
     stays = [(stay.truck, load) for stay, load in zip(schedule.outbound, schedule.loads, strict=True)]
@@ -34,11 +40,12 @@ def _require(condition: bool, message: str) -> None:
 
 
 def _not_after(early: float, late: float) -> bool:
+    """Whether two times are in order, apart from rounding."""
     return math.isfinite(late) and early <= late + 1e-11 * abs(late)
 
 
-def _check_units(schedule: Schedule) -> None:
-    """Every unit leaves its inbound truck once and reaches a truck that ordered it."""
+def _check_stays(schedule: Schedule) -> None:
+    """Each outbound truck docks once; or, where some return, the flows tell which stay takes what."""
     instance = schedule.problem.instance
     docked = [departure.truck for departure in schedule.outbound]
     if not schedule.problem.outbound_returns:
@@ -46,6 +53,11 @@ def _check_units(schedule: Schedule) -> None:
     elif sorted(docked) != sorted(instance.outbound):
         served = [truck for truck, _ in groupby(flow.truck for flow in schedule.flows)]
         _require(served == docked, "the flows must be listed stay by stay, and every stay must take some")
+
+
+def _check_units(schedule: Schedule) -> None:
+    """Every unit leaves its inbound truck once and reaches a truck that ordered it."""
+    instance = schedule.problem.instance
     unloaded: defaultdict[str, Counter[str]] = defaultdict(Counter)
     sent: defaultdict[int, Counter[str]] = defaultdict(Counter)
     received: defaultdict[str, Counter[str]] = defaultdict(Counter)
@@ -76,8 +88,10 @@ def _check_pieces(schedule: Schedule, side: str, loads: Sequence[tuple[str, Load
         for product, units in load.items():
             pieces[truck, product].append(units)
     for (truck, product), sizes in pieces.items():
-        odd = sum(size % problem.batch > 0 for size in sizes)
-        in_batches = len(sizes) == 1 or (odd <= 1 and min(sizes) >= problem.batch)
+        if len(sizes) == 1:
+            continue
+        with_remainder = sum(size % problem.batch > 0 for size in sizes)
+        in_batches = with_remainder <= 1 and min(sizes) >= problem.batch
         _require(in_batches, f"{side} truck {truck} does not handle product {product} in whole batches")
 
 
@@ -89,7 +103,8 @@ def _check_doors(schedule: Schedule) -> None:
         _require(_not_after(done, visit.end), f"inbound truck {visit.truck} leaves before it is unloaded")
     inbound = [(visit.truck, visit.start, visit.end) for visit in schedule.visits]
     for door, stays in (("inbound", inbound), ("outbound", schedule.outbound)):
-        _require(stays[0][1] >= 0, f"the {door} door opens before time 0")
+        _, opens, _ = stays[0]
+        _require(opens >= 0, f"the {door} door opens before time 0")
         for (before, _, left), (after, came, _) in pairwise(stays):
             apart = _not_after(left + problem.changeover, came)
             _require(apart, f"{door} truck {after} docks less than a changeover after truck {before} left")
@@ -105,8 +120,10 @@ def _check_crossing(schedule: Schedule) -> None:
     for stay, (truck, enter, leave) in enumerate(schedule.outbound):
         clock = enter
         for visit, units in sorted(parcels[stay].items()):
-            clock = max(clock, next_unit_off[visit] + problem.transfer) + units * problem.unit_time
-            next_unit_off[visit] += units * problem.unit_time
+            is_across = next_unit_off[visit] + problem.transfer
+            handling = units * problem.unit_time
+            clock = max(clock, is_across) + handling
+            next_unit_off[visit] += handling
         _require(
             _not_after(clock, leave), f"outbound truck {truck} leaves before its load can have crossed and been loaded"
         )

@@ -16,20 +16,28 @@ def generate_instance(
 
     Parameters
     ----------
-    inbound, outbound, products, units
-        The shape, as in the paper's Table 2.
+    inbound, outbound
+        The number of trucks on each side.
+    products
+        The number of products.
+    units
+        The number of units on all inbound trucks together.
     density
         The share of truck-product cells that are filled. Every truck and product gets at least one.
     seed
         The same seed gives the same instance.
     """
-    check_size(whole("inbound", inbound, 1), whole("outbound", outbound, 1), whole("products", products, 1))
+    whole("inbound", inbound, 1)
+    whole("outbound", outbound, 1)
+    whole("products", products, 1)
+    check_size(inbound, outbound, products)
     whole("units", units, 1, MAX_QUANTITY)
     number("density", density, 0, 1)
     rng = np.random.RandomState(whole("seed", seed, 0, 2**32 - 1))  # NumPy keeps this stream fixed for good
     for _ in range(100):
-        supply, demand = _cells(rng, inbound, products, density), _cells(rng, outbound, products, density)
-        if supply.sum() > units:
+        supply = _cells(rng, inbound, products, density)
+        demand = _cells(rng, outbound, products, density)
+        if supply.sum() > units:  # each filled cell needs a unit
             break
         loads = _share(units, rng.uniform(0.85, 1.15, inbound), least=supply.sum(axis=1))
         for row, load in zip(supply, loads, strict=True):
@@ -47,14 +55,19 @@ def _cells(rng: np.random.RandomState, trucks: int, products: int, density: floa
     """A 0/1 matrix with no empty row or column."""
     cells = np.zeros((trucks, products), dtype=np.int64)
     steps = np.arange(max(trucks, products))
-    cells[rng.permutation(trucks)[steps % trucks], rng.permutation(products)[steps % products]] = 1
+    rows = rng.permutation(trucks)[steps % trucks]
+    columns = rng.permutation(products)[steps % products]
+    cells[rows, columns] = 1
     more = max(round(density * cells.size) - len(steps), 0)
-    cells.flat[rng.permutation(np.flatnonzero(cells == 0))[:more]] = 1
+    empty = rng.permutation(np.flatnonzero(cells == 0))
+    cells.flat[empty[:more]] = 1
     return cells
 
 
 def _share(total: int, weights: np.ndarray, least: np.ndarray | int = 1) -> np.ndarray:
     """Cut `total` into whole parts: each gets its least, and the rest goes by weight."""
     floor = np.broadcast_to(least, weights.shape)
-    cuts = np.rint(np.cumsum(weights) / weights.sum() * (total - floor.sum())).astype(np.int64)
+    rest = total - floor.sum()
+    running_shares = np.cumsum(weights) / weights.sum()
+    cuts = np.rint(running_shares * rest).astype(np.int64)
     return floor + np.diff(cuts, prepend=0)

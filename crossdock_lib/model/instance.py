@@ -23,12 +23,16 @@ MAX_QUANTITY = 10**9  # of one product on one truck
 
 def natural_order(labels: Iterable[str]) -> list[str]:
     """Sort labels as people do: P2 before P10."""
+    return sorted(labels, key=_natural_key)
 
-    def key(label: str) -> tuple[list[Any], str]:
-        parts = re.split(r"([0-9]+)", label.casefold())
-        return [(len(p.lstrip("0")), p.lstrip("0")) if n % 2 else p for n, p in enumerate(parts)], label
 
-    return sorted(labels, key=key)
+def _natural_key(label: str) -> tuple[list[Any], str]:
+    """A label as texts and numbers in turn. A number is compared by its length, and then by its digits."""
+    parts: list[Any] = re.split(r"([0-9]+)", label.casefold())
+    for n in range(1, len(parts), 2):
+        digits = parts[n].lstrip("0")
+        parts[n] = len(digits), digits
+    return parts, label
 
 
 def one_width(label: str) -> str:
@@ -71,17 +75,27 @@ class Instance:
     Parameters
     ----------
     supply
-        Units by inbound truck (rows) and product (columns): the paper's r.
+        The number of units by inbound truck (rows) and product (columns): the paper's r.
     demand
-        Units by outbound truck (rows) and product (columns): the paper's s.
+        The number of units by outbound truck (rows) and product (columns): the paper's s. Each product's total must
+        be the same as in `supply`.
     inbound, outbound, products
-        Labels. If left out, those of two DataFrames, or else "1", "2", ...
+        The labels of the trucks and the products. If left out, those of two DataFrames, or else "1", "2", ...
     name
         What tables call the instance.
     stand_in
         True for generated data, which tables and charts mark.
     notes
         What the file reader merged or left out.
+
+    Examples
+    --------
+    >>> import crossdock_lib as cd
+    >>> instance = cd.Instance(supply=[[200, 0], [50, 100]], demand=[[250, 100]], products=["figs", "nuts"])
+    >>> instance.units
+    350
+    >>> instance.carries("2")
+    {'figs': 50, 'nuts': 100}
     """
 
     supply: np.ndarray
@@ -95,37 +109,41 @@ class Instance:
 
     def __post_init__(self) -> None:
         self._take_labels(self.supply, self.demand)
-        supply, demand = _matrix("supply", self.supply), _matrix("demand", self.demand)
-        if supply.shape[1] != demand.shape[1]:
-            raise InputError(f"supply has {supply.shape[1]} products but demand has {demand.shape[1]}")
-        sizes = {"inbound": len(supply), "outbound": len(demand), "products": supply.shape[1]}
-        check_size(**sizes)
-        object.__setattr__(self, "supply", supply)
-        object.__setattr__(self, "demand", demand)
-        for field, size in sizes.items():
-            labels = tuple(map(str, getattr(self, field))) or tuple(str(n + 1) for n in range(size))
-            if len(labels) != size or len(set(labels)) != size:
-                raise InputError(f"{field} needs {size} labels, all different")
-            object.__setattr__(self, field, labels)
-        for side, trucks, matrix in (("inbound", self.inbound, supply), ("outbound", self.outbound, demand)):
-            if not matrix.any(axis=1).all():
-                raise InputError(f"{side} truck {trucks[int(matrix.any(axis=1).argmin())]} is empty")
-        unbalanced = [
-            f"product {product} has {abs(r - s)} too {'many' if r > s else 'few'} (supply {r}, demand {s})"
-            for product, r, s in zip(self.products, supply.sum(axis=0), demand.sum(axis=0), strict=True)
-            if r != s
-        ]
-        if unbalanced:
-            raise InputError("supply differs from demand: " + "; ".join(unbalanced))
+        object.__setattr__(self, "supply", _matrix("supply", self.supply))
+        object.__setattr__(self, "demand", _matrix("demand", self.demand))
+        inbound, products = self.supply.shape
+        outbound, products_ordered = self.demand.shape
+        if products != products_ordered:
+            raise InputError(f"supply has {products} products but demand has {products_ordered}")
+        check_size(inbound, outbound, products)
+        object.__setattr__(self, "inbound", _labels("inbound", self.inbound, inbound))
+        object.__setattr__(self, "outbound", _labels("outbound", self.outbound, outbound))
+        object.__setattr__(self, "products", _labels("products", self.products, products))
+        _require_loaded("inbound", self.inbound, self.supply)
+        _require_loaded("outbound", self.outbound, self.demand)
+        self._require_balance()
 
     def _take_labels(self, supply: Any, demand: Any) -> None:
         """Two DataFrames bring their own labels, and their columns are matched by name."""
-        if is_frame(supply) and is_frame(demand):
-            if set(supply.columns) != set(demand.columns):
-                raise InputError("supply and demand must have the same product columns")
-            object.__setattr__(self, "demand", demand[supply.columns])
-            for field, labels in (("inbound", supply.index), ("outbound", demand.index), ("products", supply.columns)):
-                object.__setattr__(self, field, tuple(getattr(self, field)) or tuple(labels))
+        if not is_frame(supply) or not is_frame(demand):
+            return
+        if set(supply.columns) != set(demand.columns):
+            raise InputError("supply and demand must have the same product columns")
+        object.__setattr__(self, "demand", demand[supply.columns])
+        of_the_frames = {"inbound": supply.index, "outbound": demand.index, "products": supply.columns}
+        for field, labels in of_the_frames.items():
+            given = tuple(getattr(self, field))
+            object.__setattr__(self, field, given or tuple(labels))
+
+    def _require_balance(self) -> None:
+        faults = []
+        totals = zip(self.products, self.supply.sum(axis=0), self.demand.sum(axis=0), strict=True)
+        for product, supply, demand in totals:
+            if supply != demand:
+                too = "too many" if supply > demand else "too few"
+                faults.append(f"product {product} has {abs(supply - demand)} {too} (supply {supply}, demand {demand})")
+        if faults:
+            raise InputError("supply differs from demand: " + "; ".join(faults))
 
     @property
     def units(self) -> int:
@@ -140,28 +158,35 @@ class Instance:
     @cached_property
     def digest(self) -> str:
         """A fingerprint of the quantities alone."""
-        return hashlib.sha256(str((self.supply.tolist(), self.demand.tolist())).encode()).hexdigest()[:16]
+        quantities = str((self.supply.tolist(), self.demand.tolist()))
+        return hashlib.sha256(quantities.encode()).hexdigest()[:16]
 
     def carries(self, truck: str) -> dict[str, int]:
         """Units by product on an inbound truck."""
-        return dict(self._loads[0][_place("inbound", self.inbound, truck)])
+        return dict(self._inbound_loads[_place("inbound", self.inbound, truck)])
 
     def needs(self, truck: str) -> dict[str, int]:
         """Units by product that an outbound truck takes."""
-        return dict(self._loads[1][_place("outbound", self.outbound, truck)])
+        return dict(self._outbound_loads[_place("outbound", self.outbound, truck)])
 
     @cached_property
-    def _loads(self) -> list[list[dict[str, int]]]:
-        def by_product(row: np.ndarray) -> dict[str, int]:
-            return {self.products[k]: int(row[k]) for k in np.flatnonzero(row).tolist()}
+    def _inbound_loads(self) -> list[dict[str, int]]:
+        return [self._by_product(row) for row in self.supply]
 
-        return [[by_product(row) for row in matrix] for matrix in (self.supply, self.demand)]
+    @cached_property
+    def _outbound_loads(self) -> list[dict[str, int]]:
+        return [self._by_product(row) for row in self.demand]
+
+    def _by_product(self, row: np.ndarray) -> dict[str, int]:
+        filled = np.flatnonzero(row).tolist()
+        return {self.products[column]: int(row[column]) for column in filled}
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a truck, one column a product."""
         import pandas as pd
 
-        trucks = [("inbound", t) for t in self.inbound] + [("outbound", t) for t in self.outbound]
+        trucks = [("inbound", truck) for truck in self.inbound]
+        trucks += [("outbound", truck) for truck in self.outbound]
         return pd.DataFrame(
             np.vstack([self.supply, self.demand]),
             index=pd.MultiIndex.from_tuples(trucks, names=["side", "truck"]),
@@ -175,6 +200,22 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"Instance {self.label}: {self.describe()}"
+
+
+def _labels(field: str, given: Iterable[Any], count: int) -> tuple[str, ...]:
+    """The given labels as text, or else "1", "2", ..."""
+    labels = tuple(map(str, given))
+    if not labels:
+        return tuple(str(n + 1) for n in range(count))
+    if len(labels) != count or len(set(labels)) != count:
+        raise InputError(f"{field} needs {count} labels, all different")
+    return labels
+
+
+def _require_loaded(side: str, trucks: Sequence[str], matrix: np.ndarray) -> None:
+    for truck, units in zip(trucks, matrix.sum(axis=1), strict=True):
+        if units == 0:
+            raise InputError(f"{side} truck {truck} is empty")
 
 
 def _place(side: str, trucks: Sequence[str], truck: str) -> int:
@@ -191,7 +232,9 @@ def _matrix(name: str, values: Any) -> np.ndarray:
         matrix = np.empty(0)
     if matrix.ndim != 2 or matrix.size == 0:
         raise InputError(f"{name} must be a table of numbers: a row a truck, a column a product")
-    if not ((matrix >= 0) & (matrix <= MAX_QUANTITY) & (matrix == np.floor(matrix))).all():
+    in_range = (matrix >= 0) & (matrix <= MAX_QUANTITY)
+    is_whole = matrix == np.floor(matrix)
+    if not (in_range & is_whole).all():
         raise InputError(f"{name} must hold whole numbers from 0 to {MAX_QUANTITY:,}")
     counts = np.ascontiguousarray(matrix, dtype=np.int64)
     counts.flags.writeable = False

@@ -44,23 +44,65 @@ def plan_items(problem: Problem) -> Plan:
 
 def random_plans(problem: Problem, count: int, seed: int = 0) -> list[Plan]:
     """Random plans, always the same for a problem and a seed. The trucks take turns to dock first."""
-    rng, trucks, plans = random.Random(f"{seed} {problem.key}"), listed_plan(problem), []
+    rng = random.Random(f"{seed} {problem.key}")
+    items = plan_items(problem)
+    plans = []
     for turn in range(count):
-        orders = [rng.sample(items, len(items)) for items in plan_items(problem)]
-        for order, labels in zip(orders, trucks, strict=True):
-            owners = [getattr(item, "truck", item) for item in order]
-            order.insert(0, order.pop(owners.index(labels[turn % len(labels)])))
-        plans.append(Plan(*orders))
+        inbound = _random_order(items.inbound, problem.instance.inbound, turn, rng)
+        outbound = _random_order(items.outbound, problem.instance.outbound, turn, rng)
+        plans.append(Plan(inbound, outbound))
     return plans
 
 
+def _random_order(
+    items: Sequence[Batch | str], trucks: Sequence[str], turn: int, rng: random.Random
+) -> list[Batch | str]:
+    """The items shuffled, with one of the truck whose turn it is in front."""
+    order = rng.sample(items, len(items))
+    first_truck = trucks[turn % len(trucks)]
+    place = [truck_of(item) for item in order].index(first_truck)
+    order.insert(0, order.pop(place))
+    return order
+
+
+def truck_of(item: Batch | str) -> str:
+    """The truck to which an item of an order belongs."""
+    return item if isinstance(item, str) else item.truck
+
+
 def visit_loads(problem: Problem, plan: Plan) -> list[tuple[str, Load]]:
-    """The truck and the load of each visit to the inbound door. Neighbouring batches of a truck make one visit."""
+    """The truck and the load of each visit to the inbound door. Neighbouring batches of a truck make one visit.
+
+    Parameters
+    ----------
+    problem
+        The instance and its settings.
+    plan
+        The orders at the two doors.
+
+    Returns
+    -------
+    list
+        In docking order, pairs of a truck's label and its units by product.
+    """
     return _merge(_batches("inbound", plan.inbound, problem.batches))
 
 
 def stay_loads(problem: Problem, plan: Plan) -> list[tuple[str, Load]]:
-    """The truck and the load of each stay at the outbound door."""
+    """The truck and the load of each stay at the outbound door.
+
+    Parameters
+    ----------
+    problem
+        The instance and its settings.
+    plan
+        The orders at the two doors.
+
+    Returns
+    -------
+    list
+        In docking order, pairs of a truck's label and its units by product.
+    """
     if problem.outbound_returns:
         return _merge(_batches("outbound", plan.outbound, problem.outbound_batches))
     return [(truck, problem.instance.needs(truck)) for truck in _outbound_trucks(problem, plan)]
@@ -87,17 +129,27 @@ def recut(problem: Problem, plan: Plan) -> Plan:
 
 def _recut(order: list[Any], returns: bool, size: int) -> list[Any]:
     if not returns:
-        trucks = [truck for truck, _ in groupby(item.truck if isinstance(item, Batch) else item for item in order)]
-        if again := [truck for truck, times in Counter(trucks).items() if times > 1]:
-            raise ScheduleError(f"truck {again[0]} returns to its door, which this mode does not allow")
-        return trucks
+        return _whole_trucks(order)
     items: list[Any] = []
     for item in order:
-        items += cut(item.truck, {item.product: item.units}, size) if isinstance(item, Batch) else [item]
+        if isinstance(item, Batch):
+            items += cut(item.truck, {item.product: item.units}, size)
+        else:
+            items.append(item)
     return items
 
 
+def _whole_trucks(order: list[Any]) -> list[str]:
+    """The trucks of an order in which none returns."""
+    trucks = [truck for truck, _ in groupby(order, key=truck_of)]
+    for truck, dockings in Counter(trucks).items():
+        if dockings > 1:
+            raise ScheduleError(f"truck {truck} returns to its door, which this mode does not allow")
+    return trucks
+
+
 def _merge(batches: list[Batch]) -> list[tuple[str, Load]]:
+    """Add up each run of neighbouring batches of one truck."""
     loads = []
     for truck, neighbours in groupby(batches, key=attrgetter("truck")):
         load: Load = {}
@@ -115,7 +167,8 @@ def _listed(side: str, order: Any) -> list[Any]:
 
 
 def _item(item: Any) -> Batch | str:
-    if not isinstance(item, str) and isinstance(item, Sized) and len(item) == 3:  # NumPy makes rows of batches
+    """A label as text, or the batch that a row of three cells stands for: NumPy turns batches into such rows."""
+    if not isinstance(item, str) and isinstance(item, Sized) and len(item) == 3:
         truck, product, units = map(str, item)  # type: ignore[call-overload]
         if units.removesuffix(".0").isdecimal():
             return Batch(truck, product, int(float(units)))
@@ -124,22 +177,25 @@ def _item(item: Any) -> Batch | str:
 
 def _batches(side: str, order: Any, batches: tuple[Batch, ...]) -> list[Batch]:
     """One door's order, batch by batch."""
-    items, left = _listed(side, order), Counter(batches)
+    items = _listed(side, order)
+    left = Counter(batches)  # how many of each batch the order has yet to name
     if Counter(items).items() == left.items():  # as a search lists them, thousands of times a second
         return items
-    verb, known = ("unload", "batches") if side == "inbound" else ("load", "outbound_batches")
+    verb = "unload" if side == "inbound" else "load"
+    known = "problem.batches" if side == "inbound" else "problem.outbound_batches"
     of_truck = {truck: dict.fromkeys(own) for truck, own in groupby(batches, key=attrgetter("truck"))}
     spelt: list[Batch] = []
     for item in items:
         if isinstance(item, Batch):
             if not left[item]:
-                sizes = sorted({batch.units for batch in batches if batch[:2] == item[:2]})
+                lot = [batch for batch in batches if batch.truck == item.truck and batch.product == item.product]
+                sizes = sorted({batch.units for batch in lot})
                 raise ScheduleError(
-                    f"{item} is not in problem.{known}, or is {verb}ed once too often; its lot has batches of {sizes}"
+                    f"{item} is not in {known}, or is {verb}ed once too often; its lot has batches of {sizes}"
                 )
             left[item] -= 1
             spelt.append(item)
-        elif item in of_truck:
+        elif item in of_truck:  # a label stands for all that is left of its truck
             for batch in of_truck[item]:
                 spelt += [batch] * left.pop(batch, 0)
         else:
@@ -150,7 +206,9 @@ def _batches(side: str, order: Any, batches: tuple[Batch, ...]) -> list[Batch]:
 
 
 def _outbound_trucks(problem: Problem, plan: Plan) -> list[str]:
-    order, trucks = _listed("outbound", plan.outbound), problem.instance.outbound
+    """The outbound order where each truck docks once."""
+    order = _listed("outbound", plan.outbound)
+    trucks = problem.instance.outbound
     if len(order) != len(trucks) or set(order) != set(trucks):
         raise ScheduleError(f"the outbound order {order} must name each of {trucks} once")
     return order

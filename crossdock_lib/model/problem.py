@@ -1,6 +1,6 @@
 """An instance together with the dock's times, the rates, the mode, the timing and the objective."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -19,7 +19,17 @@ MOST_NAMED = 8  # products in a sentence
 
 
 class Batch(NamedTuple):
-    """Units of one product that leave or enter a truck together: one gene of the paper's chromosome."""
+    """Units of one product that leave or enter a truck together: one gene of the paper's chromosome.
+
+    Parameters
+    ----------
+    truck
+        The truck's label.
+    product
+        The product's label.
+    units
+        The number of units in the batch.
+    """
 
     truck: str
     product: str
@@ -28,13 +38,20 @@ class Batch(NamedTuple):
 
 def batch_sizes(units: int, batch: int) -> list[int]:
     """Cut a lot into batches of U units, the last one taking the remainder (eqs. 1-2)."""
+    if not units:
+        return []
     count = max(units // batch, 1)
-    return [batch] * (count - 1) + [units - batch * (count - 1)] if units else []
+    last = units - batch * (count - 1)
+    return [batch] * (count - 1) + [last]
 
 
 def cut(truck: str, load: Mapping[str, int], size: int) -> list[Batch]:
     """A truck's load in batches."""
-    return [Batch(truck, product, part) for product, units in load.items() for part in batch_sizes(units, size)]
+    batches = []
+    for product, lot in load.items():
+        for units in batch_sizes(lot, size):
+            batches.append(Batch(truck, product, units))
+    return batches
 
 
 def batch_count(instance: Instance, batch: int) -> int:
@@ -43,17 +60,22 @@ def batch_count(instance: Instance, batch: int) -> int:
 
 
 def _batches_in(lots: np.ndarray, batch: int) -> int:
-    return int(np.maximum(lots[lots > 0] // batch, 1).sum())
+    whole_batches = lots[lots > 0] // batch
+    return int(np.maximum(whole_batches, 1).sum())
 
 
 def name_of(choice: Any) -> str:
     """What tables call a choice that is either a name or a function."""
-    return choice if isinstance(choice, str) else getattr(choice, "__name__", type(choice).__name__.lower())
+    if isinstance(choice, str):
+        return choice
+    return getattr(choice, "__name__", type(choice).__name__.lower())
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Everything that a solver needs to know.
+
+    Times may be in any unit, such as seconds, as long as all times and all rates use the same one.
 
     Parameters
     ----------
@@ -63,25 +85,36 @@ class Problem:
         Which trucks may leave their door and return: none ("ni"), the inbound ones ("iti"), the outbound ones
         ("oti"), or all ("full").
     objective
-        "td" (total deterioration), "makespan", or a function `(schedule) -> float` to minimise.
+        What to minimise: "td" (total deterioration, the freshness that all units lose), "makespan" (the time of the
+        last departure), or a function `(schedule) -> float`.
     timing
-        The name of a reading in `readings.py`, or a function `(problem, plan) -> Schedule`.
+        How a plan gets its times: "standard", "per-unit", "first-docking", "whole-visit", "printed" or
+        "printed-first-docking" (see docs/model.md), or a function `(problem, plan) -> Schedule`.
     changeover
-        D, the time to swap trucks at a door.
+        The time to swap trucks at a door (the paper's D).
     transfer
-        V, the time to cross the dock.
+        The time that a unit takes to cross the dock (the paper's V).
     batch
-        U, the batch size. NI does not use it.
+        The number of units in a batch (the paper's U). A truck may leave only between batches, so NI does not use it.
     unit_time
         The time to unload, or to load, one unit.
     scenario
         1, 2 or 3: a quarter, half or three quarters of the products decay fast. 1 unless `rates` is given.
     mix
-        The scenario's rates, and which products are the fast ones.
+        A `Mix`: the scenario's fast and slow rates, and which products are the fast ones.
     rates
         A `Rate` for each product's label, in place of a scenario.
     decay_law
         A function `(rate, on_dock, in_truck) -> share of freshness lost`, in place of the paper's exponential law.
+        It is given a product's `Rate`, and a unit's times on the dock and in trucks.
+
+    Examples
+    --------
+    >>> import crossdock_lib as cd
+    >>> instance = cd.Instance(supply=[[250]], demand=[[250]], inbound=["A"], products=["figs"])
+    >>> problem = cd.Problem(instance, mode="iti", batch=100, changeover=20)
+    >>> problem.batches
+    (Batch(truck='A', product='figs', units=100), Batch(truck='A', product='figs', units=150))
     """
 
     instance: Instance
@@ -111,12 +144,7 @@ class Problem:
             object.__setattr__(self, name, number(name, getattr(self, name), least))
         object.__setattr__(self, "batch", whole("batch", self.batch, 1))
         self._check_rates()
-        counts = [_batches_in(self.instance.supply, self._inbound_batch_size)]
-        if self.outbound_returns:
-            counts.append(_batches_in(self.instance.demand, self.batch))
-        if max(counts) > MAX_BATCHES:
-            advice = "" if self.mode == "ni" else "; choose a larger batch size"
-            raise InputError(f"{max(counts):,} batches are more than the limit of {MAX_BATCHES:,}{advice}")
+        self._check_batch_count()
 
     def _check_rates(self) -> None:
         if not isinstance(self.mix, Mix):
@@ -127,15 +155,16 @@ class Problem:
             object.__setattr__(self, "scenario", int(scenario))
         elif self.scenario is not None or self.mix != Mix():
             raise InputError("give a scenario (with its mix) or rates, not both")
-        elif not isinstance(self.rates, Mapping) or not all(isinstance(r, Rate) for r in self.rates.values()):
-            raise InputError("rates must map each product to a Rate(truck, dock), as read_rates(path) does")
         else:
-            given = {str(product): rate for product, rate in self.rates.items()}
-            spare = {loose_key(p): rate for p, rate in given.items() if p not in self.instance.products}
-            rates = {p: given.get(p) or spare.get(loose_key(p)) for p in self.instance.products}  # APPLES for apples
-            object.__setattr__(self, "rates", rates)
-            if missing := [p for p, rate in rates.items() if rate is None]:
-                raise InputError(f"no rates for product {', '.join(missing)}")
+            object.__setattr__(self, "rates", _rates_of(self.instance.products, self.rates))
+
+    def _check_batch_count(self) -> None:
+        count = _batches_in(self.instance.supply, self._inbound_batch_size)
+        if self.outbound_returns:
+            count = max(count, _batches_in(self.instance.demand, self.batch))
+        if count > MAX_BATCHES:
+            advice = "" if self.mode == "ni" else "; choose a larger batch size"
+            raise InputError(f"{count:,} batches are more than the limit of {MAX_BATCHES:,}{advice}")
 
     @property
     def inbound_returns(self) -> bool:
@@ -155,27 +184,35 @@ class Problem:
     @property
     def reading(self) -> Reading:
         """The reading in force. The steps of a user's own timing follow the standard one."""
-        return READINGS["standard" if callable(self.timing) else self.timing]
+        if callable(self.timing):
+            return READINGS["standard"]
+        return READINGS[self.timing]
 
     @property
     def _inbound_batch_size(self) -> int:
         return self.batch if self.inbound_returns else self.instance.units
 
+    @property
+    def _outbound_batch_size(self) -> int:
+        return self.batch if self.outbound_returns else self.instance.units
+
     @cached_property
     def batches(self) -> tuple[Batch, ...]:
         """All inbound batches, truck by truck. Where inbound trucks dock once, each lot is one batch."""
-        instance = self.instance
-        return tuple(
-            batch
-            for truck in instance.inbound
-            for batch in cut(truck, instance.carries(truck), self._inbound_batch_size)
-        )
+        size = self._inbound_batch_size
+        batches = []
+        for truck in self.instance.inbound:
+            batches += cut(truck, self.instance.carries(truck), size)
+        return tuple(batches)
 
     @cached_property
     def outbound_batches(self) -> tuple[Batch, ...]:
         """The outbound trucks' orders, cut in the same way."""
-        instance, size = self.instance, self.batch if self.outbound_returns else self.instance.units
-        return tuple(batch for truck in instance.outbound for batch in cut(truck, instance.needs(truck), size))
+        size = self._outbound_batch_size
+        batches = []
+        for truck in self.instance.outbound:
+            batches += cut(truck, self.instance.needs(truck), size)
+        return tuple(batches)
 
     @cached_property
     def fast_products(self) -> list[str]:
@@ -183,19 +220,25 @@ class Problem:
         if self.rates is None:
             return self.mix.pick(self.instance.products, self.scenario or 0, self.instance.digest)
         average = np.mean([rate.dock for rate in self.rates.values()])
-        return [product for product, rate in self.rates.items() if rate.dock > average * (1 + 1e-9)]
+        threshold = average * (1 + 1e-9)  # so that rounding makes none of several equal rates fast
+        return [product for product, rate in self.rates.items() if rate.dock > threshold]
 
     @cached_property
     def decay(self) -> dict[str, Rate]:
         """Each product's `Rate`, from the scenario or from `rates`."""
         if self.rates is not None:
             return dict(self.rates)
-        return {p: self.mix.fast if p in self.fast_products else self.mix.slow for p in self.instance.products}
+        rates = dict.fromkeys(self.instance.products, self.mix.slow)
+        for product in self.fast_products:
+            rates[product] = self.mix.fast
+        return rates
 
     @cached_property
     def freshness(self) -> float:
         """The freshness of all units at time 0."""
-        return float((self.instance.demand.sum(axis=0) * [rate.freshness for rate in self.decay.values()]).sum())
+        units = self.instance.demand.sum(axis=0)
+        of_one_unit = [rate.freshness for rate in self.decay.values()]
+        return float((units * of_one_unit).sum())
 
     @cached_property
     def key(self) -> str:
@@ -216,21 +259,45 @@ class Problem:
     @property
     def horizon(self) -> float:
         """A time by which every schedule of the standard timing ends, unless it leaves the whole dock idle."""
-        visits = len(self.batches if self.inbound_returns else self.instance.inbound)
-        stays = len(self.outbound_batches if self.outbound_returns else self.instance.outbound)
-        swaps = visits * (self.changeover + self.transfer) + stays * self.changeover
-        return 2 * self.instance.units * self.unit_time + swaps
+        most_visits = len(self.batches if self.inbound_returns else self.instance.inbound)
+        most_stays = len(self.outbound_batches if self.outbound_returns else self.instance.outbound)
+        handling = 2 * self.instance.units * self.unit_time
+        waiting = most_visits * (self.changeover + self.transfer) + most_stays * self.changeover
+        return handling + waiting
 
     def describe_rates(self) -> str:
         """Say which rates are in force."""
         if self.rates is not None:
             return "as given for each product"
-        slow = natural_order(set(self.instance.products) - set(self.fast_products))
+        slow_products = natural_order(set(self.instance.products) - set(self.fast_products))
         parts = []
-        for kind, rate, names in (("fast", self.mix.fast, self.fast_products), ("slow", self.mix.slow, slow)):
-            listed = ", ".join(names[:MOST_NAMED])
-            if len(names) > MOST_NAMED:
-                listed += f" and {len(names) - MOST_NAMED} more"
-            if names:
-                parts.append(f"{kind} ({rate.truck:g} in a truck, {rate.dock:g} on the dock) for {listed}")
+        if self.fast_products:
+            parts.append(_describe_kind("fast", self.mix.fast, self.fast_products))
+        if slow_products:
+            parts.append(_describe_kind("slow", self.mix.slow, slow_products))
         return f"scenario {self.scenario} assumed: " + "; ".join(parts)
+
+
+def _rates_of(products: Sequence[str], rates: Any) -> dict[str, Rate]:
+    """Each product's rate among those given. Another spelling will do, such as APPLES for apples."""
+    if not isinstance(rates, Mapping) or not all(isinstance(rate, Rate) for rate in rates.values()):
+        raise InputError("rates must map each product to a Rate(truck, dock), as read_rates(path) does")
+    given = {str(label): rate for label, rate in rates.items()}
+    spelt_otherwise = {loose_key(label): rate for label, rate in given.items() if label not in products}
+    found = {}
+    for product in products:
+        if product in given:
+            found[product] = given[product]
+        elif loose_key(product) in spelt_otherwise:
+            found[product] = spelt_otherwise[loose_key(product)]
+    missing = [product for product in products if product not in found]
+    if missing:
+        raise InputError(f"no rates for product {', '.join(missing)}")
+    return found
+
+
+def _describe_kind(kind: str, rate: Rate, products: list[str]) -> str:
+    listed = ", ".join(products[:MOST_NAMED])
+    if len(products) > MOST_NAMED:
+        listed += f" and {len(products) - MOST_NAMED} more"
+    return f"{kind} ({rate.truck:g} in a truck, {rate.dock:g} on the dock) for {listed}"

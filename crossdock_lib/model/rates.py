@@ -11,16 +11,16 @@ from .instance import natural_order
 
 @dataclass(frozen=True)
 class Rate:
-    """One product's decay per unit of time.
+    """How fast one product decays. At a rate r, a unit keeps the share exp(-r t) of its freshness after a time t.
 
     Parameters
     ----------
     truck
-        The rate in a cold truck: theta_k1.
+        The rate in a cold truck, per unit of time (the paper's theta_k1). The unit is that of the problem's times.
     dock
-        The rate on the dock: theta_k2.
+        The rate on the dock, per unit of time (the paper's theta_k2).
     freshness
-        The freshness of one unit at time 0: q0.
+        The freshness of one unit at time 0 (the paper's q0). Deterioration is measured on this scale.
     """
 
     truck: float
@@ -48,12 +48,12 @@ class Mix:
     Parameters
     ----------
     fast, slow
-        Their rates.
+        The `Rate` of the products that decay fast, and that of the others.
     fast_products
         Scenario 1, 2 or 3 makes 25%, 50% or 75% of the products fast: the "first" or the "last" in natural order of
         their labels, or a "random" choice. A list of labels makes exactly those fast, in every scenario.
     seed
-        For the random choice.
+        A whole number that fixes the "random" choice.
     """
 
     fast: Rate = FAST
@@ -77,7 +77,8 @@ class Mix:
         one_of("scenario", scenario, (1, 2, 3))
         ranked = natural_order(products)
         if not isinstance(self.fast_products, str):
-            if missing := [name for name in self.fast_products if name not in products]:
+            missing = [name for name in self.fast_products if name not in products]
+            if missing:
                 raise InputError(f"fast_products names {', '.join(missing)}, but the products are {', '.join(ranked)}")
             return [product for product in ranked if product in self.fast_products]
         if self.fast_products == "last":

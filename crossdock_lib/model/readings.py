@@ -48,12 +48,14 @@ def standard_stay(parcels: Sequence[Parcel], free: float, transfer: float) -> tu
     first, last = parcels[0], parcels[-1]
     enter = max(free, first.start + transfer)
     loading = sum(parcel.handling for parcel in parcels)
-    return enter, max(enter + loading, last.start + transfer + last.handling)
+    last_parcel_loaded = last.start + transfer + last.handling
+    return enter, max(enter + loading, last_parcel_loaded)
 
 
 def whole_visit_stay(parcels: Sequence[Parcel], free: float, transfer: float) -> tuple[float, float]:
     """Nothing starts to cross the dock before its visit has ended."""
-    enter = leave = max(free, parcels[0].end + transfer)
+    enter = max(free, parcels[0].end + transfer)
+    leave = enter
     for parcel in parcels:
         leave = max(leave, parcel.end + transfer) + parcel.handling
     return enter, leave
@@ -67,7 +69,8 @@ def printed_stay(parcels: Sequence[Parcel], free: float, transfer: float) -> tup
 
 def printed_first_docking_stay(parcels: Sequence[Parcel], free: float, transfer: float) -> tuple[float, float]:
     """As `printed_stay`, but eq. 23 waits only until every supplier has docked once."""
-    enter = max(free, max(parcel.first_docking for parcel in parcels) + transfer)
+    all_have_docked = max(parcel.first_docking for parcel in parcels)
+    enter = max(free, all_have_docked + transfer)
     return enter, max(enter, parcels[-1].end + transfer)
 
 
@@ -86,15 +89,18 @@ def wait_from_first_docking(schedule: Timed) -> list[float]:
 
 
 def _until_docking(schedule: Timed, since: Sequence[float]) -> list[float]:
-    return [
-        max(schedule.outbound[stay].enter - since[flow.visit], schedule.problem.transfer)
-        for flow, stay in zip(schedule.flows, schedule.stay_of, strict=True)
-    ]
+    """From each visit's time in `since` until the outbound truck docks, and at least V."""
+    waits = []
+    for flow, stay in zip(schedule.flows, schedule.stay_of, strict=True):
+        until_docking = schedule.outbound[stay].enter - since[flow.visit]
+        waits.append(max(until_docking, schedule.problem.transfer))
+    return waits
 
 
 def wait_per_unit(schedule: Timed) -> list[float]:
     """From the moment a unit comes off its truck until it goes on the next."""
-    return [on - off for off, on in handling_times(schedule, [visit.start for visit in schedule.visits])]
+    starts = [visit.start for visit in schedule.visits]
+    return [goes_on - comes_off for comes_off, goes_on in handling_times(schedule, starts)]
 
 
 def handling_times(schedule: Timed, released: Sequence[float]) -> list[tuple[float, float]]:
@@ -102,14 +108,20 @@ def handling_times(schedule: Timed, released: Sequence[float]) -> list[tuple[flo
 
     Nothing starts to cross the dock before its visit's time in `released`.
     """
-    problem, flows, times = schedule.problem, schedule.flows, {}
-    unloading = [visit.start for visit in schedule.visits]
-    loading = [departure.enter for departure in schedule.outbound]
-    for stay, visit, n in sorted((schedule.stay_of[n], flow.visit, n) for n, flow in enumerate(flows)):
-        off, span = unloading[visit], flows[n].units * problem.unit_time
-        on = max(loading[stay], max(off, released[visit]) + problem.transfer)
-        times[n], unloading[visit], loading[stay] = (off, on), off + span, on + span
-    return [times[n] for n in range(len(flows))]
+    problem, flows = schedule.problem, schedule.flows
+    next_off = [visit.start for visit in schedule.visits]  # by visit: when its next unit can come off
+    next_on = [departure.enter for departure in schedule.outbound]  # by stay: when its next unit can go on
+    in_loading_order = sorted((schedule.stay_of[n], flow.visit, n) for n, flow in enumerate(flows))
+    times = [(0.0, 0.0)] * len(flows)
+    for stay, visit, n in in_loading_order:
+        comes_off = next_off[visit]
+        is_across = max(comes_off, released[visit]) + problem.transfer
+        goes_on = max(next_on[stay], is_across)
+        times[n] = comes_off, goes_on
+        handling = flows[n].units * problem.unit_time
+        next_off[visit] = comes_off + handling
+        next_on[stay] = goes_on + handling
+    return times
 
 
 class Reading(NamedTuple):

@@ -35,7 +35,20 @@ def plain(value: float) -> float:
 
 
 def _contents(load: Load) -> dict[str, Any]:
-    return {"units": sum(load.values()), "load": "; ".join(f"{product}: {units}" for product, units in load.items())}
+    """The two cells of a table that say what a visit or a stay handles."""
+    listed = "; ".join(f"{product}: {units}" for product, units in load.items())
+    return {"units": sum(load.values()), "load": listed}
+
+
+def _order(dockings: Iterable[tuple[str, Load]], may_return: bool, batch: int) -> list[Any]:
+    """The order at one door: batches where trucks may return, and else their labels."""
+    order: list[Any] = []
+    for truck, load in dockings:
+        if may_return:
+            order += cut(truck, load, batch)
+        else:
+            order.append(truck)
+    return order
 
 
 def _frame(rows: Any, columns: list[str] | None = None) -> pandas.DataFrame:
@@ -53,7 +66,7 @@ class Result:
     schedule
         The best schedule found.
     lower_bound
-        No schedule has a smaller value of the objective.
+        A value of the objective that no schedule can beat, or None if none is known.
     proven
         True only if the solver proved the schedule optimal.
     history
@@ -78,7 +91,9 @@ class Result:
 
     def __post_init__(self) -> None:
         if self.history is not None and not is_frame(self.history):
-            columns = self.history if isinstance(self.history, Mapping) else {"best": list(self.history)}
+            columns = self.history
+            if not isinstance(columns, Mapping):
+                columns = {"best": list(columns)}
             object.__setattr__(self, "history", _frame(columns).rename_axis("step"))
 
     @property
@@ -116,7 +131,8 @@ class Result:
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader should know before trusting the figures."""
-        problem, notes = self.problem, list(self.remarks)
+        problem = self.problem
+        notes = list(self.remarks)
         if not problem.reading.possible:
             notes.append(f"The {problem.timing} reading allows no time to load: these times could not be carried out.")
         if self.td > problem.freshness / 2:
@@ -128,27 +144,33 @@ class Result:
     def plan(self) -> Plan:
         """The two orders behind the schedule."""
         problem, schedule = self.problem, self.schedule
-
-        def order(doors: Iterable[tuple[str, Load]], returns: bool) -> list[Any]:
-            return [item for truck, load in doors for item in (cut(truck, load, problem.batch) if returns else [truck])]
-
         visits = [(visit.truck, visit.load) for visit in schedule.visits]
-        stays = zip((stay.truck for stay in schedule.outbound), schedule.loads, strict=True)
-        return Plan(order(visits, problem.inbound_returns), order(stays, problem.outbound_returns))
+        stays = [(stay.truck, load) for stay, load in zip(schedule.outbound, schedule.loads, strict=True)]
+        inbound = _order(visits, problem.inbound_returns, problem.batch)
+        outbound = _order(stays, problem.outbound_returns, problem.batch)
+        return Plan(inbound, outbound)
 
     def rows(self, door: str) -> list[dict[str, Any]]:
         """The rows of `visits` or of `outbound`, for the "inbound" or the "outbound" door."""
         if door == "inbound":
-            return [
-                {"visit": n, "truck": truck, "start": plain(start), "end": plain(end), **_contents(load)}
-                for n, (truck, start, end, load) in enumerate(self.schedule.visits, 1)
-            ]
-        rows = [
-            {"truck": j, "enter": plain(enter), "leave": plain(leave)} for j, enter, leave in self.schedule.outbound
-        ]
-        if not self.problem.outbound_returns:
-            return rows
-        return [{"stay": n + 1, **row, **_contents(self.schedule.loads[n])} for n, row in enumerate(rows)]
+            return self._visit_rows()
+        return self._stay_rows()
+
+    def _visit_rows(self) -> list[dict[str, Any]]:
+        rows = []
+        for n, visit in enumerate(self.schedule.visits):
+            row = {"visit": n + 1, "truck": visit.truck, "start": plain(visit.start), "end": plain(visit.end)}
+            rows.append(row | _contents(visit.load))
+        return rows
+
+    def _stay_rows(self) -> list[dict[str, Any]]:
+        rows = []
+        for n, stay in enumerate(self.schedule.outbound):
+            row = {"truck": stay.truck, "enter": plain(stay.enter), "leave": plain(stay.leave)}
+            if self.problem.outbound_returns:
+                row = {"stay": n + 1} | row | _contents(self.schedule.loads[n])
+            rows.append(row)
+        return rows
 
     @property
     def visits(self) -> pandas.DataFrame:
@@ -164,12 +186,12 @@ class Result:
     def flows(self) -> pandas.DataFrame:
         """Where every unit goes, how long it waits, and the freshness it loses."""
         schedule = self.schedule
-        rows = [
-            (visit + 1, schedule.visits[visit].truck, truck, product, units, *map(plain, times), lost)
-            for (visit, truck, product, units), times, lost in zip(
-                schedule.flows, schedule.exposure, schedule.losses, strict=True
-            )
-        ]
+        rows = []
+        for flow, times, lost in zip(schedule.flows, schedule.exposure, schedule.losses, strict=True):
+            visit, outbound, product, units = flow
+            inbound = schedule.visits[visit].truck
+            on_dock, in_truck = map(plain, times)
+            rows.append((visit + 1, inbound, outbound, product, units, on_dock, in_truck, lost))
         columns = ["visit", "inbound", "outbound", "product", "units", "on_dock", "in_truck", "deterioration"]
         table = _frame(rows, columns)
         if self.problem.outbound_returns:
@@ -199,13 +221,12 @@ class Result:
         return data
 
     def gantt(self, ax: Axes | None = None) -> Axes:
-        """Draw both doors over time."""
+        """Draw both doors over time, on the matplotlib axes `ax` or else in a new figure."""
         from ..plots.gantt import gantt  # matplotlib is slow to import
 
         return gantt(self.schedule, ax)
 
-    def _summary(self) -> dict[str, str]:
-        problem, instance = self.problem, self.problem.instance
+    def _status_in_words(self) -> str:
         if self.proven:
             status = "optimal (proven)"
         elif self.lower_bound:
@@ -213,6 +234,13 @@ class Result:
             status = f"feasible; the optimum is at least {self.lower_bound:.7g} (gap {gap:.1f}%)"
         else:
             status = "feasible"
+        if self.interrupted:
+            status += ", stopped by Ctrl-C"
+        return status
+
+    def _summary(self) -> dict[str, str]:
+        """What is printed for a result, by the heading of each line."""
+        problem, instance = self.problem, self.problem.instance
         times = f"D = {problem.changeover:g}, V = {problem.transfer:g}, U = {problem.batch}"
         goal = "TD" if problem.objective == "td" else name_of(problem.objective)
         lines = {
@@ -220,7 +248,7 @@ class Result:
             "problem": f"{problem.mode.upper()}, least {goal}; {times}, {problem.unit_time:g} per unit",
             "timing": name_of(problem.timing),
             "rates": problem.describe_rates(),
-            "status": status + (", stopped by Ctrl-C" if self.interrupted else ""),
+            "status": self._status_in_words(),
             "deterioration": f"{self.td:.7g}",
             "makespan": f"{self.makespan:.10g}",
             "visits": f"{len(self.schedule.visits)} by {len(instance.inbound)} inbound trucks",
@@ -240,13 +268,23 @@ class Result:
 
     def _repr_html_(self) -> str:
         left = 'style="text-align:left"'
-        rows = (f"<tr><th {left}>{k}</th><td {left}>{html.escape(v)}</td></tr>" for k, v in self._summary().items())
-        return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
+        rows = ""
+        for name, text in self._summary().items():
+            rows += f"<tr><th {left}>{name}</th><td {left}>{html.escape(text)}</td></tr>"
+        return f'<table class="tex2jax_ignore mathjax_ignore">{rows}</table>'
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """One instance solved in both modes."""
+    """One instance solved in both modes.
+
+    Parameters
+    ----------
+    ni
+        The result when every truck docks once.
+    iti
+        The result when inbound trucks may leave and return.
+    """
 
     ni: Result
     iti: Result

@@ -6,7 +6,7 @@ To time plans in your own way, leave this file alone and pass `timing=` a functi
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -24,7 +24,19 @@ __all__ = ["Departure", "Flow", "Plan", "Schedule", "Visit", "allocate", "load",
 
 
 class Visit(NamedTuple):
-    """One stay of an inbound truck at the door, from C: the paper's virtual truck."""
+    """One stay of an inbound truck at the door: the paper's virtual truck.
+
+    Parameters
+    ----------
+    truck
+        The inbound truck's label.
+    start
+        The time at which it starts to unload (the paper's C).
+    end
+        The time at which it leaves the door.
+    load
+        The units that it unloads, by product.
+    """
 
     truck: str
     start: float
@@ -33,7 +45,17 @@ class Visit(NamedTuple):
 
 
 class Departure(NamedTuple):
-    """One stay of an outbound truck at the door, from E to L."""
+    """One stay of an outbound truck at the door.
+
+    Parameters
+    ----------
+    truck
+        The outbound truck's label.
+    enter
+        The time at which it docks (the paper's E).
+    leave
+        The time at which it leaves the door (the paper's L).
+    """
 
     truck: str
     enter: float
@@ -41,7 +63,19 @@ class Departure(NamedTuple):
 
 
 class Flow(NamedTuple):
-    """Units of a product that go from a visit (its index in `Schedule.visits`) to an outbound truck: X."""
+    """Units of a product that go from one visit to one outbound truck.
+
+    Parameters
+    ----------
+    visit
+        The index in `Schedule.visits` of the visit that unloads them.
+    truck
+        The label of the outbound truck that takes them.
+    product
+        The product's label.
+    units
+        The number of units (the paper's X).
+    """
 
     visit: int
     truck: str
@@ -55,10 +89,14 @@ class Schedule:
 
     Parameters
     ----------
-    visits, outbound
-        The two doors, each in docking order.
+    problem
+        The instance and its settings.
+    visits
+        The inbound door: a `Visit` for each docking, in order.
+    outbound
+        The outbound door: a `Departure` for each docking, in order.
     flows
-        If an outbound truck returns, these are listed stay by stay, as `allocate` lists them.
+        Where the units go. If an outbound truck returns, these are listed stay by stay, as `allocate` lists them.
     waits
         Each flow's time on the dock. If left out, it follows from the problem's reading.
     """
@@ -73,16 +111,20 @@ class Schedule:
     def stay_of(self) -> list[int]:
         """For each flow, the index in `outbound` of the stay that loads it."""
         place = {departure.truck: n for n, departure in enumerate(self.outbound)}
-        if len(place) == len(self.outbound):
+        if len(place) == len(self.outbound):  # no truck returns
             return [place[flow.truck] for flow in self.flows]
-        return [n for n, (_, flows) in enumerate(groupby(self.flows, attrgetter("truck"))) for _ in flows]
+        stays = []
+        for stay, (_, flows) in enumerate(groupby(self.flows, attrgetter("truck"))):
+            stays += [stay for _ in flows]
+        return stays
 
     @cached_property
     def loads(self) -> list[Load]:
         """What each stay in `outbound` takes on."""
         loads: list[Load] = [{} for _ in self.outbound]
         for flow, stay in zip(self.flows, self.stay_of, strict=True):
-            loads[stay][flow.product] = loads[stay].get(flow.product, 0) + flow.units
+            taken = loads[stay]
+            taken[flow.product] = taken.get(flow.product, 0) + flow.units
         return loads
 
     @cached_property
@@ -94,44 +136,65 @@ class Schedule:
     def returns(self) -> int:
         """How often a truck comes back to its door."""
         instance = self.problem.instance
-        return len(self.visits) - len(instance.inbound) + len(self.outbound) - len(instance.outbound)
+        dockings = len(self.visits) + len(self.outbound)
+        trucks = len(instance.inbound) + len(instance.outbound)
+        return dockings - trucks
 
     @property
     def exposure(self) -> list[tuple[float, float]]:
         """For each flow, its time on the dock and its time in cold trucks."""
-        waits = self.problem.reading.waits(self) if self.waits is None else self.waits
-        return [(wait, self.leaves[flow.truck] - wait) for flow, wait in zip(self.flows, waits, strict=True)]
+        waits = self.waits
+        if waits is None:
+            waits = self.problem.reading.waits(self)
+        times = []
+        for flow, on_dock in zip(self.flows, waits, strict=True):
+            in_truck = self.leaves[flow.truck] - on_dock
+            times.append((on_dock, in_truck))
+        return times
 
     @property
     def losses(self) -> list[float]:
         """The freshness that each flow loses, by the problem's law of decay."""
-        law, losses = self.problem.decay_law, []
+        own_law = self.problem.decay_law
+        losses = []
         for flow, (on_dock, in_truck) in zip(self.flows, self.exposure, strict=True):
             rate = self.problem.decay[flow.product]
-            share = _checked_share(law(rate, on_dock, in_truck)) if law else exponential_decay(rate, on_dock, in_truck)
+            if own_law:
+                share = _checked_share(own_law(rate, on_dock, in_truck))
+            else:
+                share = exponential_decay(rate, on_dock, in_truck)
             losses.append(flow.units * rate.freshness * share)
         return losses
 
     @property
     def handling(self) -> list[tuple[float, float]]:
         """For each flow, when it starts to be unloaded and when it starts to be loaded."""
-        crosses_at_end = self.problem.reading.stay is whole_visit_stay
-        return handling_times(self, [visit.end if crosses_at_end else visit.start for visit in self.visits])
+        if self.problem.reading.stay is whole_visit_stay:
+            released = [visit.end for visit in self.visits]
+        else:
+            released = [visit.start for visit in self.visits]
+        return handling_times(self, released)
 
     @property
     def stock(self) -> list[tuple[float, float]]:
         """The units on the dock over time, crossing ones included, as points (time, units) joined by straight lines."""
         unit_time = self.problem.unit_time
-        turns: defaultdict[float, int] = defaultdict(int)  # by time: the change in the slope, in units per `unit_time`
-        for flow, (off, on) in zip(self.flows, self.handling, strict=True):
-            span = flow.units * unit_time
-            for time, change in ((off, 1), (off + span, -1), (on, -1), (on + span, 1)):
-                turns[time] += change
-        points, units, slope, before = [], 0.0, 0, 0.0
-        for time in sorted(turns):
-            units += slope * (time - before) / unit_time
+        slope_changes: defaultdict[float, int] = defaultdict(int)  # by time, in units per `unit_time`
+        for flow, (comes_off, goes_on) in zip(self.flows, self.handling, strict=True):
+            duration = flow.units * unit_time
+            slope_changes[comes_off] += 1  # the stock rises while a flow is unloaded
+            slope_changes[comes_off + duration] -= 1
+            slope_changes[goes_on] -= 1  # and falls while it is loaded
+            slope_changes[goes_on + duration] += 1
+        points = []
+        units = 0.0
+        slope = 0
+        previous_time = 0.0
+        for time in sorted(slope_changes):
+            units += slope * (time - previous_time) / unit_time
             points.append((time, max(round(units, 6), 0.0)))
-            slope, before = slope + turns[time], time
+            slope += slope_changes[time]
+            previous_time = time
         return points
 
     @property
@@ -153,12 +216,17 @@ class Schedule:
     def cost(self) -> float:
         """The value of the problem's objective."""
         objective = self.problem.objective
-        if not callable(objective):
-            return self.td if objective == "td" else self.makespan
-        value = objective(self)
-        if not isinstance(value, Real) or not float(value) > -math.inf:
-            raise InputError(f"an objective must return a number (math.inf forbids a schedule), not {value!r}")
-        return float(value)
+        if callable(objective):
+            return _checked_cost(objective(self))
+        if objective == "td":
+            return self.td
+        return self.makespan
+
+
+def _checked_cost(cost: Any) -> float:
+    if not isinstance(cost, Real) or math.isnan(cost) or cost == -math.inf:
+        raise InputError(f"an objective must return a number (math.inf forbids a schedule), not {cost!r}")
+    return float(cost)
 
 
 def _checked_share(share: Any) -> float:
@@ -168,34 +236,79 @@ def _checked_share(share: Any) -> float:
 
 
 def time_plan(problem: Problem, plan: Plan) -> Schedule:
-    """Time a plan by the problem's timing: a reading of docs/model.md, or a function of the user's."""
+    """Give a plan its times.
+
+    Parameters
+    ----------
+    problem
+        The instance and its settings. Its `timing` says by which rules, or by which function of yours.
+    plan
+        The orders at the two doors.
+
+    Returns
+    -------
+    :class:`Schedule`
+        Who is at which door when, with its `td`, `makespan` and `cost`.
+
+    Examples
+    --------
+    >>> import crossdock_lib as cd
+    >>> instance = cd.Instance([[10, 0], [0, 30]], [[10, 30]], inbound=["A", "B"], outbound=["X"])
+    >>> schedule = cd.time_plan(cd.Problem(instance), cd.Plan(inbound=["B", "A"], outbound=["X"]))
+    >>> [(visit.truck, visit.start, visit.end) for visit in schedule.visits]
+    [('B', 0.0, 30.0), ('A', 105.0, 115.0)]
+    >>> schedule.outbound
+    [Departure(truck='X', enter=100.0, leave=215.0)]
+    """
     if callable(problem.timing):
-        schedule = problem.timing(problem, plan)
-        if not isinstance(schedule, Schedule):
-            raise ScheduleError(f"a timing must return a Schedule, not {type(schedule).__name__}")
-        return schedule if schedule.problem is problem else _adopt(problem, schedule)
+        return _adopt(problem, problem.timing(problem, plan))
     visits = unload(problem, plan)
     flows = allocate(problem, plan, visits)
-    return Schedule(problem, visits, load(problem, visits, flows), flows)
+    departures = load(problem, visits, flows)
+    return Schedule(problem, visits, departures, flows)
 
 
-def _adopt(problem: Problem, schedule: Schedule) -> Schedule:
-    """A schedule that was timed for a variant of the problem, such as another reading. It keeps its waits."""
+def _adopt(problem: Problem, schedule: Any) -> Schedule:
+    """What a user's timing returned. If it timed a variant of the problem, such as another reading, its waits stay."""
+    if not isinstance(schedule, Schedule):
+        raise ScheduleError(f"a timing must return a Schedule, not {type(schedule).__name__}")
+    if schedule.problem is problem:
+        return schedule
     waits = [on_dock for on_dock, _ in schedule.exposure]
     return Schedule(problem, schedule.visits, schedule.outbound, schedule.flows, waits)
 
 
 def unload(problem: Problem, plan: Plan) -> list[Visit]:
-    """Step 1, the inbound door: the first visit starts at 0, and each later one D after the one before ends."""
-    visits, start = [], 0.0
+    """Step 1, the inbound door: the first visit starts at 0, and each later one D after the one before ends.
+
+    Parameters
+    ----------
+    problem
+        The instance and its settings.
+    plan
+        The orders at the two doors.
+    """
+    visits = []
+    start = 0.0
     for truck, units in visit_loads(problem, plan):
-        visits.append(Visit(truck, start, start + sum(units.values()) * problem.unit_time, units))
-        start = visits[-1].end + problem.changeover
+        end = start + sum(units.values()) * problem.unit_time
+        visits.append(Visit(truck, start, end, units))
+        start = end + problem.changeover
     return visits
 
 
 def allocate(problem: Problem, plan: Plan, visits: Sequence[Visit]) -> list[Flow]:
-    """Step 2, the flows: outbound trucks take each product first in, first out."""
+    """Step 2, the flows: outbound trucks take each product first in, first out.
+
+    Parameters
+    ----------
+    problem
+        The instance and its settings.
+    plan
+        The orders at the two doors.
+    visits
+        The inbound door in docking order, as `unload` gives it.
+    """
     queues: defaultdict[str, deque[tuple[int, int]]] = defaultdict(deque)
     for index, visit in enumerate(visits):
         for product, units in visit.load.items():
@@ -227,38 +340,62 @@ def load(
 
     Parameters
     ----------
+    problem
+        The instance and its settings.
+    visits
+        The inbound door in docking order, as `unload` gives it.
     flows
-        Stay by stay, as `allocate` lists them.
+        Where the units go, stay by stay, as `allocate` lists them.
     reading
-        Another reading than the problem's, for when trucks dock and leave. The time on the dock is not set here.
+        The name of another reading than the problem's, for when trucks dock and leave. The time on the dock is not
+        set here.
     not_before
-        For any outbound truck, the earliest time at which it may dock.
+        By the label of any outbound truck, the earliest time at which it may dock.
     """
-    if reading is not None:
+    if reading is None:
+        time_stay = problem.reading.stay
+    else:
         one_of("reading", reading, list(READINGS))
-    earliest = {} if not_before is None else _earliest(problem, not_before)
-    stay, first = (READINGS[reading] if reading else problem.reading).stay, first_dockings(visits)
-    if stay is standard_stay:
+        time_stay = READINGS[reading].stay
+    earliest = _earliest(problem, not_before)
+    if time_stay is standard_stay:
         _require_no_pause(problem, visits)
-    departures, free = [], 0.0
-    for truck, own in groupby(flows, attrgetter("truck")):
-        taken: defaultdict[int, int] = defaultdict(int)
-        for flow in own:
-            taken[flow.visit] += flow.units
-        parcels = [
-            Parcel(visits[v].start, visits[v].end, first[visits[v].truck], units * problem.unit_time)
-            for v, units in sorted(taken.items())
-        ]
-        departures.append(Departure(truck, *stay(parcels, max(free, earliest.get(truck, 0)), problem.transfer)))
-        free = departures[-1].leave + problem.changeover
+    first_docking = first_dockings(visits)
+    departures = []
+    door_free = 0.0
+    for truck, own_flows in groupby(flows, attrgetter("truck")):
+        parcels = _parcels(problem, visits, own_flows, first_docking)
+        may_dock = max(door_free, earliest.get(truck, 0))
+        enter, leave = time_stay(parcels, may_dock, problem.transfer)
+        departures.append(Departure(truck, enter, leave))
+        door_free = leave + problem.changeover
     return departures
 
 
+def _parcels(
+    problem: Problem, visits: Sequence[Visit], flows: Iterable[Flow], first_docking: Mapping[str, float]
+) -> list[Parcel]:
+    """The flows of one stay, added up by the visit that brings them, in visit order."""
+    units_from: defaultdict[int, int] = defaultdict(int)
+    for flow in flows:
+        units_from[flow.visit] += flow.units
+    parcels = []
+    for index, units in sorted(units_from.items()):
+        visit = visits[index]
+        handling = units * problem.unit_time
+        parcels.append(Parcel(visit.start, visit.end, first_docking[visit.truck], handling))
+    return parcels
+
+
 def _earliest(problem: Problem, not_before: Any) -> dict[str, float]:
+    """The times of `not_before`, checked, by the truck's label."""
+    if not_before is None:
+        return {}
     if not hasattr(not_before, "items"):
         raise InputError(f"not_before must be a dict of outbound truck: time, not {not_before!r}")
     earliest = {str(truck): number("a time in not_before", time) for truck, time in not_before.items()}
-    if unknown := earliest.keys() - problem.instance.outbound:
+    unknown = earliest.keys() - problem.instance.outbound
+    if unknown:
         truck = min(unknown)
         raise InputError(f"not_before names {truck!r}, which is none of the outbound {problem.instance.outbound}")
     return earliest

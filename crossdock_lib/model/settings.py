@@ -47,17 +47,22 @@ def as_problem(instance: Instance | Problem, **settings: Any) -> Problem:
             raise InputError(f"there is no setting {name}; {_hint(name)}")
     if not isinstance(instance, Problem):
         return Problem(instance, **settings)
-    if "rates" in settings and settings["rates"] is not None:
+    # A problem has either rates or a scenario, so a change to one clears the other.
+    if settings.get("rates") is not None:
         settings = {"scenario": None, "mix": Mix()} | settings
-    elif settings.keys() & {"scenario", "rates"}:
+    elif "scenario" in settings or "rates" in settings:
         settings = {"scenario": None, "rates": None} | settings
     return replace(instance, **settings)
 
 
 def _hint(name: str) -> str:
     """What a user probably meant by an unknown setting."""
-    meant = {option: f"{home}({option}=...)" for home, options in ELSEWHERE.items() for option in options.split()}
-    meant |= {known: known for known in (*SETTINGS, "method", "seed", "start", "time_limit")} | SYMBOLS
+    meant = dict(SYMBOLS)  # by what a user may have tried to write
+    for known in (*SETTINGS, "method", "seed", "start", "time_limit"):
+        meant[known] = known
+    for home, options in ELSEWHERE.items():
+        for option in options.split():
+            meant[option] = f"{home}({option}=...)"
     near = get_close_matches(name.lower(), meant, 1)
     if near and meant[near[0]] != name:
         return f"did you mean {meant[near[0]]}?"

@@ -24,22 +24,28 @@ Selection = Callable[[np.ndarray, Generator], Any]
 Crossover = Callable[[Order, Order, Generator], Any]
 Mutation = Callable[[Order, Generator], Any]
 MOST_REMEMBERED = 200_000  # costs
+_HUGE_COST = 1e300  # takes the place of an infinite one, so that no fitness is 0
 
 
 def roulette(fitness: np.ndarray, rng: Generator) -> np.ndarray:
     """The index of the parent for each place in the next generation, drawn in proportion to fitness (step 4)."""
-    return rng.choice(len(fitness), size=len(fitness), p=fitness / fitness.sum())
+    probabilities = fitness / fitness.sum()
+    return rng.choice(len(fitness), size=len(fitness), p=probabilities)
 
 
 def pmx_pair(one: Order, other: Order, rng: Generator) -> tuple[Order, Order]:
     """Partially mapped crossover (Fig. 4): each child takes a segment from the other parent."""
     low, high = sorted(rng.integers(len(one), size=2).tolist())
-    children = list(one), list(other)
-    for child, donor in zip(children, (other, one), strict=True):
-        for position in range(low, high + 1):  # swapping each gene into place carries out the mapping
-            source = child.index(donor[position])
-            child[source], child[position] = child[position], child[source]
-    return children
+    return _pmx_child(one, other, low, high), _pmx_child(other, one, low, high)
+
+
+def _pmx_child(parent: Order, donor: Order, low: int, high: int) -> Order:
+    """The parent with the donor's genes from position `low` to `high`. Swapping each into place does the mapping."""
+    child = list(parent)
+    for position in range(low, high + 1):
+        source = child.index(donor[position])
+        child[source], child[position] = child[position], child[source]
+    return child
 
 
 def swap(order: Order, rng: Generator) -> Order:
@@ -51,18 +57,32 @@ def swap(order: Order, rng: Generator) -> Order:
 
 
 def adaptive_rate(f: float, f_max: float, f_avg: float, above: float, under: float) -> float:
-    """Eq. 27 (sigma 1 and 2) or eq. 28 (sigma 3 and 4). When f_max = f_avg, their 0/0 is read as 1."""
-    if f_avg >= f_max * BETTER:
+    """The probability of crossover (eq. 27, with sigma 1 and 2) or of mutation (eq. 28, with sigma 3 and 4).
+
+    A fitness `f` below the population's average gets the probability `under`. From the average to the greatest
+    fitness, the probability falls from `above` to 0.
+    """
+    if f_avg >= f_max * BETTER:  # all are equally fit, and we read the equations' 0/0 as 1
         return above
-    return above * (f_max - f) / (f_max - f_avg) if f >= f_avg else under
+    if f >= f_avg:
+        return above * (f_max - f) / (f_max - f_avg)
+    return under
 
 
 def fitness_of(costs: np.ndarray) -> np.ndarray:
     """1 / cost (step 3). Costs that reach 0 or less are first shifted, so that the best is twice as fit as the mean."""
     finite = costs[np.isfinite(costs)]
     if len(finite) and finite.min() <= 0:
-        costs = costs - finite.min() + (finite.mean() - finite.min() or 1)
-    return 1 / np.minimum(costs, 1e300)
+        spread = finite.mean() - finite.min()
+        if spread == 0:
+            spread = 1
+        costs = costs - finite.min() + spread
+    return 1 / np.minimum(costs, _HUGE_COST)
+
+
+def _typical(costs: np.ndarray) -> float:
+    """The population's mean cost, weighted by fitness."""
+    return np.average(np.minimum(costs, _HUGE_COST), weights=fitness_of(costs))
 
 
 @dataclass
@@ -83,76 +103,115 @@ class Algorithm:
 
     def evolve(self, size: int, generations: int, given: list[Order]) -> tuple[Order, np.ndarray]:
         """Steps 2-8. Returns the best chromosome seen, and each generation's best and typical cost."""
-        lengths = [len(items) for items in plan_items(self.problem)]
-        population: list[Chromosome] = [(tuple(genes[: lengths[0]]), tuple(genes[lengths[0] :])) for genes in given]
-        while len(population) < size:
-            population.append(tuple(tuple(self.rng.permutation(length).tolist()) for length in lengths))
+        population = self._first_population(size, given)
         check(time_plan(self.problem, self.plan(population[0])))  # a faulty timing should not cost a whole run
-        champion, history = population[0], []
-        self.evaluations += size
+        champion = population[0]
+        history = []
         for generation in range(generations + 1):
-            if generation:
-                population = self.mutate(self.cross(self.select(population)))
+            if generation > 0:
+                population = self.select(population)
+                population = self.cross(population)
+                population = self.mutate(population)
             costs = self.costs(population)
-            best, worst = costs.argmin(), costs.argmax()
+            best = costs.argmin()
             champion = min(champion, population[best], key=self.cost)
-            if generation:
-                population[worst], costs[worst] = population[best], costs[best]  # step 7
-            history.append((costs[best], np.average(np.minimum(costs, 1e300), weights=fitness_of(costs))))
+            if generation > 0:  # the best takes the place of the worst (step 7)
+                worst = costs.argmax()
+                population[worst] = population[best]
+                costs[worst] = costs[best]
+            history.append((costs[best], _typical(costs)))
             self.evaluations_by_generation.append(self.evaluations)
             if self.clock.over:
                 break
-        return [*champion[0], *champion[1]], np.array(history)
+        inbound, outbound = champion
+        return [*inbound, *outbound], np.array(history)
+
+    def _first_population(self, size: int, given: list[Order]) -> list[Chromosome]:
+        """The given chromosomes, each of which lists its two parts in one, and then random ones (step 2)."""
+        items = plan_items(self.problem)
+        inbound_genes = len(items.inbound)
+        outbound_genes = len(items.outbound)
+        population: list[Chromosome] = []
+        for genes in given:
+            population.append((tuple(genes[:inbound_genes]), tuple(genes[inbound_genes:])))
+        while len(population) < size:
+            inbound = self.rng.permutation(inbound_genes).tolist()
+            outbound = self.rng.permutation(outbound_genes).tolist()
+            population.append((tuple(inbound), tuple(outbound)))
+        self.evaluations += size
+        return population
 
     def select(self, population: list[Chromosome]) -> list[Chromosome]:
         """Refill the population."""
-        picks = np.asarray(self.selection(fitness_of(self.costs(population)), self.rng))
-        if picks.shape != (len(population),) or picks.dtype.kind not in "iu" or picks.max() >= len(population):
-            raise InputError(f"a selection must return {len(population)} indices into the fitness that it is given")
+        size = len(population)
+        fitness = fitness_of(self.costs(population))
+        picks = np.asarray(self.selection(fitness, self.rng))
+        are_whole_numbers = picks.dtype.kind in "iu"
+        if picks.shape != (size,) or not are_whole_numbers or picks.max() >= size:
+            raise InputError(f"a selection must return {size} indices into the fitness that it is given")
         return [population[n] for n in picks]
 
     def cross(self, population: list[Chromosome]) -> list[Chromosome]:
         """Cross neighbours at the rate of eq. 27, each part with its own cuts."""
-        f = fitness_of(self.costs(population))
-        f_max, f_avg = f.max(), f.mean()
+        sigma1, sigma2 = self.sigma[:2]
+        fitness = fitness_of(self.costs(population))
+        f_max, f_avg = fitness.max(), fitness.mean()
         for n in range(0, len(population) - 1, 2):
-            if self.rng.random() < adaptive_rate(max(f[n], f[n + 1]), f_max, f_avg, *self.sigma[:2]):
-                parts = map(self.cross_part, population[n], population[n + 1])
-                for place, child in enumerate(zip(*parts, strict=True), n):
-                    if child != population[place]:
-                        population[place] = child
-                        self.evaluations += 1
+            f = max(fitness[n], fitness[n + 1])
+            probability = adaptive_rate(f, f_max, f_avg, sigma1, sigma2)
+            if self.rng.random() >= probability:
+                continue
+            one_inbound, one_outbound = population[n]
+            other_inbound, other_outbound = population[n + 1]
+            inbound_parts = self.cross_part(one_inbound, other_inbound)
+            outbound_parts = self.cross_part(one_outbound, other_outbound)
+            for k in (0, 1):
+                child = inbound_parts[k], outbound_parts[k]
+                if child != population[n + k]:
+                    population[n + k] = child
+                    self.evaluations += 1
         return population
 
     def mutate(self, population: list[Chromosome]) -> list[Chromosome]:
         """Mutate one part at the rate of eq. 28, and keep the change only if it is better (step 5)."""
-        f = fitness_of(self.costs(population))
-        f_max, f_avg = f.max(), f.mean()
+        sigma3, sigma4 = self.sigma[2:]
+        fitness = fitness_of(self.costs(population))
+        f_max, f_avg = fitness.max(), fitness.mean()
         for n, (inbound, outbound) in enumerate(population):
-            if self.rng.random() < adaptive_rate(f[n], f_max, f_avg, *self.sigma[2:]) and not self.clock.over:
-                if not self.mutate_outbound or self.rng.integers(len(inbound) + len(outbound)) < len(inbound):
-                    trial = self.mutate_part(inbound), outbound
-                else:
-                    trial = inbound, self.mutate_part(outbound)
-                population[n] = min(population[n], trial, key=self.cost)
-                self.evaluations += 1
+            probability = adaptive_rate(fitness[n], f_max, f_avg, sigma3, sigma4)
+            if self.rng.random() >= probability or self.clock.over:
+                continue
+            genes = len(inbound) + len(outbound)
+            if self.mutate_outbound and self.rng.integers(genes) >= len(inbound):  # every gene is as likely
+                trial = inbound, self.mutate_part(outbound)
+            else:
+                trial = self.mutate_part(inbound), outbound
+            population[n] = min(population[n], trial, key=self.cost)
+            self.evaluations += 1
         return population
 
     def cross_part(self, one: Sequence[int], other: Sequence[int]) -> list[tuple[int, ...]]:
         """The two children of two orders."""
         children = self.crossover(list(one), list(other), self.rng)
-        if not isinstance(children, tuple | list | np.ndarray) or len(children) != 2 or np.isscalar(children[0]):
+        is_pair = isinstance(children, tuple | list | np.ndarray) and len(children) == 2
+        if not is_pair or np.isscalar(children[0]):
             raise InputError("a crossover must return two children")
         return [_checked("crossover", child, len(one)) for child in children]
 
     def mutate_part(self, order: Sequence[int]) -> tuple[int, ...]:
         """A changed order."""
-        return _checked("mutation", self.mutation(list(order), self.rng), len(order))
+        changed = self.mutation(list(order), self.rng)
+        return _checked("mutation", changed, len(order))
 
     def costs(self, population: list[Chromosome]) -> np.ndarray:
         """Each chromosome's cost. Once the time is up, new ones are no longer timed."""
-        costs = (self.known.get(c, np.inf) if self.clock.over else self.cost(c) for c in population)
-        return np.fromiter(costs, float)
+        costs = []
+        for chromosome in population:
+            if self.clock.over:
+                costs.append(self.known.get(chromosome, np.inf))
+            else:
+                costs.append(self.cost(chromosome))
+        return np.array(costs, float)
 
     def cost(self, chromosome: Chromosome) -> float:
         """The objective's value, remembered because a population holds many twins."""
@@ -164,11 +223,13 @@ class Algorithm:
 
     def plan(self, chromosome: Chromosome) -> Plan:
         """What a chromosome stands for."""
-        sides = zip(plan_items(self.problem), chromosome, strict=True)
-        return Plan(*([items[gene] for gene in order] for items, order in sides))
+        items = plan_items(self.problem)
+        inbound, outbound = chromosome
+        return Plan([items.inbound[gene] for gene in inbound], [items.outbound[gene] for gene in outbound])
 
 
 def _checked(operator: str, order: Any, length: int) -> tuple[int, ...]:
+    """What an operator returned, if it is an order of the right length."""
     if not isinstance(order, tuple | list | np.ndarray) or sorted(order) != list(range(length)):
         raise InputError(f"a {operator} must return the genes that it is given, each once, not {order!r}")
     return tuple(map(int, order))

@@ -2,16 +2,15 @@
 
 import math
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import takewhile
 from statistics import median
 from typing import Any
 
 from ..model.checker import check
-from ..model.plan import Plan, spell_out
-from ..model.problem import Problem
+from ..model.plan import Plan, spell_out, truck_of
+from ..model.problem import Batch, Problem
 from ..model.schedule import time_plan
 from .brute import all_plans, plan_count
 from .runtime.clock import Clock
@@ -21,7 +20,10 @@ STEPS_PER_ITEM = 60  # the length of one round
 RIVALS = (6, 3)  # how many plans are annealed side by side, at first and then
 WHOLE_TRUCKS, EACH_RIVALRY, LAST_ROUNDS = 0.15, 0.25, 0.35  # shares of the moves, in the order in which they are spent
 NI_FACTOR = 3  # where whole trucks are all there is to order, they get so many times their share
+_TRIAL_MOVES = 40  # from which a first temperature is judged
+_CHANGE_PER_HEAT = 6  # a move usually changes the cost by so many times that temperature
 Cost = Callable[[Plan], float]
+Order = Sequence[Batch | str]
 
 
 def plain_search(
@@ -39,107 +41,171 @@ def plain_search(
         return time_plan(problem, plan).cost
 
     moves = effort * WORK / (len(problem.batches) + len(problem.outbound_batches))
-    plans = [_as_items(problem, plan) for plan in _whole_trucks(problem, first, cost, WHOLE_TRUCKS * moves, rng, clock)]
+    without_returns = _whole_trucks(problem, first, cost, WHOLE_TRUCKS * moves, rng, clock)
+    plans = [_as_items(problem, plan) for plan in without_returns]
     if start:
         plans.append(_as_items(problem, start))
     plans.sort(key=cost)
-    if problem.mode != "ni":
+    if problem.mode == "ni":
+        last_moves = 0.0
+    else:
         for rivals in RIVALS:  # the better half goes on, and gets longer
-            steps = int(EACH_RIVALRY * moves / len(plans[:rivals])) + 1
-            plans = [_anneal(plan, cost, _heat(plan, cost, rng), steps, rng, clock) for plan in plans[:rivals]]
-            plans.sort(key=cost)
-    last_moves = 0 if problem.mode == "ni" else LAST_ROUNDS * moves
-    return _rounds(plans[0], cost, 1e18 if endless else last_moves, rng, clock)
+            plans = _side_by_side(plans[:rivals], cost, EACH_RIVALRY * moves, rng, clock)
+        last_moves = LAST_ROUNDS * moves
+    if endless:
+        last_moves = 1e18
+    return _rounds(plans[0], cost, last_moves, rng, clock)
 
 
 def _whole_trucks(
     problem: Problem, first: Plan, cost: Cost, moves: float, rng: random.Random, clock: Clock
 ) -> list[Plan]:
     """The best plans without returns, each with another outbound order."""
-    by_outbound: dict[Any, tuple[float, Plan]] = {}
+    best_by_outbound: dict[Any, tuple[float, Plan]] = {}
 
-    def noted(plan: Plan) -> float:
-        by_outbound[plan.outbound] = min(by_outbound.get(plan.outbound, (cost(plan), plan)), (cost(plan), plan))
-        return cost(plan)
+    def noted_cost(plan: Plan) -> float:
+        """A plan's cost. The plan is kept if it is the best so far with its outbound order."""
+        value = cost(plan)
+        known = best_by_outbound.get(plan.outbound)
+        if known is None or (value, plan) < known:
+            best_by_outbound[plan.outbound] = value, plan
+        return value
 
-    noted(_frozen(first))
-    if plan_count(once := replace(problem, mode="ni")) <= moves:
-        for plan in takewhile(lambda _: not clock.over, all_plans(once)):
-            noted(plan)
+    first = Plan(tuple(first.inbound), tuple(first.outbound))  # tuples can be keys
+    noted_cost(first)
+    as_ni = replace(problem, mode="ni")
+    if plan_count(as_ni) <= moves:
+        for plan in all_plans(as_ni):
+            if clock.over:
+                break
+            noted_cost(plan)
     else:
-        _rounds(_frozen(first), noted, moves * NI_FACTOR if problem.mode == "ni" else moves, rng, clock)
-    return [plan for _, plan in sorted(by_outbound.values())[: RIVALS[0]]]
-
-
-def _frozen(plan: Any) -> Plan:
-    return Plan(*map(tuple, plan))
+        if problem.mode == "ni":
+            moves *= NI_FACTOR
+        _rounds(first, noted_cost, moves, rng, clock)
+    ranked = sorted(best_by_outbound.values())
+    return [plan for _, plan in ranked[: RIVALS[0]]]
 
 
 def _as_items(problem: Problem, plan: Plan) -> Plan:
     """A plan in batches where trucks may return, and in whole trucks elsewhere."""
-    inbound, outbound = spell_out(problem, plan)
-    return _frozen([inbound if problem.inbound_returns else dict.fromkeys(map(_truck, inbound)), outbound])
+    batches, outbound = spell_out(problem, plan)
+    if problem.inbound_returns:
+        return Plan(tuple(batches), tuple(outbound))
+    trucks = dict.fromkeys(batch.truck for batch in batches)
+    return Plan(tuple(trucks), tuple(outbound))
+
+
+def _side_by_side(plans: list[Plan], cost: Cost, moves: float, rng: random.Random, clock: Clock) -> list[Plan]:
+    """Anneal each plan with an equal share of the moves. The best comes first."""
+    steps = int(moves / len(plans)) + 1
+    annealed = []
+    for plan in plans:
+        heat = _heat(plan, cost, rng)
+        annealed.append(_anneal(plan, cost, heat, steps, rng, clock))
+    return sorted(annealed, key=cost)
 
 
 def _rounds(best: Plan, cost: Cost, moves: float, rng: random.Random, clock: Clock) -> Plan:
-    """Each round starts hot, from where the last one ended or from the best so far."""
-    steps = int(min(STEPS_PER_ITEM * sum(map(len, best)), moves)) + 1
-    heat, plan = _heat(best, cost, rng), best
-    for turn in range(int(moves / steps) + 1):
+    """Each round starts hot: in turn from where the last one ended, and from the best so far."""
+    items = len(best.inbound) + len(best.outbound)
+    steps = int(min(STEPS_PER_ITEM * items, moves)) + 1
+    rounds = int(moves / steps) + 1
+    heat = _heat(best, cost, rng)
+    plan = best
+    for turn in range(rounds):
         if clock.over:
             break
-        plan = _anneal(best if turn % 2 else _shaken(plan, rng), cost, heat, steps, rng, clock)
+        start = _shaken(plan, rng) if turn % 2 == 0 else best
+        plan = _anneal(start, cost, heat, steps, rng, clock)
         best = min(best, plan, key=cost)
         clock.note(cost(best))
     return best
 
 
 def _heat(plan: Plan, cost: Cost, rng: random.Random) -> float:
-    """A temperature for an objective of any scale: a part of what a move usually costs."""
-    rises = [abs(cost(_move(plan, rng)) - cost(plan)) for _ in range(40)]
-    return median([rise for rise in rises if 0 < rise < math.inf] or [0.0]) / 6
+    """A first temperature for an objective of any scale: a part of what a move usually changes."""
+    changes = []
+    for _ in range(_TRIAL_MOVES):
+        change = abs(cost(_move(plan, rng)) - cost(plan))
+        if 0 < change < math.inf:
+            changes.append(change)
+    if not changes:
+        return 0.0
+    return median(changes) / _CHANGE_PER_HEAT
 
 
 def _anneal(plan: Plan, cost: Cost, heat: float, steps: int, rng: random.Random, clock: Clock) -> Plan:
-    best, now = plan, cost(plan)
-    record = now
+    """Make so many moves while the temperature falls from `heat` to 0, and return the best plan seen."""
+    current_cost = cost(plan)
+    best = plan
+    best_cost = current_cost
     for step in range(steps):
         if clock.over:
             break
-        trial, temperature = _move(plan, rng), heat * (1 - step / steps) ** 2
-        if (value := cost(trial)) <= now + temperature * rng.expovariate(1):
-            plan, now = trial, value
-            if now < record:
-                best, record = plan, now
+        trial = _move(plan, rng)
+        trial_cost = cost(trial)
+        temperature = heat * (1 - step / steps) ** 2
+        allowed_rise = temperature * rng.expovariate(1)  # so a rise d passes with probability exp(-d / temperature)
+        if trial_cost <= current_cost + allowed_rise:
+            plan = trial
+            current_cost = trial_cost
+            if current_cost < best_cost:
+                best = plan
+                best_cost = current_cost
     return best
 
 
 def _shaken(plan: Plan, rng: random.Random) -> Plan:
     """Another outbound order: annealing seldom finds one, since the inbound order has to follow it."""
-    return plan._replace(outbound=_moved(plan.outbound, rng))
+    return Plan(plan.inbound, _moved(plan.outbound, rng))
 
 
 def _move(plan: Plan, rng: random.Random) -> Plan:
-    if rng.randrange(len(plan.inbound) + len(plan.outbound)) < len(plan.inbound):
+    """Change one of the two orders. The longer one is chosen more often."""
+    items = len(plan.inbound) + len(plan.outbound)
+    if rng.randrange(items) < len(plan.inbound):
         return Plan(_moved(plan.inbound, rng), plan.outbound)
     return Plan(plan.inbound, _moved(plan.outbound, rng))
 
 
-def _truck(item: Any) -> str:
-    return item if isinstance(item, str) else item.truck
-
-
-def _moved(order: Any, rng: random.Random) -> tuple[Any, ...]:
+def _moved(order: Order, rng: random.Random) -> Order:
     """Move one item, some of its visit or all of it, to the edge of a visit."""
-    position = rng.randrange(len(order))
-    truck, low, high = _truck(order[position]), position, position + 1
-    while low > 0 and _truck(order[low - 1]) == truck:
+    chosen = rng.randrange(len(order))
+    low, high = _visit_around(order, chosen)
+    probability = rng.choice([0, 0, 0.5, 1])  # that another item of the visit moves too
+    moving = []
+    staying = []
+    for position in range(low, high):
+        if position == chosen or rng.random() < probability:
+            moving.append(order[position])
+        else:
+            staying.append(order[position])
+    rest = [*order[:low], *staying, *order[high:]]
+    target = rng.choice(_edges_of_visits(rest))
+    return (*rest[:target], *moving, *rest[target:])
+
+
+def _visit_around(order: Order, position: int) -> tuple[int, int]:
+    """The slice `low:high` of the neighbouring items that belong to the same truck as this one."""
+    truck = truck_of(order[position])
+    low = position
+    while low > 0 and truck_of(order[low - 1]) == truck:
         low -= 1
-    while high < len(order) and _truck(order[high]) == truck:
+    high = position + 1
+    while high < len(order) and truck_of(order[high]) == truck:
         high += 1
-    share = rng.choice([0, 0, 0.5, 1])
-    picked = [n for n in range(low, high) if n == position or rng.random() < share]
-    rest = [*order[:low], *(order[n] for n in range(low, high) if n not in picked), *order[high:]]
-    edges = [n for n in range(len(rest) + 1) if n in (0, len(rest)) or _truck(rest[n - 1]) != _truck(rest[n])]
-    target = rng.choice(edges)
-    return (*rest[:target], *(order[n] for n in picked), *rest[target:])
+    return low, high
+
+
+def _edges_of_visits(order: Order) -> list[int]:
+    """The positions at which items can be put without splitting a visit."""
+    edges = []
+    previous_truck = None
+    for position, item in enumerate(order):
+        truck = truck_of(item)
+        if truck != previous_truck:
+            edges.append(position)
+        previous_truck = truck
+    edges.append(len(order))
+    return edges
