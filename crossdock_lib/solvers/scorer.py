@@ -5,7 +5,7 @@ import os
 import threading
 import warnings
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import numba
@@ -29,6 +29,16 @@ _COPIES_ARE_APART = (
     "A copy gives the right costs, but its evaluations and its best plan never reach the original's result(). "
     "To use several cores, spread whole runs with run()."
 )
+_this_process = os.getpid()  # kept here, since asking at every call would slow a scorer down
+
+
+def _note_the_new_process() -> None:
+    global _this_process
+    _this_process = os.getpid()
+
+
+if hasattr(os, "register_at_fork"):  # Windows cannot fork
+    os.register_at_fork(after_in_child=_note_the_new_process)
 
 
 class Scorer:
@@ -71,9 +81,6 @@ class Scorer:
     (215.0, 2)
     """
 
-    _process: int | None = None  # the one that made it; a pickle of f4493ed has none
-    _was_copied = False
-
     def __init__(self, problem: Problem) -> None:
         if not isinstance(problem, Problem):
             raise InputError(f"a Scorer takes a Problem, such as Problem(instance), not {type(problem).__name__}")
@@ -85,14 +92,16 @@ class Scorer:
         self._best: tuple[list[int], list[int]] = [], []
         self._least = math.inf
         self._records: list[tuple[float, int]] = []  # each new least cost, and the evaluations until then
-        self._process = os.getpid()
+        self._process = _this_process
+        self._was_copied = False
+        self._make_arrays()
 
     def __call__(self, inbound: Order, outbound: Order) -> float:
         """The value of the problem's objective for these two orders."""
         inbound = self._checked("inbound", inbound)
         outbound = self._checked("outbound", outbound)
-        if self._process != os.getpid():  # a forked pool copies a scorer without the original's knowledge
-            self._process = os.getpid()
+        if self._process != _this_process:  # a forked pool copies a scorer without the original's knowledge
+            self._process = _this_process
             warnings.warn(f"This Scorer is a copy from another process. {_COPIES_ARE_APART}", stacklevel=2)
         with _ONE_AT_A_TIME:
             if self._data is None:
@@ -132,23 +141,23 @@ class Scorer:
         best, evaluations = zip(*rows, strict=True)
         return Result(schedule, history={"best": best, "evaluations": evaluations})
 
-    @cached_property
-    def _data(self) -> Arrays | None:
-        """The problem as the kernel takes it, with its scratch space. None for a model of the user's."""
-        return None if self.problem.own_model else to_arrays(self.problem)
-
-    @cached_property
-    def _chromosome(self) -> np.ndarray:
-        """Where the kernel finds the two orders."""
-        return np.zeros(sum(self.sizes), np.uint16)
+    def _make_arrays(self) -> None:
+        """What the kernel reads and writes. A model of the user's has no use for it."""
+        self._data = None if self.problem.own_model else to_arrays(self.problem)
+        self._chromosome = np.zeros(sum(self.sizes), np.uint16)
 
     def __getstate__(self) -> dict[str, Any]:
         """What a copy gets. It makes its own arrays, since joblib would hand it large ones read-only."""
         self._was_copied = True
         state = dict(vars(self))
-        for name in ("_data", "_chromosome", "_was_copied"):
-            state.pop(name, None)
+        del state["_data"], state["_chromosome"]
         return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._process = _this_process  # only for a pickle of f4493ed, which names none
+        vars(self).update(state)
+        self._was_copied = False
+        self._make_arrays()
 
     def _checked(self, door: str, order: Any) -> list[int]:
         """A copy of an order, as a list."""
