@@ -20,7 +20,7 @@ class NoAllowedPlan(ScheduleError):
 
 
 class RunError(RuntimeError):
-    """A worker or a cluster failed. The message is one line."""
+    """A worker or a cluster failed, or would have run other code than yours. The message is one line."""
 
 
 @contextmanager

@@ -55,16 +55,29 @@ def grid(
     Parameters
     ----------
     instances
-        Instances or problems.
+        Instances; or problems, whose settings are then the defaults.
     solver
-        Solvers or names of methods; or a dict that gives each solver a name for the table.
+        Solvers or names of methods, as for `solve`; or a dict that gives each solver a name for the table.
     seed
-        Such as `range(10)`.
+        Whole numbers, such as `range(10)`. Each gives a run of its own.
     start
         One plan or result, from which every run begins.
     **settings
         As for `Problem`, such as `mode=["ni", "iti"], changeover=[0, 75]`. `rates`, `mix` and your own functions may
         come as a dict that gives each choice a name for the table, as in `rates={"cold": cold, "warm": warm}`.
+
+    Returns
+    -------
+    list
+        The cases, for `run`. Nothing is solved yet.
+
+    Examples
+    --------
+    >>> import crossdock_lib as cd
+    >>> instance = cd.Instance(supply=[[200, 0], [0, 200]], demand=[[100, 100], [100, 100]])
+    >>> cases = cd.grid(instance, ["ga", "search"], seed=range(3), changeover=[0, 75])
+    >>> len(cases)
+    12
     """
     solvers = list(solver.items()) if isinstance(solver, Mapping) else [(name_of(s), s) for s in as_list(solver)]
     if len(dict(solvers)) < len(solvers):

@@ -19,7 +19,7 @@ def gains(runs: pd.DataFrame, *extra: str) -> pd.DataFrame:
     runs
         A table from `run`. A run without its partner keeps its row, with empty gains.
     *extra
-        Columns of your own that tell cases apart.
+        The names of columns of your own that tell cases apart.
 
     Returns
     -------
@@ -28,6 +28,15 @@ def gains(runs: pd.DataFrame, *extra: str) -> pd.DataFrame:
         `td_pd`, `makespan_pd` and, in the objective, `cost_pd`. `proven` says whether both runs are optimal.
         Where TD is the objective and both runs have a lower bound, `td_pd_low` and `td_pd_high` bound the gain of
         the true optima.
+
+    Examples
+    --------
+    >>> import crossdock_lib as cd
+    >>> instance = cd.Instance(supply=[[200, 0], [0, 200]], demand=[[100, 100], [100, 100]])
+    >>> cases = cd.grid(instance, "exact", mode=["ni", "iti"], objective="makespan", changeover=20)
+    >>> cd.gains(cd.run(cases, jobs=1))[["makespan_ni", "makespan_iti", "makespan_pd", "proven"]]
+       makespan_ni  makespan_iti  makespan_pd  proven
+    0        640.0         540.0       15.625    True
     """
     if others := sorted(set(runs["mode"]) - {"ni", "iti"}):
         warnings.warn(f"gains compares ni with iti, so it leaves out the rows of {' and '.join(others)}", stacklevel=2)

@@ -54,20 +54,42 @@ def run(
     cases
         From `grid`; several grids can be joined with `+`.
     store
-        A file that keeps finished runs. It takes none with a time limit, a start or a function of the user's: it
-        cannot know whether those would answer the same again.
+        The path of a file that keeps finished runs, so that they are not computed again. It takes none with a time
+        limit, a start or a function of the user's: it cannot know whether those would answer the same again.
     jobs
-        The number of processes; -1 for all cores.
+        The number of processes; -1 for all cores. With 1 it works in your own process, where `print` and the debugger
+        work. Each case runs on one core.
     scheduler
         The address of a Dask scheduler, to run on its workers.
     gap
-        Add the proven `optimum`, and the `gap` to it in percent. Both are empty where no proof was found.
-        A run that beats the optimum is an error, since one of the two must then be wrong.
+        Add the proven `optimum`, and the `gap` to it in percent. Both are empty where no proof was found within
+        20 million steps. A run that beats the optimum is an error, since one of the two must then be wrong. Only
+        CP-SAT may, as its problem is wider; it gets an empty gap and a warning.
     keep
         Add a column `result` with each run's whole `Result`.
     work
-        Add the `evaluations`, which are empty for a solver that does not count them, and the `seconds` that solving
-        and checking took. Those leave out compilation, and a run from the store keeps the seconds that it took then.
+        Add the `evaluations`, which say how often the solver asked for a plan's cost and are empty if it does not
+        count that, and the `seconds` that solving and checking took. Those leave out compilation, and a run from the
+        store keeps the seconds that it took then.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns that name a case are `instance`, `stand_in`, `scenario`, `D` (the changeover), `V` (the transfer
+        time), `U` (the batch size), `unit_time`, `mode`, `objective`, `timing`, `solver` and `seed`. The settings
+        `rates`, `mix` and `decay_law` get a column when they vary; choices without a name are "rates 1", "rates 2"
+        and so on. The results are `td`, `makespan`, `cost` (the objective's value), `visits`, `returns`,
+        `lower_bound` and `status`.
+
+    Examples
+    --------
+    >>> import crossdock_lib as cd
+    >>> instance = cd.Instance(supply=[[200, 0], [0, 200]], demand=[[100, 100], [100, 100]])
+    >>> table = cd.run(cd.grid(instance, "exact", mode="ni", changeover=[0, 20]), jobs=1)
+    >>> table[["D", "makespan", "status"]]
+        D  makespan   status
+    0   0     600.0  optimal
+    1  20     640.0  optimal
     """
     if not cases:
         raise InputError("the grid has no cases")

@@ -101,13 +101,16 @@ def solve(
     instance
         An `Instance`, or a `Problem` whose settings are then the defaults.
     method
-        "auto", "exact", "search", "ga", "mip", or any solver.
+        "auto" proves the optimum where it can, and else searches until the time is up. "exact" is the same with no
+        time limit. "search" is our strong search, "ga" the paper's genetic algorithm, and "mip" CP-SAT. To change
+        their settings, pass an :class:`Exact`, a :class:`Search`, a :class:`Genetic` or a :class:`Mip`. A solver of
+        your own is a function `(problem, seed) -> Plan`.
     seed
-        The same seed gives the same result, unless a time limit cuts the run short.
+        A whole number. The same seed gives the same result, unless a time limit cuts the run short.
     time_limit
-        Seconds, not counting compilation. "auto" and "mip" default to 10.
+        The seconds for solving and checking, not counting compilation. "auto" and "mip" default to 10.
     start
-        A plan or a result to begin from. The answer is never worse.
+        A plan or a result to begin from, which may come from a narrower mode. The answer is never worse.
     **settings
         The rest, such as `mode`, `changeover` and `rates`, are the settings of :class:`Problem`.
 
@@ -115,6 +118,14 @@ def solve(
     -------
     :class:`Result`
         The checked schedule, with its `td`, `makespan`, `status` and `lower_bound`, its tables and its chart.
+
+    Examples
+    --------
+    >>> import crossdock_lib as cd
+    >>> instance = cd.Instance(supply=[[200, 0], [0, 200]], demand=[[100, 100], [100, 100]])
+    >>> result = cd.solve(instance, mode="ni", changeover=20)
+    >>> result.status, result.makespan
+    ('optimal', 640.0)
     """
     problem = as_problem(instance, **settings)
     result = run_solver(as_solver(method, time_limit, problem), problem, whole("seed", seed, 0), start)
@@ -142,13 +153,35 @@ def compare(
 ) -> Comparison:
     """Solve as NI and as ITI.
 
-    The arguments are those of :func:`solve`, and hold for each mode. The settings are those of :class:`Problem`,
-    without `mode`.
+    Parameters
+    ----------
+    instance
+        An `Instance`, or a `Problem` whose settings are then the defaults.
+    method
+        The name of a method, or a solver, as for :func:`solve`.
+    seed
+        A whole number. The same seed gives the same results, unless a time limit cuts a run short.
+    time_limit
+        The seconds for each of the two modes, not counting compilation.
+    start
+        A plan or a result in which no truck returns. Both modes begin from it.
+    **settings
+        The rest, such as `changeover` and `rates`, are the settings of :class:`Problem`, without `mode`.
 
     Returns
     -------
     :class:`Comparison`
         A :class:`Result` for each mode, as `ni` and `iti`, and the gain of ITI in percent, as `pd`.
+
+    Examples
+    --------
+    >>> import crossdock_lib as cd
+    >>> instance = cd.Instance(supply=[[200, 0], [0, 200]], demand=[[100, 100], [100, 100]])
+    >>> both = cd.compare(instance, objective="makespan", changeover=20)
+    >>> both.ni.makespan, both.iti.makespan
+    (640.0, 540.0)
+    >>> both.pd
+    15.625
     """
     if "mode" in settings:
         raise InputError("compare solves both modes, so it takes no mode")

@@ -53,9 +53,11 @@ class Exact:
     Parameters
     ----------
     budget
-        The most nodes, or plans, to try: a limit that gives the same result on every run.
+        The greatest number of partial schedules (nodes), or of plans, to try. Unlike a time limit, it gives the same
+        result on every run.
     time_limit
-        Seconds, searches included. Without a budget it uses them all, on all cores, unless it finds a proof.
+        The seconds that it may take, searches included. Without a budget it uses them all, on all cores, unless it
+        finds a proof.
     """
 
     budget: int | None = None

@@ -32,15 +32,21 @@ class Genetic:
 
     Parameters
     ----------
-    population, generations
-        N_p and N_g.
+    population
+        The number of chromosomes in a generation (the paper's N_p).
+    generations
+        The number of generations that are bred after the first, random one (the paper's N_g).
     sigma
-        Sigma 1-4 of eqs. 27-28: crossover above and below average fitness, then mutation likewise.
+        Four probabilities from 0 to 1 (the paper's sigma 1 to 4, in eqs. 27-28). The first two are for crossover, and
+        the last two for mutation. In each pair, the first holds at the average fitness and falls to 0 at the best;
+        the second holds below the average.
     time_limit
-        Seconds after which the best so far is returned.
+        The seconds within which the best so far is returned. Some of them are kept for checking it.
     selection, crossover, mutation
-        Your own operators, written like `roulette`, `pmx_pair` and `swap` in `plain_genetic.py`. With one of these,
-        or with your own model, the algorithm runs in plain Python, which is some hundred times slower.
+        Your own operators: `selection(fitness, rng)` returns the indices of the parents, `crossover(one, other, rng)`
+        two new orders, and `mutation(order, rng)` a changed one. The paper's are `roulette`, `pmx_pair` and `swap` in
+        `plain_genetic.py`. With one of yours, or with your own model, the algorithm runs in plain Python, which is
+        some hundred times slower.
     mutate_outbound
         The paper's mutation swaps two unloading positions. By default ours may swap two outbound trucks instead;
         False follows the paper to the letter.

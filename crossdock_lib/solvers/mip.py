@@ -25,11 +25,13 @@ class Mip:
     Parameters
     ----------
     budget
-        CP-SAT's deterministic time: a limit that gives the same result on every run.
+        The most work to do, in CP-SAT's deterministic time, whose unit is meant to be near a second. Unlike a time
+        limit, it gives the same result on every run.
     time_limit
-        Seconds.
+        The seconds that it may take.
     idle
-        False keeps the inbound door busy (NI only), leaving free allocation as the one extra freedom.
+        Whether the inbound door may stand idle. False keeps it busy (NI only), which leaves the free allocation of
+        goods as the one freedom that the other solvers lack.
     warm
         Start from the strong search's schedule. False makes the run independent of the other solvers. A plan or a
         result is taken as `solve` takes `start`.

@@ -58,10 +58,10 @@ class Search:
     Parameters
     ----------
     effort
-        Scales the work, and gives the same result on every run. 1 takes about 0.1 s on the study's instances, and
-        seconds on large ones. It is 1 if neither limit is given.
+        A factor on the amount of work, which gives the same result on every run. 1 takes about 0.1 s on the study's
+        instances, and seconds on large ones. It is 1 if neither limit is given.
     time_limit
-        Seconds. Without an effort the search uses them all, on all cores.
+        The seconds that it may take. Without an effort the search uses them all, on all cores.
     """
 
     effort: float | None = None
