@@ -9,9 +9,8 @@ from .helpers import ROOT, copy_library, edit, python
 # The second inbound truck arrives at 400.
 EDITS = {
     "model/schedule.py": (
-        "        visits.append(Visit(truck, start,",
-        "        start = max(start, 400 * (truck == problem.instance.inbound[1]))\n"
-        "        visits.append(Visit(truck, start,",
+        "        end = start + ",
+        "        start = max(start, 400 * (truck == problem.instance.inbound[1]))\n        end = start + ",
     ),
     "kernels/timing.py": (
         "        start = clock if swap else start\n",

@@ -76,5 +76,6 @@ def _differences(before: Path, after: Path, spread: dict[str, list[float]]) -> l
             print(f"{before.name}: {column} is seeded with no known spread in some rows, which were not compared.")
         if len(rows := np.flatnonzero(~(same | np.isinf(width)))):
             first = rows[0]
-            faults.append(f"{column} is {new[column][first]} in row {first + 2}, not {old[column][first]}")
+            line = first + 2  # in the file, which counts from 1 and has a header
+            faults.append(f"{column} is {new[column][first]} in row {line}, not {old[column][first]}")
     return faults

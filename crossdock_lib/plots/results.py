@@ -28,7 +28,9 @@ def literal(label: str) -> str:
 
 def line(ax: Axes, x: Any, y: Any, proven: Any, colour: Any, marker: str = "o", size: float = 5, **look: Any) -> None:
     """A line whose points are filled where they are proven, and hollow elsewhere."""
-    x, y, unproven = np.asarray(x), np.asarray(y), ~np.broadcast_to(np.asarray(proven, bool), len(x))
+    x = np.asarray(x)
+    y = np.asarray(y)
+    unproven = ~np.broadcast_to(np.asarray(proven, bool), len(x))
     points: dict[str, Any] = {"color": colour, "marker": marker, "markersize": size}
     ax.plot(x, y, **points, **look, markerfacecolor="white" if unproven.all() else colour)
     ax.plot(x[unproven], y[unproven], linestyle="", markerfacecolor="white", zorder=look.get("zorder", 2), **points)

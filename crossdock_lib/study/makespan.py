@@ -31,10 +31,8 @@ def _in_mode(rows: pd.DataFrame, mode: str) -> str:
     close = (ours - theirs).abs() <= _CLOSE * theirs
     verdict = "replicate" if close.all() else "do not replicate"
     means = map(_with_spread, ours, rows[f"makespan_{mode}_sd"])
-    return (
-        f"**The paper's {mode.upper()} makespans {verdict}** to within {_CLOSE:.0%}: on {named(rows.instance)} it "
-        f"prints {listed(theirs.astype(int))}, and our runs give {listed(means)}."
-    )
+    figures = f"on {named(rows.instance)} it prints {listed(theirs.astype(int))}, and our runs give {listed(means)}"
+    return f"**The paper's {mode.upper()} makespans {verdict}** to within {_CLOSE:.0%}: {figures}."
 
 
 def _with_spread(mean: float, spread: float) -> str:

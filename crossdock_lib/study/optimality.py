@@ -94,11 +94,10 @@ def _paired_test(own: pd.DataFrame, rival: pd.DataFrame) -> str:
     ahead = (own_gaps < rival_gaps).sum()
     behind = (own_gaps > rival_gaps).sum()
     p = wilcoxon(own_gaps, rival_gaps).pvalue if ahead or behind else 1
-    text = (
-        f"{escape(roles.title(own))} has a mean gap of {own_gaps.mean():.1f}%, against {rival_gaps.mean():.1f}% for "
-        f"{escape(roles.title(rival))}. Of {pooled_name(rival)}, it is ahead on {ahead} and behind on {behind} "
-        f"(p = {p:.2g})."
-    )
+    own_name = escape(roles.title(own))
+    rival_name = escape(roles.title(rival))
+    text = f"{own_name} has a mean gap of {own_gaps.mean():.1f}%, against {rival_gaps.mean():.1f}% for {rival_name}."
+    text += f" Of {pooled_name(rival)}, it is ahead on {ahead} and behind on {behind} (p = {p:.2g})."
     if "evaluations" in own and own.evaluations.notna().all() and rival.evaluations.notna().all():
         text += f" A run takes {own.evaluations.mean():,.0f} evaluations, against {rival.evaluations.mean():,.0f}."
     return text

@@ -307,7 +307,9 @@ def batch_size_matters() -> Finding:
     The mean gain at the smallest U must be more than {_MATTERS} point above that at U = 100.
     """
     rises, small = _rises_with_smaller_batches()
-    rows = [Row(source, f"the true rise is {r.low:.1f} to {r.high:.1f} points") for source, r in rises.items()]
+    rows = []
+    for source, rise in rises.items():
+        rows.append(Row(source, f"the true rise is {rise.low:.1f} to {rise.high:.1f} points"))
     remark = f"At U = {small.U.min()}, {small.proven.sum()} of {len(small)} optima are proven, so we use bounds."
     return Finding(rows, _on_average(rises, _MATTERS), remark=remark if rises else "")
 
