@@ -32,6 +32,13 @@ def write_result(result: Result, folder: str | Path) -> None:
 
     If one cannot be written, none is changed. A kill during the save, or two saves at once, can leave files of
     different results side by side. result.json is whole even then, and `read_result` warns of the others.
+
+    Parameters
+    ----------
+    result
+        What `solve` returned, or the `ni` or the `iti` of a comparison.
+    folder
+        The path of the folder, which is made if it is missing. An earlier result in it is replaced.
     """
     from ..plots.gantt import save_gantt  # matplotlib is slow to import
 
@@ -96,9 +103,13 @@ def read_result(folder: str | Path, instance: Instance | Problem | None = None, 
 
     Parameters
     ----------
-    instance, **settings
-        As they were given to `solve`. Needed only for a folder without result.json, and for an objective, a timing
-        or a law of decay that is your own function, which no file can hold.
+    folder
+        The path of the folder that holds the result's files.
+    instance
+        The `Instance` or the `Problem` that was solved. It is needed only for a folder without result.json.
+    **settings
+        The settings of :class:`Problem`, as they were given to `solve`. They are needed for such a folder, and for an
+        objective, a timing or a law of decay that is your own function, which no file can hold.
     """
     folder = Path(folder)
     with naming(folder):

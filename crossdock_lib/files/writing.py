@@ -111,6 +111,13 @@ def write_instance(instance: Instance, path: str | Path) -> None:
 
     If a truck or a product would be taken for a total, the file starts with the line `# no totals`. An instance that
     would not open again, as with an empty label, is refused.
+
+    Parameters
+    ----------
+    instance
+        The trucks' loads and orders.
+    path
+        The path of the CSV file. A file that is already there is replaced.
     """
     if Path(path).suffix.lower() in (".xls", ".xlsx", ".ods"):
         raise InputError(f"{path}: instances are written as CSV, so name the file .csv")
