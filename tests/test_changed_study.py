@@ -396,6 +396,25 @@ def test_the_report_states_no_gain_in_td_of_the_shortest_schedules(root):
     assert not any(words in text for words in ("% less", "gain is", "schedules gain", "loses less"))
 
 
+def test_the_headline_figure_leaves_out_only_the_gain_that_means_nothing(root):
+    with_cells(root, "runs_scenarios", objective="makespan")
+    freshness, makespan = report.headline_figure().axes
+    rows = [label.get_text().splitlines()[0] for label in freshness.get_yticklabels()]
+
+    def with_bars(panel):
+        return {rows[round(bar.get_center()[1])] for bar in panel.patches}
+
+    assert with_bars(freshness) == {"200 random stand-ins"}
+    assert with_bars(makespan) == {"200 random stand-ins", "Instances 1 and 5"}
+
+
+def test_a_study_in_another_folder_can_be_checked_from_anywhere(root, tmp_path_factory, monkeypatch):
+    with_cells(root, "runs_scenarios", V=5)
+    monkeypatch.delenv("CROSSDOCK_BUILD")
+    monkeypatch.chdir(tmp_path_factory.mktemp("elsewhere"))
+    assert "5 in Tables 5-6" in saved.mixed_studies(root)
+
+
 def table_5(runs):
     pairs = cd.gains(runs)
     return tables.paper_table(pairs, study.beside(5, pairs), {"td_pd": ("scenario == 1", "td_pd")})

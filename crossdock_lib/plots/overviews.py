@@ -30,10 +30,13 @@ def headline_bars(gains: pd.DataFrame) -> Figure:
 
 def paired_bars(panels: Mapping[str, pd.DataFrame]) -> Figure:
     """A panel for each table. Each of its rows gets a bar for `ours`, under one for the `paper` if that has a value."""
-    sources = list(next(iter(panels.values())).index)
+    every_row = pd.concat(panels.values())
+    published = every_row.paper.notna().groupby(level=0, sort=False).any()
+    sources = list(published.index)  # a panel may lack some of them
     figure, axes = plt.subplots(1, len(panels), figsize=(9, 1.5 + 0.75 * len(sources)), sharex=True, sharey=True)
     for ax, (title, table) in zip(axes, panels.items(), strict=True):
-        for place, (source, ours, paper) in enumerate(table.itertuples()):
+        for source, ours, paper in table.itertuples():
+            place = sources.index(source)
             colour, label = (GENERATED, "ours, on stand-ins") if "stand-in" in source else (GAIN, "ours")
             bars = [(float(place), ours, colour, label)]
             if pd.notna(paper):
@@ -46,8 +49,8 @@ def paired_bars(panels: Mapping[str, pd.DataFrame]) -> Figure:
         ax.grid(False, axis="y")
         ax.margins(x=0.28)
     names = [
-        f"{source}\n(the paper: its ten instances)" if "stand-in" in source and pd.notna(paper) else source
-        for source, paper in table.paper.items()
+        f"{source}\n(the paper: its ten instances)" if "stand-in" in source and beside else source
+        for source, beside in published.items()
     ]
     labels = [literal(name[0].upper() + name[1:]) for name in names]
     axes[0].set_yticks(range(len(sources)), labels)

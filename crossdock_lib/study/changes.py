@@ -150,7 +150,8 @@ def is_sample(table: pd.DataFrame) -> bool:
 
 def lacks_sizes(table: pd.DataFrame) -> bool:
     """Whether the rows are of a random sample that leaves out some row of Table 2."""
-    return is_sample(table) and set(map(shape_in, table.instance.unique())) != set(published(2).index)
+    every_row = {str(number) for number in STATED["instances"]}
+    return is_sample(table) and set(map(shape_in, table.instance.unique())) != every_row
 
 
 def td_is_arbitrary(table: pd.DataFrame) -> bool:
