@@ -39,7 +39,7 @@ $(NOTEBOOKS) $(NUMBERS): $(READY) $(CLUSTER)
 test: $(TESTING)  ## run the tests, except the slow ones of test-release
 	"$(PY)" -m pytest -n 2 -m "not release"
 
-test-release: $(TESTING)  ## run the slow tests: packaging, compatibility, an edited timing
+test-release: $(TESTING)  ## run the slow tests: whole notebooks, packaging, compatibility
 	"$(PY)" -m pytest -m release
 
 lint: $(call with,dev)  ## run ruff and mypy

@@ -41,6 +41,7 @@ def outputs(root):
     return {path: path.read_bytes() for path in [*root.glob("notebooks/*"), *root.glob("data/results/*.*")]}
 
 
+@pytest.mark.release
 def test_a_build_repeats_exactly_and_skips_what_is_fresh(root, capsys, monkeypatch):
     shadow = root / "jupyter" / "kernels" / "python3"
     shadow.mkdir(parents=True)
@@ -64,6 +65,7 @@ def test_a_damaged_stamp_is_not_fresh(tmp_path, damage):
     assert not stamps.is_fresh(tmp_path, "01_first", "inputs")
 
 
+@pytest.mark.release
 def test_reproduce_clears_what_a_killed_run_left_and_nothing_else(root, tmp_path_factory, monkeypatch):
     monkeypatch.setattr(reproduce, "SOURCE", root)
     monkeypatch.setattr(reproduce, "PARTS", ("notebooks", "data"))
@@ -77,6 +79,7 @@ def test_reproduce_clears_what_a_killed_run_left_and_nothing_else(root, tmp_path
     assert {path.name for path in folder.iterdir()} == {".cache", "data", "notebooks"}
 
 
+@pytest.mark.release
 def test_changed_and_failed_studies_leave_the_outputs_alone(root):
     assert build(root, root, wanted=["01"])
     before = outputs(root)
@@ -95,6 +98,7 @@ def add(root, name, code, needs=()):
     nbformat.write(notebook, root / "notebooks" / f"{name}.ipynb")
 
 
+@pytest.mark.release
 def test_a_new_notebook_is_told_what_it_misses_and_follows_its_modules(root, capsys):
     add(root, "01_mine", "import helper; print(helper.VALUE)")
     (root / "notebooks" / "helper.py").write_text("VALUE = 1")
@@ -108,6 +112,7 @@ def test_a_new_notebook_is_told_what_it_misses_and_follows_its_modules(root, cap
     assert nbformat.read(root / "out" / "notebooks" / "01_mine.ipynb", 4).cells[0].outputs[0].text == "22\n"
 
 
+@pytest.mark.release
 def test_a_dead_kernel_gets_one_line(root, capsys):
     add(root, "03_dies", "import os; os._exit(1)")
     assert not build(root, root, wanted=["03"])
@@ -120,6 +125,7 @@ def test_numbers_in_a_parameter_file_mean_what_they_say(tmp_path):
     assert changes == {"proof_budget": 20_000_000, "changeover": 75, "fast_rates": [5e-6, 1.5e-5]}
 
 
+@pytest.mark.release
 def test_verify(root, capsys):
     assert build(root, root)
     shutil.copytree(root, root / "fresh")
@@ -182,6 +188,7 @@ def test_make_uses_a_conda_environment_only_if_it_is_ours(tmp_path, ours):
     assert (f"{tmp_path}/bin/python" in plan, "-m venv" in plan) == (ours, not ours)
 
 
+@pytest.mark.release
 def test_a_saved_notebook_does_not_keep_the_parameters_of_its_last_run(root):
     (root / "my.yml").write_text("changeover: 20")
     table = root / "data" / "results" / "t.csv"
@@ -208,6 +215,7 @@ def test_linked_data_counts_and_editors_files_do_not(root, tmp_path_factory):
     assert stamp() != before
 
 
+@pytest.mark.release
 def test_a_notebook_imports_from_the_users_pythonpath(root, monkeypatch, capsys):
     add(root, "03_mine", "import far_away; print(far_away.VALUE)")
     (root / "lib").mkdir()

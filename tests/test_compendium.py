@@ -35,6 +35,7 @@ def test_the_readme_and_the_report_come_to_the_point():
     assert words(before) <= 1500
 
 
+@pytest.mark.release
 def test_the_solutions_to_the_exercises_run(monkeypatch):
     monkeypatch.chdir(ROOT / "notebooks")
     cells, names = nbformat.read("10_your_own_experiment.ipynb", 4).cells, {"__name__": "__main__"}

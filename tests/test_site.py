@@ -14,6 +14,8 @@ from crossdock_lib.pipeline.site import render
 
 from .helpers import ROOT
 
+pytestmark = pytest.mark.release  # they render whole notebooks
+
 ORDER = ["09_a", "00_a", "01_a", "08_a", "11_a", "12_a", "10_a", "13_a", "14_a", "mine"]
 SENTENCES = "## An Answer\n\n| a |\n|--|\n| $x_1$ |\n\n[next](00_a.ipynb#Title) [table](../data/results/t.csv)"
 FORMULA = r"\begin{aligned} a &= b \\ c &= d \end{aligned} \tag{3}"
