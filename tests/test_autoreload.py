@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -9,7 +10,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from .helpers import copy_library, edit
+from .helpers import ROOT, copy_library, edit
 
 pytestmark = pytest.mark.release  # each test starts a shell and several sets of workers
 
@@ -58,8 +59,7 @@ LISTED, REVERSED = 215, 300  # the makespans with the outbound trucks in either 
 def ipython(folder):
     """A function that runs a cell."""
     (folder / "my_model.py").write_text(MODEL)
-    (folder / "data").mkdir()
-    (folder / "data" / "origins.csv").touch()  # by which `study.run` knows where to store its runs
+    shutil.copytree(ROOT / "data", folder / "data", ignore=shutil.ignore_patterns("results"))  # for `study.run`
     environment = os.environ | {"IPYTHONDIR": str(folder / "ipython")}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-c", SHELL], cwd=folder, env=environment, **pipes) as shell:
