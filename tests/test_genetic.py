@@ -114,5 +114,5 @@ def test_a_time_limit_keeps_time_for_checking_the_answer(monkeypatch):
     monkeypatch.setattr(Clock, "__init__", noting_the_limit)
     problem = Problem(real(5), batch=1)
     Genetic(2, 1, time_limit=10)(problem)
-    assert limits == [time_to_search(problem, 10)]
-    assert limits[0] < 10
+    [limit] = limits
+    assert 5 < limit < time_to_search(problem, 10) < 10

@@ -21,7 +21,7 @@ from .runtime.compiling import call
 
 CHECKED_BATCHES, MOST_PLANS = 2_000, 8  # the random plans to compare on hold about so many batches in all
 ENOUGH_BATCHES = 10_000  # with more, the best plan alone tries the rules often enough, and another would take seconds
-SECONDS_PER_BATCH, MOST_SHARE = 8e-5, 0.3  # what checking an answer takes; the most of a time limit that is kept for it
+SECONDS_PER_BATCH, MOST_SHARE = 8e-5, 0.3  # what checking a good plan takes; the most of a limit that is kept for it
 WIDEST_RATIO = 1e6  # between two of a problem's times; beyond it, rounding alone can set the copies apart
 DISAGREEMENT = "No proof and no bound is reported, because {} disagree on this problem."
 BY_AN_EDIT = (
@@ -33,11 +33,15 @@ BY_ROUNDING = (
 )
 
 
-def time_to_search(problem: Problem, time_limit: float | None) -> float | None:
-    """A time limit, less what checking the answer will take. On the largest instances that is seconds."""
+def time_to_search(problem: Problem, time_limit: float | None, slower: float = 1) -> float | None:
+    """A time limit, less what checking the answer will take. On the largest instances that is seconds.
+
+    `slower` is how many times longer that takes than for a good plan, which has few visits.
+    """
     if time_limit is None:
         return None
-    return time_limit - min(len(problem.batches) * SECONDS_PER_BATCH, time_limit * MOST_SHARE)
+    checking = min(len(problem.batches) * SECONDS_PER_BATCH, time_limit * MOST_SHARE)
+    return time_limit - slower * checking
 
 
 def cross_check(result: Result) -> Result:

@@ -20,6 +20,7 @@ from .runtime.clock import Clock
 from .runtime.compiling import call
 
 MAX_POPULATION_GENES = 10**8
+_SLOWER_CHECK = 1.6  # on a large instance its plan has a visit for nearly every batch, so checking takes longer
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class Genetic:
             raise InputError(f"the population would hold more than {MAX_POPULATION_GENES:,} genes")
         given = np.array([encode(problem, start)] if start else [], np.uint16).reshape(-1, length)
         rng = stream(seed, problem.key, self.population, self.sigma)
-        with Clock(time_to_search(problem, self.time_limit)) as clock:
+        with Clock(time_to_search(problem, self.time_limit, _SLOWER_CHECK)) as clock:
             if problem.own_model or self.own_operators:
                 generator = np.random.default_rng(rng)
                 options: dict[str, Any] = self.own_operators | {"mutate_outbound": self.mutate_outbound}
