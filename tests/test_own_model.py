@@ -76,6 +76,7 @@ def test_an_infinite_cost_forbids_a_schedule():
         ({"objective": lambda s: math.nan}, "must return a number"),
         ({"timing": lambda problem, plan: plan}, "must return a Schedule"),
         ({"method": cd.Genetic(10, 2, selection=lambda fitness, rng: [0])}, "must return 10 indices"),
+        ({"method": cd.Genetic(10, 2, selection=lambda fitness, rng: [-11] * 10)}, "must return 10 indices"),
         ({"method": cd.Genetic(50, 5, mutation=lambda order, rng: order[1:])}, "each once"),
         ({"method": cd.Genetic(50, 5, crossover=lambda one, other, rng: one)}, "two children"),
     ],

@@ -1,4 +1,7 @@
-"""From a plan to a schedule, in plain Python: `unload`, `allocate`, `load`. `kernels/timing.py` is the compiled twin.
+"""From a plan to a schedule, in plain Python: `unload`, `allocate`, `load`. `kernels/timing.py` is its compiled copy.
+
+A *visit* is one docking of an inbound truck. A *stay* is one docking of an outbound truck, and is recorded as a
+`Departure`. A *reading* is one interpretation of the paper's timing (readings.py). D is the problem's `changeover`.
 
 To time plans in your own way, leave this file alone and pass `timing=` a function built from these steps
 (docs/changing.md).
@@ -24,7 +27,7 @@ __all__ = ["Departure", "Flow", "Plan", "Schedule", "Visit", "allocate", "load",
 
 
 class Visit(NamedTuple):
-    """One stay of an inbound truck at the door: the paper's virtual truck.
+    """One docking of an inbound truck: the paper's virtual truck.
 
     Parameters
     ----------
@@ -110,9 +113,10 @@ class Schedule:
     @cached_property
     def stay_of(self) -> list[int]:
         """For each flow, the index in `outbound` of the stay that loads it."""
-        place = {departure.truck: n for n, departure in enumerate(self.outbound)}
-        if len(place) == len(self.outbound):  # no truck returns
-            return [place[flow.truck] for flow in self.flows]
+        stay_of_truck = {departure.truck: n for n, departure in enumerate(self.outbound)}
+        if len(stay_of_truck) == len(self.outbound):  # no truck returns
+            return [stay_of_truck[flow.truck] for flow in self.flows]
+        # The flows are listed stay by stay, so a new stay begins wherever the truck changes.
         stays = []
         for stay, (_, flows) in enumerate(groupby(self.flows, attrgetter("truck"))):
             stays += [stay for _ in flows]
@@ -142,7 +146,10 @@ class Schedule:
 
     @property
     def exposure(self) -> list[tuple[float, float]]:
-        """For each flow, its time on the dock and its time in cold trucks."""
+        """For each flow, its time on the dock and its time in cold trucks.
+
+        A unit ages from time 0 until its outbound truck leaves. It is in a truck whenever it is not on the dock.
+        """
         waits = self.waits
         if waits is None:
             waits = self.problem.reading.waits(self)
@@ -170,10 +177,10 @@ class Schedule:
     def handling(self) -> list[tuple[float, float]]:
         """For each flow, when it starts to be unloaded and when it starts to be loaded."""
         if self.problem.reading.stay is whole_visit_stay:
-            released = [visit.end for visit in self.visits]
+            may_cross_from = [visit.end for visit in self.visits]
         else:
-            released = [visit.start for visit in self.visits]
-        return handling_times(self, released)
+            may_cross_from = [visit.start for visit in self.visits]
+        return handling_times(self, may_cross_from)
 
     @property
     def stock(self) -> list[tuple[float, float]]:
@@ -192,7 +199,8 @@ class Schedule:
         previous_time = 0.0
         for time in sorted(slope_changes):
             units += slope * (time - previous_time) / unit_time
-            points.append((time, max(round(units, 6), 0.0)))
+            without_rounding_errors = max(round(units, 6), 0.0)
+            points.append((time, without_rounding_errors))
             slope += slope_changes[time]
             previous_time = time
         return points
@@ -261,15 +269,18 @@ def time_plan(problem: Problem, plan: Plan) -> Schedule:
     [Departure(truck='X', enter=100.0, leave=215.0)]
     """
     if callable(problem.timing):
-        return _adopt(problem, problem.timing(problem, plan))
+        return _checked_schedule(problem, problem.timing(problem, plan))
     visits = unload(problem, plan)
     flows = allocate(problem, plan, visits)
     departures = load(problem, visits, flows)
     return Schedule(problem, visits, departures, flows)
 
 
-def _adopt(problem: Problem, schedule: Any) -> Schedule:
-    """What a user's timing returned. If it timed a variant of the problem, such as another reading, its waits stay."""
+def _checked_schedule(problem: Problem, schedule: Any) -> Schedule:
+    """What a user's timing returned, as a schedule of this problem.
+
+    The timing may have used a variant of the problem, such as another reading. Its times on the dock are then kept.
+    """
     if not isinstance(schedule, Schedule):
         raise ScheduleError(f"a timing must return a Schedule, not {type(schedule).__name__}")
     if schedule.problem is problem:
@@ -314,8 +325,8 @@ def allocate(problem: Problem, plan: Plan, visits: Sequence[Visit]) -> list[Flow
         for product, units in visit.load.items():
             queues[product].append((index, units))
     flows = []
-    for truck, order in stay_loads(problem, plan):
-        for product, wanted in order.items():
+    for truck, needs in stay_loads(problem, plan):
+        for product, wanted in needs.items():
             while wanted:
                 if not queues[product]:
                     raise ScheduleError(f"the visits do not bring all of product {product} that is ordered")
@@ -382,8 +393,8 @@ def _parcels(
     parcels = []
     for index, units in sorted(units_from.items()):
         visit = visits[index]
-        handling = units * problem.unit_time
-        parcels.append(Parcel(visit.start, visit.end, first_docking[visit.truck], handling))
+        time_to_load = units * problem.unit_time
+        parcels.append(Parcel(visit.start, visit.end, first_docking[visit.truck], time_to_load))
     return parcels
 
 
@@ -402,7 +413,7 @@ def _earliest(problem: Problem, not_before: Any) -> dict[str, float]:
 
 
 def _require_no_pause(problem: Problem, visits: Sequence[Visit]) -> None:
-    """Rules 3 and 4 count from a visit's start, so they would overlook a later end."""
+    """Raise if a visit has a pause. The standard timing counts from a visit's start, so it would overlook one."""
     for truck, start, end, units in visits:
         if not math.isclose(end, start + sum(units.values()) * problem.unit_time):
             raise ScheduleError(

@@ -1,6 +1,7 @@
-"""The paper's adaptive genetic algorithm (its sections 2.1-2.4) in plain Python. `kernels/genetic.py` is its twin.
+"""The paper's adaptive genetic algorithm (its sections 2.1-2.4) in plain Python.
 
 A chromosome has an inbound and an outbound part. Each is an order: a list of the numbers 0, 1, 2, ... of its genes.
+The steps are numbered as in the paper. `kernels/genetic.py` is the compiled copy of this file.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,10 +21,11 @@ from .runtime.clock import Clock
 
 Order = list[int]
 Chromosome = tuple[tuple[int, ...], ...]
+_Joined = list[int]  # a chromosome in one list: its inbound order, and then its outbound order
 Selection = Callable[[np.ndarray, Generator], Any]
 Crossover = Callable[[Order, Order, Generator], Any]
 Mutation = Callable[[Order, Generator], Any]
-MOST_REMEMBERED = 200_000  # costs
+MOST_REMEMBERED = 200_000  # with more costs than this, the remembered ones are forgotten
 _HUGE_COST = 1e300  # takes the place of an infinite one, so that no fitness is 0
 
 
@@ -62,15 +64,19 @@ def adaptive_rate(f: float, f_max: float, f_avg: float, above: float, under: flo
     A fitness `f` below the population's average gets the probability `under`. From the average to the greatest
     fitness, the probability falls from `above` to 0.
     """
-    if f_avg >= f_max * BETTER:  # all are equally fit, and we read the equations' 0/0 as 1
-        return above
+    all_equally_fit = f_avg >= f_max * BETTER  # BETTER is just below 1, to allow for rounding
+    if all_equally_fit:
+        return above  # the equations give 0/0, which we read as 1
     if f >= f_avg:
         return above * (f_max - f) / (f_max - f_avg)
     return under
 
 
 def fitness_of(costs: np.ndarray) -> np.ndarray:
-    """1 / cost (step 3). Costs that reach 0 or less are first shifted, so that the best is twice as fit as the mean."""
+    """1 / cost (step 3).
+
+    If any cost is 0 or less, all are first raised, so that the best is twice as fit as a chromosome of average cost.
+    """
     finite = costs[np.isfinite(costs)]
     if len(finite) and finite.min() <= 0:
         spread = finite.mean() - finite.min()
@@ -87,21 +93,24 @@ def _typical(costs: np.ndarray) -> float:
 
 @dataclass
 class Algorithm:
-    """One run. As in the compiled twin, each first chromosome, new child and tried mutation is one evaluation."""
+    """One run of the genetic algorithm. A generation selects, crosses, mutates, and copies its best over its worst.
+
+    Each first chromosome, each new child and each tried mutation counts as one evaluation.
+    """
 
     problem: Problem
     rng: Generator
-    sigma: Sequence[float]
+    sigma: Sequence[float]  # two probabilities of crossover, and then two of mutation
     clock: Clock
     selection: Selection = roulette
     crossover: Crossover = pmx_pair
     mutation: Mutation = swap
-    known: dict[Chromosome, float] = field(default_factory=dict)
+    known: dict[Chromosome, float] = field(default_factory=dict)  # the costs that are computed already
     mutate_outbound: bool = True  # False is the paper to the letter
     evaluations: int = field(default=0, init=False)
     evaluations_by_generation: list[int] = field(default_factory=list, init=False)  # running totals
 
-    def evolve(self, size: int, generations: int, given: list[Order]) -> tuple[Order, np.ndarray]:
+    def evolve(self, size: int, generations: int, given: list[_Joined]) -> tuple[_Joined, np.ndarray]:
         """Steps 2-8. Returns the best chromosome seen, and each generation's best and typical cost."""
         population = self._first_population(size, given)
         check(time_plan(self.problem, self.plan(population[0])))  # a faulty timing should not cost a whole run
@@ -113,21 +122,22 @@ class Algorithm:
                 population = self.cross(population)
                 population = self.mutate(population)
             costs = self.costs(population)
-            best = costs.argmin()
-            champion = min(champion, population[best], key=self.cost)
+            best_index = costs.argmin()
+            if self.cost(population[best_index]) < self.cost(champion):
+                champion = population[best_index]
             if generation > 0:  # the best takes the place of the worst (step 7)
-                worst = costs.argmax()
-                population[worst] = population[best]
-                costs[worst] = costs[best]
-            history.append((costs[best], _typical(costs)))
+                worst_index = costs.argmax()
+                population[worst_index] = population[best_index]
+                costs[worst_index] = costs[best_index]
+            history.append((costs[best_index], _typical(costs)))
             self.evaluations_by_generation.append(self.evaluations)
             if self.clock.over:
                 break
         inbound, outbound = champion
         return [*inbound, *outbound], np.array(history)
 
-    def _first_population(self, size: int, given: list[Order]) -> list[Chromosome]:
-        """The given chromosomes, each of which lists its two parts in one, and then random ones (step 2)."""
+    def _first_population(self, size: int, given: list[_Joined]) -> list[Chromosome]:
+        """The given chromosomes, each split into its two parts, and then random ones (step 2)."""
         items = plan_items(self.problem)
         inbound_genes = len(items.inbound)
         outbound_genes = len(items.outbound)
@@ -146,8 +156,8 @@ class Algorithm:
         size = len(population)
         fitness = fitness_of(self.costs(population))
         picks = np.asarray(self.selection(fitness, self.rng))
-        are_whole_numbers = picks.dtype.kind in "iu"
-        if picks.shape != (size,) or not are_whole_numbers or picks.max() >= size:
+        are_indices = picks.dtype.kind in "iu" and np.all((picks >= -size) & (picks < size))
+        if picks.shape != (size,) or not are_indices:
             raise InputError(f"a selection must return {size} indices into the fitness that it is given")
         return [population[n] for n in picks]
 
@@ -159,7 +169,8 @@ class Algorithm:
         for n in range(0, len(population) - 1, 2):
             f = max(fitness[n], fitness[n + 1])
             probability = adaptive_rate(f, f_max, f_avg, sigma1, sigma2)
-            if self.rng.random() >= probability:
+            crosses = self.rng.random() < probability
+            if not crosses:
                 continue
             one_inbound, one_outbound = population[n]
             other_inbound, other_outbound = population[n + 1]
@@ -177,18 +188,25 @@ class Algorithm:
         sigma3, sigma4 = self.sigma[2:]
         fitness = fitness_of(self.costs(population))
         f_max, f_avg = fitness.max(), fitness.mean()
-        for n, (inbound, outbound) in enumerate(population):
+        for n, chromosome in enumerate(population):
             probability = adaptive_rate(fitness[n], f_max, f_avg, sigma3, sigma4)
-            if self.rng.random() >= probability or self.clock.over:
+            mutates = self.rng.random() < probability
+            if not mutates or self.clock.over:
                 continue
-            genes = len(inbound) + len(outbound)
-            if self.mutate_outbound and self.rng.integers(genes) >= len(inbound):  # every gene is as likely
-                trial = inbound, self.mutate_part(outbound)
-            else:
-                trial = self.mutate_part(inbound), outbound
-            population[n] = min(population[n], trial, key=self.cost)
+            trial = self._mutated(chromosome)
+            if self.cost(trial) < self.cost(chromosome):
+                population[n] = trial
             self.evaluations += 1
         return population
+
+    def _mutated(self, chromosome: Chromosome) -> Chromosome:
+        """A chromosome with one part mutated. Where both parts may be, it is the one that holds a random gene."""
+        inbound, outbound = chromosome
+        if self.mutate_outbound:
+            position = self.rng.integers(len(inbound) + len(outbound))
+            if position >= len(inbound):
+                return inbound, self.mutate_part(outbound)
+        return self.mutate_part(inbound), outbound
 
     def cross_part(self, one: Sequence[int], other: Sequence[int]) -> list[tuple[int, ...]]:
         """The two children of two orders."""
@@ -214,7 +232,7 @@ class Algorithm:
         return np.array(costs, float)
 
     def cost(self, chromosome: Chromosome) -> float:
-        """The objective's value, remembered because a population holds many twins."""
+        """The objective's value, remembered because a population holds many duplicates."""
         if chromosome not in self.known:
             if len(self.known) > MOST_REMEMBERED:
                 self.known.clear()

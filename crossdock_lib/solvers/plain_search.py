@@ -1,4 +1,8 @@
-"""Simulated annealing in plain Python, for a model that the kernels do not know."""
+"""Simulated annealing in plain Python, for a model that the kernels do not know.
+
+The search has three stages, each with its share of the moves. It orders whole trucks. It then anneals the best of
+those plans side by side, as *rivals*, and drops the worse ones. At last it refines the best plan, in several rounds.
+"""
 
 import math
 import random
@@ -17,11 +21,13 @@ from .runtime.clock import Clock
 
 WORK = 1.2e6  # moves times batches, at an effort of 1: a few seconds
 STEPS_PER_ITEM = 60  # the length of one round
-RIVALS = (6, 3)  # how many plans are annealed side by side, at first and then
-WHOLE_TRUCKS, EACH_RIVALRY, LAST_ROUNDS = 0.15, 0.25, 0.35  # shares of the moves, in the order in which they are spent
+RIVALS = (6, 3)  # so many plans are annealed side by side: first 6, and then the best 3 of those
+WHOLE_TRUCKS = 0.15  # the share of the moves for ordering whole trucks
+EACH_RIVALRY = 0.25  # the share for each of the two sets of rivals
+LAST_ROUNDS = 0.35  # the share for refining the best plan
 NI_FACTOR = 3  # where whole trucks are all there is to order, they get so many times their share
 _TRIAL_MOVES = 40  # from which a first temperature is judged
-_CHANGE_PER_HEAT = 6  # a move usually changes the cost by so many times that temperature
+_CHANGE_PER_TEMPERATURE = 6  # a move usually changes the cost by so many times that temperature
 Cost = Callable[[Plan], float]
 Order = Sequence[Batch | str]
 
@@ -49,7 +55,7 @@ def plain_search(
     if problem.mode == "ni":
         last_moves = 0.0
     else:
-        for rivals in RIVALS:  # the better half goes on, and gets longer
+        for rivals in RIVALS:  # the better half goes on, with more moves for each plan
             plans = _side_by_side(plans[:rivals], cost, EACH_RIVALRY * moves, rng, clock)
         last_moves = LAST_ROUNDS * moves
     if endless:
@@ -101,8 +107,8 @@ def _side_by_side(plans: list[Plan], cost: Cost, moves: float, rng: random.Rando
     steps = int(moves / len(plans)) + 1
     annealed = []
     for plan in plans:
-        heat = _heat(plan, cost, rng)
-        annealed.append(_anneal(plan, cost, heat, steps, rng, clock))
+        first_temperature = _first_temperature(plan, cost, rng)
+        annealed.append(_anneal(plan, cost, first_temperature, steps, rng, clock))
     return sorted(annealed, key=cost)
 
 
@@ -111,19 +117,19 @@ def _rounds(best: Plan, cost: Cost, moves: float, rng: random.Random, clock: Clo
     items = len(best.inbound) + len(best.outbound)
     steps = int(min(STEPS_PER_ITEM * items, moves)) + 1
     rounds = int(moves / steps) + 1
-    heat = _heat(best, cost, rng)
+    first_temperature = _first_temperature(best, cost, rng)
     plan = best
     for turn in range(rounds):
         if clock.over:
             break
         start = _shaken(plan, rng) if turn % 2 == 0 else best
-        plan = _anneal(start, cost, heat, steps, rng, clock)
+        plan = _anneal(start, cost, first_temperature, steps, rng, clock)
         best = min(best, plan, key=cost)
         clock.note(cost(best))
     return best
 
 
-def _heat(plan: Plan, cost: Cost, rng: random.Random) -> float:
+def _first_temperature(plan: Plan, cost: Cost, rng: random.Random) -> float:
     """A first temperature for an objective of any scale: a part of what a move usually changes."""
     changes = []
     for _ in range(_TRIAL_MOVES):
@@ -132,11 +138,11 @@ def _heat(plan: Plan, cost: Cost, rng: random.Random) -> float:
             changes.append(change)
     if not changes:
         return 0.0
-    return median(changes) / _CHANGE_PER_HEAT
+    return median(changes) / _CHANGE_PER_TEMPERATURE
 
 
-def _anneal(plan: Plan, cost: Cost, heat: float, steps: int, rng: random.Random, clock: Clock) -> Plan:
-    """Make so many moves while the temperature falls from `heat` to 0, and return the best plan seen."""
+def _anneal(plan: Plan, cost: Cost, first_temperature: float, steps: int, rng: random.Random, clock: Clock) -> Plan:
+    """Make so many moves while the temperature falls to 0, and return the best plan seen."""
     current_cost = cost(plan)
     best = plan
     best_cost = current_cost
@@ -145,7 +151,7 @@ def _anneal(plan: Plan, cost: Cost, heat: float, steps: int, rng: random.Random,
             break
         trial = _move(plan, rng)
         trial_cost = cost(trial)
-        temperature = heat * (1 - step / steps) ** 2
+        temperature = first_temperature * (1 - step / steps) ** 2
         allowed_rise = temperature * rng.expovariate(1)  # so a rise d passes with probability exp(-d / temperature)
         if trial_cost <= current_cost + allowed_rise:
             plan = trial

@@ -24,8 +24,9 @@ from .runtime.compiling import compile_for
 
 Order = Sequence[int] | np.ndarray
 MOST_SHOWN = 200  # characters of a faulty order
-_ONE_AT_A_TIME = threading.RLock()  # two threads in one scorer's scratch space could lead the kernel out of it
-_COPIES_ARE_APART = (
+# Compiled code does not check its indices, so two threads that shared its arrays could write outside them.
+_LOCK = threading.RLock()
+_COPY_WARNING = (
     "A copy gives the right costs, but its evaluations and its best plan never reach the original's result(). "
     "To use several cores, spread whole runs with run()."
 )
@@ -102,12 +103,12 @@ class Scorer:
         outbound = self._checked("outbound", outbound)
         if self._process != _this_process:  # a forked pool copies a scorer without the original's knowledge
             self._process = _this_process
-            warnings.warn(f"This Scorer is a copy from another process. {_COPIES_ARE_APART}", stacklevel=2)
-        with _ONE_AT_A_TIME:
-            if self._data is None:
+            warnings.warn(f"This Scorer is a copy from another process. {_COPY_WARNING}", stacklevel=2)
+        with _LOCK:
+            if self._data is None:  # the model is the user's own
                 cost = time_plan(self.problem, self.plan(inbound, outbound)).cost
             else:
-                self._chromosome[:] = inbound + outbound
+                self._chromosome[:] = inbound + outbound  # the two lists, joined
                 cost = _compiled_evaluate()(self._data, self._chromosome)
             self.evaluations += 1
             if cost < self._least or self.evaluations == 1:
@@ -129,7 +130,7 @@ class Scorer:
         Its `history` has the columns `best` and `evaluations`, with a row for each improvement and for the last call.
         """
         if self._was_copied:
-            warnings.warn(f"This Scorer has been copied, as a process pool does. {_COPIES_ARE_APART}", stacklevel=2)
+            warnings.warn(f"This Scorer has been copied, as a process pool does. {_COPY_WARNING}", stacklevel=2)
         if not self.evaluations:
             raise InputError("the scorer has no result yet; call it with two orders first")
         schedule = time_plan(self.problem, self.plan(*self._best))
@@ -154,17 +155,18 @@ class Scorer:
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._process = _this_process  # only for a pickle of f4493ed, which names none
+        self._process = _this_process  # a default, since a pickle of release f4493ed lacks it
         vars(self).update(state)
         self._was_copied = False
         self._make_arrays()
 
     def _checked(self, door: str, order: Any) -> list[int]:
-        """A copy of an order, as a list."""
+        """An order as a new list. Raises unless it has each number of that door once."""
         numbers = self._numbers[door]
         listed = order.tolist() if hasattr(order, "tolist") else order
         try:
-            if isinstance(listed, (list, Sequence)) and sorted(listed) == numbers:  # `list` alone is found sooner
+            is_sequence = isinstance(listed, (list, Sequence))  # `list` is there for speed: `Sequence` is slow to test
+            if is_sequence and sorted(listed) == numbers:
                 return list(listed)
         except (TypeError, ValueError):  # its items are no numbers
             pass
@@ -178,7 +180,7 @@ class Scorer:
 @cache
 def _compiled_evaluate() -> Callable[[Arrays, np.ndarray], float]:
     """The machine code of `evaluate`. Looking it up by its arguments' types would take longer than running it."""
-    one_unit = np.ones((1, 1))
+    one_unit = np.ones((1, 1))  # any problem will do, as numba needs only the types of the arguments
     data = to_arrays(Problem(Instance(one_unit, one_unit)))
     chromosome = np.zeros(2, np.uint16)
     compile_for(evaluate, data, chromosome)

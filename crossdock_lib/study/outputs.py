@@ -30,7 +30,8 @@ from .workspace import here
 
 WAITING = "*The answer appears here when the notebook has run.*"
 SPREADS = Path(".cache", "spreads")  # for `make verify`
-CELL = ["instance", "scenario", "D", "V", "U", "mode"]
+CASE = ["instance", "scenario", "D", "V", "U"]  # the columns that an NI run shares with its ITI run
+CELL = [*CASE, "mode"]
 
 
 class _Answer:

@@ -15,7 +15,7 @@ from ..model.result import percent_deviation
 from . import changes, latex
 from .comparing import file_name
 from .matching import comparable_rows
-from .outputs import CELL, has_table, load_table, marked, save_table, save_text, say, show
+from .outputs import CASE, has_table, load_table, marked, save_table, save_text, say, show
 from .words import counted, escape, listed, named
 from .workspace import of_the_paper, published
 
@@ -43,8 +43,8 @@ def sources(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 def best_runs(pairs: pd.DataFrame) -> pd.DataFrame:
     """The `gains` of each case if the freshest run of any seed is taken in each mode, as the paper may have done."""
-    cases = pairs.groupby(CELL[:-1], sort=False)
-    keys = ["stand_in", *CELL[:-1]]
+    cases = pairs.groupby(CASE, sort=False)
+    keys = ["stand_in", *CASE]
     settings = [column for column in changes.unusual(pairs) if column not in keys]
     ni = pairs.loc[cases.td_ni.idxmin(), [*keys, *settings, "td_ni", "makespan_ni"]]
     iti = pairs.loc[cases.td_iti.idxmin(), [*keys, "td_iti", "makespan_iti"]]
@@ -74,7 +74,7 @@ def best_by_mode(runs: pd.DataFrame) -> pd.DataFrame:
     A mode takes over the schedule of a narrower one if that is better, since it is valid for it too.
     """
     rows = []
-    for _, case in runs.groupby(CELL[:-1], sort=False):
+    for _, case in runs.groupby(CASE, sort=False):
         least_in_ni = case.td[case["mode"] == "ni"].min()
         for mode, own in case.groupby("mode", sort=False):
             allowed = case

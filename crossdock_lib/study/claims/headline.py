@@ -1,4 +1,8 @@
-"""The paper's two headline claims: ITI loses less freshness, and shortens the day."""
+"""The paper's two headline claims: ITI loses less freshness, and shortens the day.
+
+A claim is judged twice: *in general* on our random sample (its `tests`), and *on its instances*, which are those of the
+paper that we have (its `own_tests`). Our *three ways* are the algorithm's mean run, its best run and the best schedule.
+"""
 
 from collections.abc import Callable
 
@@ -9,7 +13,7 @@ from ...model.result import percent_deviation
 from .. import audit, makespan
 from ..changes import LEFT_OPEN, td_is_arbitrary
 from ..matching import beside, papers_cases
-from ..outputs import CELL, has_table, load_table
+from ..outputs import CASE, has_table, load_table
 from ..saved import is_ours
 from ..statistics import Interval, mean_interval
 from ..tables import gains, mean_and_best, three_ways
@@ -32,6 +36,7 @@ from .verdicts import MARGIN as MARGIN
 from .verdicts import OURS, TINY, Finding, Row, Test, above, claim, near, within
 
 WORDS: dict[str, Callable[[float], str]] = {"td_pd": less, "makespan_pd": shorter}
+# Where the evidence is shown, each place as NOTEBOOK#SECTION.
 _OF_BOTH_GAINS = "05#Table-5:-scenario-1 08#The-mean-gain-on-random-instances 08#Other-settings-of-the-generator"
 _OF_THE_ALGORITHM = "08#Like-with-like:-the-genetic-algorithm 05#Table-5:-scenario-1"
 _OF_OPTIMA = "01#Is-ITI-always-better? 07#How-an-optimum-is-proven 08#The-mean-gain-on-random-instances"
@@ -159,7 +164,7 @@ def td_size() -> Finding:
     13.9%. On its instances, our mean run or our best run must be within {MARGIN:share} of the paper's figure.
     """
     remark = "We chose the default timing with the paper's values for instances 1 and 5 in view."
-    for best in random_means(papers_evidence(), roles.BEST, "td_pd").values():
+    for best in random_means(papers_evidence(), roles.BEST, "td_pd").values():  # one, if there is a sample
         remark += (
             f" The random sample depends on our generator. The mean gain of its best schedules is {best.mean:.1f}%."
         )
@@ -178,7 +183,7 @@ def _proven_cases() -> dict[str, pd.DataFrame]:
     """All pairs of proven optima, by source."""
     evidence = papers_evidence()
     tables = of_tables_5_to_8(pd.concat([evidence.study, evidence.by_d, evidence.by_v], ignore_index=True))
-    groups = known_and_all(roles.best(tables).drop_duplicates(CELL[:-1]))
+    groups = known_and_all(roles.best(tables).drop_duplicates(CASE))
     random = roles.best(evidence.random)
     groups[random_name(random)] = random
     groups["one inbound truck"] = papers_cases(exact_gains("runs_tie"))
