@@ -62,11 +62,21 @@ def test_the_committed_tables_are_the_papers_study(root):
 
 
 @pytest.mark.release
-def test_a_value_typed_into_notebook_08_leaves_the_papers_figure_unchecked(root):
+@pytest.mark.parametrize(
+    ("new", "named", "states_td"),
+    [
+        ("dict(changeover=400,", "changeover 400 (the paper: 75)", True),
+        ('dict(objective="makespan", changeover=changeover,', "objective makespan (the paper: td)", False),
+    ],
+    ids=["D", "objective"],
+)
+def test_a_value_typed_into_notebook_08_leaves_the_papers_figure_unchecked(root, new, named, states_td):
     small = "samples: 2\nfast_samples: 2\ndensities: [0.5]\ndensity_samples: 2\nsample_budget: 2000\ninstances: [1]\n"
     small += "batches: [100]\nlong_changeovers: [125]\nslacks: [0]"
-    said = edited(root, "08_generalisation", "dict(changeover=changeover,", "dict(changeover=400,", small)
-    assert "changeover 400 (the paper: 75)" in said[0]
+    said = edited(root, "08_generalisation", "dict(changeover=changeover,", new, small)
+    assert named in said[0]
+    assert ("% less" in said[0]) == states_td
+    assert "Had the authors" not in "".join(said)
     assert "13.9" not in said[0] and "paper reports" not in said[0]
     claim = claims.td_size()
     assert (claim.verdict, claim.on_its_instances) == ("cannot be checked", "holds")
