@@ -193,20 +193,17 @@ class Algorithm:
             mutates = self.rng.random() < probability
             if not mutates or self.clock.over:
                 continue
-            trial = self._mutated(chromosome)
+            inbound, outbound = chromosome
+            genes = len(inbound) + len(outbound)
+            # Where both parts may mutate, we draw one gene, and mutate the part that holds it.
+            if self.mutate_outbound and self.rng.integers(genes) >= len(inbound):
+                trial = inbound, self.mutate_part(outbound)
+            else:
+                trial = self.mutate_part(inbound), outbound
             if self.cost(trial) < self.cost(chromosome):
                 population[n] = trial
             self.evaluations += 1
         return population
-
-    def _mutated(self, chromosome: Chromosome) -> Chromosome:
-        """A chromosome with one part mutated. Where both parts may be, it is the one that holds a random gene."""
-        inbound, outbound = chromosome
-        if self.mutate_outbound:
-            position = self.rng.integers(len(inbound) + len(outbound))
-            if position >= len(inbound):
-                return inbound, self.mutate_part(outbound)
-        return self.mutate_part(inbound), outbound
 
     def cross_part(self, one: Sequence[int], other: Sequence[int]) -> list[tuple[int, ...]]:
         """The two children of two orders."""
