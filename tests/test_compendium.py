@@ -6,7 +6,7 @@ import shutil
 import nbformat
 import pytest
 
-from .helpers import ROOT
+from tests.helpers import ROOT
 
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 

@@ -1,20 +1,16 @@
-"""The library's imports run one way, and use the paths of today. Former paths lead to the same objects."""
+"""The library's imports run one way."""
 
 import ast
 import graphlib
-import importlib
+import importlib.util
 import re
-import subprocess
-import sys
 
 import nbformat
 import pytest
 
-from crossdock_lib.former_paths import FORMER
 from crossdock_lib.kernels.sources import modules_in
 from crossdock_lib.study.claims import CLAIMS
-
-from .helpers import ROOT, python
+from tests.helpers import ROOT, python
 
 MODULES = {
     ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): file
@@ -33,22 +29,8 @@ def imports_of(module):
 
 def test_no_file_imports_one_that_imports_it_back():
     graph = {module: set(imports_of(module)) for module in MODULES}
-    assert set().union(*graph.values()) <= MODULES.keys()  # so none is a former path
+    assert set().union(*graph.values()) <= MODULES.keys()
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)
-
-
-@pytest.mark.parametrize("former", FORMER)
-def test_a_former_path_leads_to_the_object_of_today(former):
-    def found(path):
-        module, _, name = f"crossdock_lib.{path}".partition(":")
-        return getattr(importlib.import_module(module), name) if name else importlib.import_module(module)
-
-    assert found(former) is found(FORMER[former])
-
-
-def test_the_former_back_end_still_runs():
-    done = subprocess.run([sys.executable, "-m", "crossdock_lib.build", "run", "99"], cwd=ROOT, capture_output=True)
-    assert (done.returncode, done.stderr.strip()) == (2, b"error: there is no notebook 99")
 
 
 def test_the_command_starts_without_the_slow_imports():

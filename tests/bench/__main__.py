@@ -3,8 +3,8 @@ import platform
 import sys
 
 from crossdock_lib import solve
+from tests.helpers import real
 
-from ..helpers import real
 from . import large, own_solver, rivals, scale, solvers, waiting
 
 PARTS = {
@@ -12,7 +12,6 @@ PARTS = {
     "scorer": solvers.scorer,
     "search": solvers.search,
     "exact": solvers.exact,
-    "release": waiting.against_release,
     "own": waiting.own_model,
     "waiting": waiting.commands,
     "large": large.ten_seconds,

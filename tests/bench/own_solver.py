@@ -8,8 +8,7 @@ from pathlib import Path
 import nbformat
 
 from crossdock_lib.pipeline.notebooks import build
-
-from ..helpers import ROOT
+from tests.helpers import ROOT
 
 
 def with_annealer():

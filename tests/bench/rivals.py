@@ -14,8 +14,8 @@ from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from crossdock_lib import Exact, Genetic, Mip, Problem, Search
 from crossdock_lib.kernels.timing import evaluate
 from crossdock_lib.solvers.encoding import to_arrays
+from tests.helpers import real, shipped
 
-from ..helpers import real, shipped
 from .solvers import timed
 
 SEEDS = range(3)

@@ -13,8 +13,7 @@ import psutil
 
 from crossdock_lib import generate_instance, solve, write_instance
 from crossdock_lib.model.problem import batch_count
-
-from ..helpers import ROOT
+from tests.helpers import ROOT
 
 
 def measure(command, cwd):

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from crossdock_lib import Exact, Genetic, Problem, Scorer, Search, time_plan
-
-from ..helpers import real, shipped
+from tests.helpers import real, shipped
 
 
 def timed(function, *arguments):

@@ -9,9 +9,8 @@ from pathlib import Path
 from statistics import median
 
 from crossdock_lib import solve
+from tests.helpers import OPTIMA, ROOT, copy_library, real
 
-from ..helpers import OPTIMA, ROOT, copy_library, python, real
-from ..test_release import RELEASES, unpack
 from .solvers import timed
 
 FIVE = ROOT / "data" / "instances" / "instance_05.csv"
@@ -53,26 +52,3 @@ def own_model():
         ]
         gaps = [round(100 * (result.td / OPTIMA[5, 1][1] - 1), 1) for result, _ in runs]
         print(f"{method}: at most {max(seconds for _, seconds in runs):.1f} s, {gaps}% above the optimum")
-
-
-TIMES = """
-import time, crossdock_lib as cd
-problems = [cd.Problem(instance) for instance in cd.study.instances(range(1, 11))]
-for solver in (cd.Genetic(), cd.Search(), cd.Exact()):
-    solver(problems[0], 0)
-    began = time.process_time()
-    [solver(problem, seed) for problem in problems for seed in range(3)]
-    print(time.process_time() - began)
-"""
-
-
-def against_release():
-    """each solver on the ten instances in ITI, over the time that the last release takes; best of 3 turns"""
-    with tempfile.TemporaryDirectory() as folder:
-        unpack(list(RELEASES)[-1], folder)
-        turns = [
-            [python("import crossdock_lib.study" + TIMES, where).split() for where in (ROOT, folder)] for _ in range(3)
-        ]
-    for n, name in enumerate(("ga", "search", "exact")):
-        now, then = (min(float(turn[side][n]) for turn in turns) for side in range(2))
-        print(f"{name}: {now:.2f} s against {then:.2f} s, ratio {now / then:.2f}")
