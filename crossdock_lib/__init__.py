@@ -8,13 +8,11 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from .former_paths import install as _install_former_paths
 from .imported import install as _watch_imports
 
 if TYPE_CHECKING:
     from .api import *  # noqa: F403
 
-_install_former_paths()
 _watch_imports()
 
 

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from ..errors import InputError, naming
 from ..files import read_rates, write_result
 from ..files.instances import read_with_layout
-from ..files.writing import RESULT_FILES, nearest_folder, staged
+from ..files.results import RESULT_FILES
+from ..files.staging import nearest_folder, staged
 from ..model.plan import Plan, recut
 from ..model.problem import Batch, Problem
 from ..model.result import Result

@@ -27,7 +27,8 @@ def gains(runs: pd.DataFrame, *extra: str) -> pd.DataFrame:
         A row for each pair, with its settings and each outcome twice, as in `td_ni` and `td_iti`. The gains are
         `td_pd`, `makespan_pd` and, in the objective, `cost_pd`. `proven` says whether both runs are optimal.
         Where TD is the objective and both runs have a lower bound, `td_pd_low` and `td_pd_high` bound the gain of
-        the true optima.
+        the true optima. With the makespan as objective, `td_pd` is empty: many schedules are the shortest, and the
+        TD of the one that was found is arbitrary.
 
     Examples
     --------
@@ -42,9 +43,10 @@ def gains(runs: pd.DataFrame, *extra: str) -> pd.DataFrame:
         warnings.warn(f"gains compares ni with iti, so it leaves out the rows of {' and '.join(others)}", stacklevel=2)
     known = [column for column in COLUMNS if column in runs and column != "mode"]
     pairs = _paired(runs, list(dict.fromkeys([*known, *extra])))
-    bounds_td = pairs.objective == "td" if "objective" in pairs else pd.Series(True, pairs.index)
+    objective = pairs.get("objective", pd.Series("td", pairs.index))
+    bounds_td = objective == "td"
     pairs = pairs.assign(
-        td_pd=percent_deviation(pairs.td_ni, pairs.td_iti),
+        td_pd=percent_deviation(pairs.td_ni, pairs.td_iti).where(objective != "makespan"),
         makespan_pd=percent_deviation(pairs.makespan_ni, pairs.makespan_iti),
         td_pd_low=percent_deviation(pairs.lower_bound_ni, pairs.td_iti).where(bounds_td),
         td_pd_high=percent_deviation(pairs.td_ni, pairs.lower_bound_iti).where(bounds_td),

@@ -22,9 +22,11 @@ from ..model.result import Result
 from ..model.schedule import Departure, Flow, Schedule, Visit, time_plan
 from ..model.settings import as_problem
 from .cells import clean
-from .writing import RESULT_FILES, guarded, staged, write_csv
+from .staging import staged
+from .writing import guarded, write_csv
 
 FORMAT = 2
+RESULT_FILES = ("visits.csv", "outbound.csv", "flows.csv", "gantt.png", "result.json")
 
 
 def write_result(result: Result, folder: str | Path) -> None:

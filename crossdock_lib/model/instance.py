@@ -151,6 +151,13 @@ class Instance:
         return int(self.supply.sum())
 
     @property
+    def has_numbered_products(self) -> bool:
+        """Whether the products are 1 to K, or P1 to PK. Only then may their order decide which of them are fast."""
+        numbers = [str(number) for number in range(1, len(self.products) + 1)]
+        labels = {product.upper() for product in self.products}
+        return labels in (set(numbers), {f"P{number}" for number in numbers})
+
+    @property
     def label(self) -> str:
         """The name, with its mark if this is a stand-in."""
         return f"{self.name} (stand-in)" if self.stand_in else self.name

@@ -88,9 +88,3 @@ class Mix:
             ranked.sort(key=lambda _: draw.random())  # of Python's random functions, only this one never changes
         count = math.floor(len(products) * scenario / 4 + 0.5)
         return natural_order(ranked[: max(count, 1)])
-
-
-def scenario_rates(products: Sequence[str], scenario: int) -> dict[str, Rate]:
-    """The paper's rates in scenario 1, 2 or 3, with the first 25%, 50% or 75% of the products fast."""
-    fast = Mix().pick(products, scenario)
-    return {product: FAST if product in fast else SLOW for product in natural_order(products)}

@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from ..errors import InputError
-from ..files.writing import staged
+from ..files.staging import staged
 
 LIBRARY = Path(__file__).parents[1]
 SOURCE = LIBRARY / "compendium" if (LIBRARY / "compendium").is_dir() else LIBRARY.parent  # a wheel, or a checkout

@@ -14,10 +14,9 @@ from nbclient.exceptions import DeadKernelError
 from papermill import PapermillExecutionError
 
 from ..errors import InputError, naming
-from ..files.writing import nearest_folder, staged
-from ..study.outputs import RESULTS
+from ..files.staging import nearest_folder, staged
 from ..study.saved import mixed_studies, record_file
-from ..study.workspace import Workspace
+from ..study.workspace import RESULTS, Workspace
 from . import parameters, provenance, stamps
 from .execute import execute, read_notebook
 

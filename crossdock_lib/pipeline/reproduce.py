@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from ..errors import InputError
-from ..files.writing import nearest_folder, staged
+from ..files.staging import nearest_folder, staged
 from .bundle import SOURCE
 from .notebooks import build, leftovers, read_study, where_to_look
 

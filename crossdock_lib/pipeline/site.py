@@ -15,7 +15,7 @@ import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from ..errors import InputError
-from ..files.writing import staged
+from ..files.staging import staged
 from ..study.claims import CLAIMS
 from ..study.saved import mixed_studies
 from ..study.workspace import RESULTS

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..kernels.sources import modules_in
-from ..study.outputs import RESULTS
+from ..study.workspace import RESULTS
 from . import parameters, provenance
 from .bundle import LIBRARY
 from .execute import python_path

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..study.outputs import RESULTS, SPREADS
+from ..study.outputs import SPREADS
+from ..study.workspace import RESULTS
 from . import provenance
 from .notebooks import HEADLINE, build
 

@@ -13,21 +13,6 @@ from .results import MARKERS, PD, PUBLISHED, curves, legend, line, literal, name
 from .style import GAIN, GENERATED, MODE_COLOURS, PAPER, pale
 
 
-def headline_bars(gains: pd.DataFrame) -> Figure:
-    """A panel for each column and a bar for each row. The first row is the paper's."""
-    figure, axes = plt.subplots(1, gains.shape[1], figsize=(9, 2.5), sharex=True, sharey=True)
-    colours = [PAPER, *(GENERATED if "stand-in" in name else GAIN for name in gains.index[1:])]
-    for ax, (title, values) in zip(axes, gains.items(), strict=True):
-        ax.bar_label(ax.barh(list(map(literal, gains.index)), values, 0.6, color=colours), fmt="%.1f%%", padding=3)
-        ax.axvline(0, color="0.3", linewidth=0.8)
-        ax.set_title(str(title), fontweight="bold", fontsize=12)
-        ax.set_xlabel("Gain when inbound trucks may return (%)")
-        ax.grid(False, axis="y")
-        ax.margins(x=0.28)
-    axes[0].invert_yaxis()
-    return figure
-
-
 def paired_bars(panels: Mapping[str, pd.DataFrame]) -> Figure:
     """A panel for each table. Each of its rows gets a bar for `ours`, under one for the `paper` if that has a value."""
     every_row = pd.concat(panels.values())

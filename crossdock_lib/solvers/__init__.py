@@ -19,9 +19,10 @@ from ..model.result import Comparison, Result
 from ..model.schedule import Schedule, time_plan
 from ..model.settings import as_problem, takes_keywords_of
 from .agreement import cross_check
-from .exact import Exact, quick_bound
+from .exact import Exact
 from .genetic import Genetic
 from .mip import Mip
+from .quick_bound import quick_bound
 from .runtime.clock import ctrl_c_deferred
 from .search import Search
 from .start import as_start, no_worse

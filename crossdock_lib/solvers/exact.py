@@ -17,12 +17,10 @@ from .branching import can_branch, compile_early, new_pool, to_model
 from .brute import all_plans, plan_count
 from .encoding import decode, encode, to_arrays
 from .long_search import search_until
-from .quick_bound import least_makespan, quick_bound
+from .quick_bound import quick_bound
 from .runtime.clock import Clock, ctrl_c_deferred
 from .search import Search
 from .stages import first_plan
-
-__all__ = ["Exact", "WithinMakespan", "least_makespan", "quick_bound"]
 
 BRIEF, USUAL, THOROUGH = 0.1, 1, 2  # efforts of the searches that give a proof its start
 # The share of a time limit that such a search may take, by what follows it.

@@ -155,7 +155,6 @@ class Scorer:
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._process = _this_process  # a default, since a pickle of release f4493ed lacks it
         vars(self).update(state)
         self._was_copied = False
         self._make_arrays()

@@ -13,7 +13,7 @@ from ..model.rates import SLOW
 from ..model.result import percent_above, percent_deviation
 from ..model.schedule import time_plan
 from ..solvers.brute import all_plans
-from ..solvers.exact import least_makespan
+from ..solvers.quick_bound import least_makespan
 from .changes import STATED
 from .matching import beside, papers_cases
 from .workspace import OWN_ORIGIN, instances, of_the_paper, origin, published
@@ -54,7 +54,7 @@ def variances() -> pd.DataFrame:
     return pd.DataFrame({"printed": PRINTED_VARIANCES, "computed": computed})
 
 
-def published_tds(names: pd.DataFrame | Iterable[str] | None = None) -> pd.DataFrame:
+def published_tds(names: pd.DataFrame | None = None) -> pd.DataFrame:
     """The TDs of Tables 5 and 6, a row for each instance and scenario. With `names`, those that may stand `beside`."""
     first, others = (published(n) if names is None else beside(n, names) for n in (5, 6))
     tables = {1: first, **{n: others.rename(columns=lambda c, n=n: c.removeprefix(f"s{n}_")) for n in (2, 3)}}
@@ -130,7 +130,7 @@ def repeated_cells() -> pd.DataFrame:
     return pd.DataFrame(columns).drop("average")
 
 
-def scenario_pds(names: pd.DataFrame | Iterable[str] | None = None) -> pd.DataFrame:
+def scenario_pds(names: pd.DataFrame | None = None) -> pd.DataFrame:
     """The PD of each instance under scenarios 1-3, and their averages. With `names`, those that may stand `beside`."""
     first, others = (published(n) if names is None else beside(n, names) for n in (5, 6))
     return pd.DataFrame({1: first.td_pd, 2: others.s2_pd, 3: others.s3_pd})

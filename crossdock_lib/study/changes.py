@@ -246,10 +246,10 @@ def obstacles(settings: Mapping[str, Any], depends_on: Collection[str]) -> list[
     return [change.text for change in differences(relevant) if not change.comparable]
 
 
-def note(settings: Mapping[str, Any], table: str = "") -> bool:
+def note(settings: Mapping[str, Any], table: str) -> bool:
     """Keep the settings of a table that the notebook saves or loads, in place of its last. Returns if they are new."""
     before = _noted.get(table, {})
-    _noted[table] = dict(settings) if table else merged([before, settings])
+    _noted[table] = dict(settings)
     return _noted[table] != before
 
 
@@ -266,25 +266,3 @@ def opening_line(settings: Mapping[str, Any] | None = None) -> str:
     if {"objective": "makespan"} in distinct.values():
         return f"{line} {ARBITRARY_TD}"
     return line
-
-
-def merged(records: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
-    """The settings of several results together. A changed value wins over the paper's."""
-    settings: dict[str, Any] = {}
-    for record in records:
-        for name, value in record.items():
-            if name not in settings or _is_default(name, settings[name]):
-                settings[name] = value
-    return settings
-
-
-def in_force() -> dict[str, Any]:
-    """The settings of all the running notebook's tables together."""
-    return merged(_noted.values())
-
-
-def watch(variables: Mapping[str, Any]) -> None:
-    """Forget the notebook's tables, and note the settings among these values. It stays for 64a3917."""
-    _noted.clear()
-    given = {name: variables[name] for name in DEFAULTS if name in variables and variables[name] not in ("", None)}
-    note({name: list(value) if isinstance(value, tuple | range) else value for name, value in given.items()})

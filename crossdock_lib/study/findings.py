@@ -7,6 +7,7 @@ sentences that explain our own study.
 import pandas as pd
 
 from .. import roles
+from ..experiments import gains
 from ..model.instance import split_stand_ins
 from . import audit, claims, makespan
 from .changes import td_is_arbitrary
@@ -15,7 +16,6 @@ from .claims.verdicts import FAILS, HOLDS, UNCHECKED, UNDECIDED
 from .matching import beside
 from .outputs import has_table, load_table
 from .saved import is_ours
-from .tables import gains
 from .words import counted, escape, listed, named, span
 from .workspace import OWN_ORIGIN
 
@@ -34,11 +34,6 @@ _ORIGINS = {
     "is the paper's.",
     OWN_ORIGIN: "Instance {} was supplied by the user.",
 }
-
-
-def comparable() -> bool:
-    """Whether any of the paper's Table 5 may stand beside this study's results. It stays for 64a3917."""
-    return like_beside_like("td_pd").paper.notna().any()
 
 
 def like_beside_like(column: str) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Match our rows with the paper's cases. A published value may stand only beside a row that is its case."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 import pandas as pd
 
@@ -50,27 +50,13 @@ def _named_in(column: str) -> dict[str, int]:
     return {"scenario": int(scenario[1])} if scenario else {}
 
 
-def beside(table: int, names: pd.DataFrame | Iterable[int | str] | None = None) -> pd.DataFrame:
-    """The cells of the paper's Table 5, 6, 7 or 8 that may stand beside a table of runs or gains, given as `names`.
+def beside(table: int, runs: pd.DataFrame) -> pd.DataFrame:
+    """The cells of the paper's Table 5, 6, 7 or 8 that may stand beside a table of runs or gains.
 
     The other cells are empty, and the rows that have none are left out.
     """
     printed = published(table)
-    if not isinstance(names, pd.DataFrame):
-        return _beside_names(table, names)
-    rows = roles.without_extras(names)
+    rows = roles.without_extras(runs)
     for column in printed:
         printed[column] = printed[column].where(printed.index.isin(comparable_rows(rows, column)))
     return printed.dropna(how="all")
-
-
-def _beside_names(table: int, names: Iterable[int | str] | None) -> pd.DataFrame:
-    """For the notebooks of 64a3917, which pass instances' names or nothing: go by the tables that they have saved."""
-    printed, varied = published(table), {5: "scenario", 6: "scenario", 7: "changeover", 8: "transfer"}[table]
-    if changes.obstacles(changes.in_force(), changes.COLUMN.keys() - {varied}):
-        return printed[:0]
-    if names is None:
-        return printed.loc[["average"]]
-    given = set(map(str, names))
-    shared = of_the_paper(given)
-    return printed if given == set(shared) == set(published(2).index) else printed[printed.index.isin(shared)]

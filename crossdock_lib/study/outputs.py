@@ -23,10 +23,8 @@ from ..plots.style import COLOURS, as_text, one_font_warning, save
 from . import changes, latex
 from .saved import has_table as has_table
 from .saved import read_table, record_file
-from .words import escape as escape
 from .words import without_gaps
-from .workspace import RESULTS as RESULTS
-from .workspace import here
+from .workspace import RESULTS, here
 
 WAITING = "*The answer appears here when the notebook has run.*"
 SPREADS = Path(".cache", "spreads")  # for `make verify`
@@ -42,19 +40,14 @@ class _Answer:
     paragraphs: list[str] = []
 
 
-def setup(parameters: Mapping[str, Any] | None = None) -> None:
-    """Give charts the compendium's look. If no place is kept for an answer, keep one for the line that names changes.
-
-    A script of 64a3917 may pass `parameters`, which that line then names too.
-    """
+def setup() -> None:
+    """Give charts the compendium's look. If no place is kept for an answer, keep one for the line on changes."""
     look = {
         "font.family": as_text()["fontfamily"],
         "figure.constrained_layout.use": True,
         "grid.color": "0.92",
     }
     sns.set_theme(style="whitegrid", palette=COLOURS, font_scale=0.9, rc=look)
-    if parameters is not None:
-        changes.watch(parameters)
     if get_ipython() and not _Answer.paragraphs:
         _Answer.place = display(_markdown([]), raw=True, display_id=True)
     _write_top([WAITING] if _Answer.paragraphs else [])

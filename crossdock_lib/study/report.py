@@ -17,7 +17,6 @@ from .words import escape, listed, sentence, without_gaps
 from .workspace import here
 
 SINGULARS = {HOLDS: HOLDS, FAILS: FAILS, UNDECIDED: "is undecided", UNCHECKED: UNCHECKED}
-PLURALS = {HOLDS: "hold", FAILS: "do not hold", UNDECIDED: "are undecided", UNCHECKED: UNCHECKED}
 _MATCHES = {HOLDS: "match", FAILS: "differ", UNDECIDED: "undecided", UNCHECKED: ""}  # our figures and the paper's
 
 # The paper's own conclusions, each under the name of the function that tests it.
@@ -240,32 +239,13 @@ def article(topics: Mapping[str, Sequence[Claim]]) -> str:
     return "\n\n".join(parts)
 
 
-def tally(table: pd.DataFrame) -> str:
-    """Sentences that count the verdicts on the paper's own claims in claims.csv. It stays for earlier releases."""
-    stated = table[table.stated] if "stated" in table else table
-    parts = []
-    for verdict in VERDICTS:
-        rows = stated[stated.verdict == verdict]
-        trivial = sum(rows.get("by_construction", []))
-        if len(rows):
-            words = PLURALS[verdict] if len(rows) > 1 else SINGULARS[verdict]
-            parts.append(
-                f"{len(rows)} {words} ({trivial} of them by construction)" if trivial else f"{len(rows)} {words}"
-            )
-    text = f"Of the paper's {len(stated)} claims, {listed(parts)}."
-    compared = [answer for answer in stated.get("on_its_instances", []) if answer != UNCHECKED]
-    if compared:
-        text += f" For {len(compared)} we can also compare on its own instances, and agree on {compared.count(HOLDS)}."
-    return text
-
-
-def abstract(table: pd.DataFrame | None = None) -> str:
-    """The problem, the main findings and the data. `table` is not needed, and stays for earlier releases."""
+def abstract() -> str:
+    """The problem, the main findings and the data."""
     bullets = "\n".join(f"- {text}" for text in findings())
     return f"{introduction()}\n\n{bullets}\n\n{stand_ins()}\n"
 
 
-def headline(table: pd.DataFrame | None = None) -> str:
+def headline() -> str:
     """The top of the README: the `abstract`, under a line that names the changes if the study has any."""
     text = abstract()
     return without_gaps(f"{changes.opening_line()}\n\n{text}".lstrip())
@@ -284,8 +264,3 @@ def headline_figure() -> Figure:
     """Our two mean gains by the study's algorithm, each beside the paper's for the same instances."""
     titles = {"td_pd": "Less freshness lost", "makespan_pd": "A shorter makespan"}
     return paired_bars({title: like_beside_like(column) for column, title in titles.items()})
-
-
-def conclude() -> None:
-    """Say what was found. It stays for 2ba4661."""
-    say(headline())

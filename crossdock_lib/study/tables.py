@@ -9,7 +9,6 @@ import pandas as pd
 
 from .. import roles
 from ..errors import InputError
-from ..experiments import gains as gains
 from ..model.instance import split_stand_ins
 from ..model.result import percent_deviation
 from . import changes, latex

@@ -3,7 +3,7 @@
 A function's docstring holds its statement and its rule, as the report prints them.
 """
 
-from .evidence import PAPER, RANDOM, by_source, exact_gains, random_gains
+from .evidence import PAPER, RANDOM, by_source, exact_gains
 from .headline import (
     always_better,
     both_at_once,
@@ -41,7 +41,6 @@ __all__ = [
     "by_source",
     "double_wins",
     "exact_gains",
-    "random_gains",
 ]
 
 TOPICS = {

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from ... import roles
+from ...experiments import gains
 from ...model.instance import split_stand_ins
 from ..changes import STATED
 from ..matching import papers_cases
 from ..outputs import has_table, load_table
 from ..saved import is_ours
 from ..statistics import Interval, mean_interval
-from ..tables import gains
 from ..tables import sources as sources
 from ..words import named
 from ..words import pooled_name as pooled_name
@@ -54,18 +54,13 @@ def exact_gains(name: str) -> pd.DataFrame:
 
 
 def _played_by(rows: pd.DataFrame, solver: str) -> pd.DataFrame:
-    """The rows of the solver that has this role. Earlier releases pass "ga" or "exact" for it."""
-    return rows[roles.of(rows) == roles.USUAL.get(solver, solver)]
+    """The rows of the solver that has this role."""
+    return rows[roles.of(rows) == solver]
 
 
 def _random_runs() -> pd.DataFrame:
     tables = [load_table(name) for name in ("runs_random", "runs_random_ga") if has_table(name)]
     return roles.without_extras(pd.concat(tables))
-
-
-def random_gains(solver: str = "exact") -> pd.DataFrame:
-    """The NI-ITI pairs of the exact solver, or of "ga", on the random instances. It stays for earlier releases."""
-    return _gains(_played_by(_random_runs(), solver), "shape", "match")
 
 
 def papers_only(table: pd.DataFrame) -> pd.DataFrame:
@@ -159,14 +154,3 @@ def random_means(evidence: Evidence, solver: str, column: str) -> dict[str, Inte
     if pairs.empty:
         return {}
     return {random_name(pairs): mean_interval(pairs[column])}
-
-
-def mean_gains(evidence: Evidence, solver: str, column: str) -> dict[str, Interval]:
-    """The mean gain in scenario 1, on the known instances and on the random ones. It stays for earlier releases."""
-    own, _ = split_stand_ins(_played_by(evidence.study, solver).query("scenario == 1"))
-    means = {}
-    if len(own):
-        by_seed = own.groupby("seed")[column].mean()
-        seeded = len(roles.algorithm(own))
-        means[named(own.instance)] = mean_interval(by_seed) if seeded else Interval(*[by_seed.mean()] * 3)
-    return means | random_means(evidence, solver, column)

@@ -9,6 +9,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from ... import roles
+from ...experiments import gains
 from ...model.result import percent_deviation
 from .. import audit, makespan
 from ..changes import LEFT_OPEN, td_is_arbitrary
@@ -16,7 +17,7 @@ from ..matching import beside, papers_cases
 from ..outputs import CASE, has_table, load_table
 from ..saved import is_ours
 from ..statistics import Interval, mean_interval
-from ..tables import gains, mean_and_best, three_ways
+from ..tables import mean_and_best, three_ways
 from ..words import less, listed, named, shorter, span
 from ..workspace import published
 from .evidence import (

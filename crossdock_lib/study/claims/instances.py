@@ -5,11 +5,12 @@ import math
 import pandas as pd
 
 from ... import roles
+from ...experiments import gains
 from ..audit import friedman_p, scenario_pds
 from ..matching import beside, papers_cases
 from ..outputs import has_table, load_table
 from ..statistics import Interval, falls_at_every_step, in_scenario_order, match_slope, scenario_steps
-from ..tables import gains, mean_and_best, three_ways
+from ..tables import mean_and_best, three_ways
 from ..words import listed, named, percents, pooled_name
 from .evidence import Evidence, known, papers_evidence, papers_only, random_name, saved_evidence, under_readings
 from .verdicts import HOLDS, Finding, Row, Test, above, claim, near, verdict_of

@@ -2,14 +2,12 @@
 
 import inspect
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import update_wrapper
 from typing import Any, NamedTuple
 
-from .. import changes
-from ..saved import settings_of
 from ..statistics import Interval
-from ..words import listed, share
+from ..words import share
 
 HOLDS, FAILS, UNDECIDED, UNCHECKED = VERDICTS = "holds", "does not hold", "undecided", "cannot be checked"
 OURS = "ours, chosen after we saw the results"
@@ -68,31 +66,21 @@ class Finding(NamedTuple):
     quoted: str = ""
 
 
-def study_settings() -> dict[str, object]:
-    """The settings behind the main saved results together. It stays for claims of 64a3917 that have `depends_on`."""
-    runs = ("factorial", "scenarios", "changeover", "transfer", "random", "random_ga", "readings")
-    return changes.merged(map(settings_of, ["table2", *(f"runs_{name}" for name in runs)]))
-
-
 def claim(
-    paper: str, notebooks: str, depends_on: Collection[str] = (), stated: bool = True, by_construction: bool = False
+    paper: str, notebooks: str, stated: bool = True, by_construction: bool = False
 ) -> Callable[[Callable[[], Finding]], Callable[[], Claim]]:
     """Turn a function that returns a `Finding` into one that returns the whole `Claim`.
 
     The first line of its docstring is the statement, and the rest is its rule, so the report prints what a reader of
     the code sees. In both, {NAME} stands for the value of that constant, and {NAME:share} for the same in words
-    such as "a quarter" or "5%". The function reads only the rows that are its cases. (A claim of 64a3917 may instead
-    name the settings that it `depends_on`, and is not called if one of them was changed.)
+    such as "a quarter" or "5%". The function reads only the rows that are its cases.
     """
 
     def decorate(find: Callable[[], Finding]) -> Callable[[], Claim]:
         statement, _, rule = (inspect.getdoc(find) or find.__name__).partition("\n")
 
         def judge() -> Claim:
-            if depends_on and (changed := changes.obstacles(study_settings(), depends_on)):
-                found = Finding([], [], remark=f"This study has other settings: {listed(changed)}.")
-            else:
-                found = find()
+            found = find()
             return Claim(
                 claim=_with_constants(statement.removesuffix("."), find),
                 paper=paper,
