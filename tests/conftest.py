@@ -18,4 +18,4 @@ def close_figures():
 
 @pytest.fixture(autouse=True)
 def forget_the_notebooks_settings():
-    changes._noted.clear()
+    changes.forget()

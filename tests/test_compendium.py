@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from itertools import takewhile
 
 import nbformat
 import pytest
@@ -43,7 +44,8 @@ def test_the_solutions_to_the_exercises_run(monkeypatch):
     solutions = re.findall(r"<details>.*?```python\n(.*?)```", text, re.S)
     assert len(solutions) >= 6
     assert all("assert " in solution for solution in solutions)
-    for code in [cell.source for cell in cells if cell.cell_type == "code"] + solutions:
+    needed = takewhile(lambda cell: "## Compare your algorithm" not in cell.source, cells)
+    for code in [cell.source for cell in needed if cell.cell_type == "code"] + solutions:
         exec(code, names)
 
 

@@ -9,7 +9,6 @@ import nbformat
 import pytest
 
 from crossdock_lib.kernels.sources import modules_in
-from crossdock_lib.study.claims import CLAIMS
 from tests.helpers import ROOT, python
 
 MODULES = {
@@ -43,8 +42,4 @@ def test_notebooks_import_from_the_three_public_places(path):
     code = "\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
     lines = [line for line in code.splitlines() if "to show its source" not in line]
     sources = set(re.findall(r"(?m)^(?:from|import) (crossdock_lib[\w.]*)", "\n".join(lines)))
-    assert sources <= {"crossdock_lib", "crossdock_lib.study", "crossdock_lib.plots"}
-
-
-def test_every_claim_says_its_statement_and_its_test():
-    assert all(len(claim.__doc__.split("\n\n")) == 2 for claim in CLAIMS)
+    assert all(re.fullmatch(r"crossdock_lib(\.plots|\.study(\.\w+)?)?", source) for source in sources)

@@ -1,5 +1,6 @@
-"""The compendium's files that come with the package."""
+"""The compendium's files that come with the package, and where a notebook finds modules."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -19,3 +20,8 @@ def copy_examples(folder: Path) -> list[Path]:
                 raise InputError(f"{folder / file.name} exists and differs from the example; name another folder")
             shutil.copyfile(file, scratch / file.name)
     return [folder / file.name for file in files]
+
+
+def python_path() -> list[Path]:
+    """The folders on the user's PYTHONPATH. They are made absolute, because a notebook runs in another folder."""
+    return [Path(folder).absolute() for folder in os.environ.get("PYTHONPATH", "").split(os.pathsep) if folder]

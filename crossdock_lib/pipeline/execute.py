@@ -10,27 +10,14 @@ from unittest.mock import patch
 
 import nbformat
 import papermill
+from nbclient.exceptions import DeadKernelError
 
 from ..errors import InputError
 from ..study.workspace import Workspace
-from .bundle import LIBRARY
+from .bundle import LIBRARY, python_path
+from .ownership import claim_outputs, read_notebook, same_cells
 
 KERNEL = "crossdock-build"
-
-
-def read_notebook(path: Path) -> Any:
-    """A notebook without the parameters of its last run, which papermill would keep unless it is given new ones."""
-    try:
-        notebook = nbformat.read(path, as_version=4)
-    except (ValueError, nbformat.ValidationError):
-        raise InputError("this is not a readable notebook") from None
-    notebook.cells = [cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.get("tags", [])]
-    return notebook
-
-
-def python_path() -> list[Path]:
-    """The folders on the user's PYTHONPATH. They are made absolute, because a notebook runs in another folder."""
-    return [Path(folder).absolute() for folder in os.environ.get("PYTHONPATH", "").split(os.pathsep) if folder]
 
 
 def execute(name: str, notebook: Any, changes: dict[str, Any], space: Workspace) -> None:
@@ -52,25 +39,36 @@ def execute(name: str, notebook: Any, changes: dict[str, Any], space: Workspace)
         }
         environment["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or older kernels warn about their debugger
         environment["PYTHONWARNINGS"] = "ignore:resource_tracker"  # it reports tidying up after idle workers
+        environment["MATPLOTLIBRC"] = os.devnull  # our figures do not follow the user's settings
         with patch.dict(os.environ, environment):
-            done = papermill.execute_notebook(
-                copy, None, changes, kernel_name=KERNEL, cwd=source.parent, progress_bar=False
-            )
-    if any(cell.cell_type == "code" and cell.metadata.papermill.status != "completed" for cell in done.cells):
-        raise KeyboardInterrupt  # papermill takes Ctrl-C for the end of the notebook
-    now = read_notebook(source)
-    if space.read == space.root and [c.source for c in now.cells] != [c.source for c in notebook.cells]:
+            done = _run(copy, changes, source.parent)
+    if space.read == space.root and not same_cells(read_notebook(source), notebook):
         raise InputError(f"{source.name} was edited while it ran; the edit is kept, so run it again")
+    metadata = {"needs": notebook.metadata.get("needs"), "saves": claim_outputs(name, space)}
     target = space.write / "notebooks" / source.name
     target.parent.mkdir()
-    nbformat.write(_tidy(done, notebook.metadata.get("needs")), target)
+    nbformat.write(_tidy(done, metadata), target)
 
 
-def _tidy(notebook: Any, needs: list[str] | None) -> Any:
+def _run(notebook: Path, changes: dict[str, Any], folder: Path) -> Any:
+    """Run every cell, or raise. papermill takes both Ctrl-C and `sys.exit()` for the end of the notebook."""
+    try:
+        done = papermill.execute_notebook(notebook, None, changes, kernel_name=KERNEL, cwd=folder, progress_bar=False)
+    except RuntimeError as error:  # jupyter_client has no error of its own for a kernel that dies at its start
+        raise DeadKernelError(str(error)) from None
+    cells = [cell for cell in done.cells if cell.cell_type == "code"]
+    if any(output.get("ename") == "SystemExit" for cell in cells for output in cell.outputs):
+        raise InputError(f"a cell of {notebook.name} called sys.exit(); a notebook must run to its end")
+    if any(cell.metadata.papermill.status != "completed" for cell in cells):
+        raise KeyboardInterrupt
+    return done
+
+
+def _tidy(notebook: Any, own: dict[str, Any]) -> Any:
     """Remove all that differs from one run to the next: times, paths, versions, and live widgets."""
     kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
     metadata = {"kernelspec": kernel, "language_info": {"name": "python", "pygments_lexer": "ipython3"}}
-    notebook.metadata = nbformat.from_dict(metadata | ({"needs": needs} if needs else {}))
+    notebook.metadata = nbformat.from_dict(metadata | {key: value for key, value in own.items() if value})
     for cell in notebook.cells:
         cell.metadata = nbformat.from_dict({"tags": tags} if (tags := cell.metadata.get("tags")) else {})
         if "prose" in (tags or []):  # a cell that only builds sentences opens folded, so that they come first

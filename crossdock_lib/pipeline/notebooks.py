@@ -7,18 +7,21 @@ import shutil
 import sys
 import time
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from filelock import AcquireReturnProxy, FileLock, Timeout
 from nbclient.exceptions import DeadKernelError
 from papermill import PapermillExecutionError
 
 from ..errors import InputError, naming
 from ..files.staging import nearest_folder, staged
-from ..study.saved import mixed_studies, record_file
+from ..study.saved import record_file
 from ..study.workspace import RESULTS, Workspace
 from . import parameters, provenance, stamps
-from .execute import execute, read_notebook
+from .execute import execute
+from .ownership import read_notebook, require_unedited
 
 HEADLINE = re.compile(r"(?<=<!-- headline: written by `make all` -->\n).*?(?=<!-- end of headline -->)", re.S)
 
@@ -34,38 +37,56 @@ def build(
     """Run the wanted notebooks of `root`, and those they need, into `out`. Returns False if one failed."""
     notebooks, changes = read_study(root, params, wanted)
     nearest_folder(out)
-    store = store or root / ".cache" / "runs.sqlite"
     names = _in_order(notebooks, wanted)
     _warn_of_unused(changes, names)
-    abandoned = leftovers(out)
     logging.getLogger("papermill").setLevel(logging.CRITICAL)  # we say ourselves what went wrong
-    for name in names:
-        needs = [stamps.stamp_file(out, other).read_text() for other in _in_order(notebooks, [name])[:-1]]
-        inputs = stamps.inputs(root, notebooks[name], changes[name], needs)
-        if not any("parameters" in cell.metadata.get("tags", []) for cell in notebooks[name].cells):
-            _warn(f"{name} has no cell tagged `parameters`, so no parameter can reach it (see docs/experiments.md)")
-        if stamps.is_fresh(out, name, inputs):
-            print(f"{name}: up to date", flush=True)
-            continue
-        print(f"{name}: running", flush=True)
-        began = time.monotonic()
-        try:
-            with staged(out) as scratch:
-                execute(name, notebooks[name], changes[name], Workspace(root, out, scratch, store, scheduler))
-                stamps.write(scratch, name, inputs)
-                saved = [path.stem for path in (scratch / RESULTS).glob("*.csv")]
-        except (PapermillExecutionError, DeadKernelError) as error:
-            print(f"{name} failed, and its last good outputs are untouched: {_cause(error)}", file=sys.stderr)
-            return False
-        for table in saved:
-            (out / record_file(table)).unlink(missing_ok=True)
-        print(f"{name}: done in {time.monotonic() - began:.0f} s", flush=True)
-    if mixed := mixed_studies(out):
-        _warn(mixed)
-    if not wanted:
-        _finish(root, out)
-        for folder in abandoned:
-            shutil.rmtree(folder, ignore_errors=True)
+    space = Workspace(root, out, out, store or root / ".cache" / "runs.sqlite", scheduler)
+    with _only_writer(out):
+        abandoned = leftovers(out)
+        for name in names:
+            needs = [stamps.stamp_file(out, other).read_text() for other in _in_order(notebooks, [name])[:-1]]
+            inputs = stamps.inputs(root, notebooks[name], changes[name], needs)
+            if not _update(name, notebooks[name], changes[name], inputs, space):
+                return False
+        if not wanted:
+            _finish(root, out)
+            for folder in abandoned:
+                shutil.rmtree(folder, ignore_errors=True)
+    return True
+
+
+def _only_writer(out: Path) -> AcquireReturnProxy:
+    """Wait until no other build writes into this folder, and keep the others out."""
+    lock = FileLock(out / ".cache" / "build.lock")
+    try:
+        return lock.acquire(blocking=False)
+    except Timeout:
+        print(f"Waiting for another build into {out} to end.", flush=True)
+        return lock.acquire()
+
+
+def _update(name: str, notebook: Any, changes: dict[str, Any], inputs: str, space: Workspace) -> bool:
+    """Run one notebook unless its outputs are fresh. Returns False if it failed."""
+    out = space.read
+    if not any("parameters" in cell.metadata.get("tags", []) for cell in notebook.cells):
+        _warn(f"{name} has no cell tagged `parameters`, so no parameter can reach it (see docs/experiments.md)")
+    if stamps.is_fresh(out, name, inputs):
+        print(f"{name}: up to date", flush=True)
+        return True
+    require_unedited(name, notebook, space)
+    print(f"{name}: running", flush=True)
+    began = time.monotonic()
+    try:
+        with staged(out) as scratch:
+            execute(name, notebook, changes, replace(space, write=scratch))
+            stamps.write(scratch, name, inputs)
+            saved = [path.stem for path in (scratch / RESULTS).glob("*.csv")]
+    except (PapermillExecutionError, DeadKernelError) as error:
+        print(f"{name} failed, and its last good outputs are untouched: {_cause(error)}", file=sys.stderr)
+        return False
+    for table in saved:
+        (out / record_file(table)).unlink(missing_ok=True)
+    print(f"{name}: done in {time.monotonic() - began:.0f} s", flush=True)
     return True
 
 
@@ -96,14 +117,17 @@ def _warn_of_unused(changes: dict[str, dict[str, Any]], running: list[str]) -> N
 def _cause(error: Any) -> str:
     """One line for a failure that the library explains, and the traceback for a mistake in a cell."""
     if isinstance(error, DeadKernelError):
-        return "its kernel died, perhaps for lack of memory. The same command resumes from the finished runs."
+        return "its kernel died, perhaps for lack of memory or of a package. The same command resumes the work."
     return error.evalue if error.ename in ("InputError", "RunError") else str(error)
 
 
 def read_study(
     root: Path, params: Path | None, wanted: Sequence[str] = ()
 ) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
-    """The notebooks by name, and the changed parameters of each. Raises if a value cannot work in a `wanted` one."""
+    """The notebooks by name, and the changed parameters of each. Raises if a value cannot work in a `wanted` one.
+
+    It prints the readers' notes on the instances of those.
+    """
     notebooks, defaults = {}, {}
     for path in sorted((root / "notebooks").glob("[0-9][0-9]_*.ipynb")):
         with naming(path.name):
@@ -113,15 +137,17 @@ def read_study(
         raise InputError(f"{root} has no numbered notebooks in notebooks/")
     changes = parameters.read_changes(params, {k: v for values in defaults.values() for k, v in values.items()})
     own = {name: {k: v for k, v in changes.items() if k in values} for name, values in defaults.items()}
-    solvers = set()
+    solvers, notes = set(), []
     for name in _in_order(notebooks, wanted):
         values = defaults[name] | own[name]
         with naming(name):
-            parameters.check_instances(values, root)
+            notes += parameters.check_instances(values, root)
         solvers.add(str(values.get("own_solver", "")))
     for address in sorted(solvers - {""}):
         parameters.check_own_solver(address, root)
     parameters.check_products_are_used(changes, [values | own[name] for name, values in defaults.items()], root)
+    for note in dict.fromkeys(notes):
+        print(f"note: {note}", file=sys.stderr, flush=True)
     return notebooks, own
 
 

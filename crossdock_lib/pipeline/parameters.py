@@ -22,8 +22,7 @@ from ..model.readings import READINGS
 from ..solvers import Genetic
 from ..study.cases import problem
 from ..study.workspace import instances, shares_products
-from .bundle import LIBRARY
-from .execute import python_path
+from .bundle import LIBRARY, python_path
 
 Rule = Callable[[str, Any], object]
 
@@ -152,13 +151,16 @@ for _kind in ("int", "float"):
 _Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)  # no parameter is a date
 
 
-def _as_labels(node: Any) -> Any:
-    """Names of instances or products as they are written, though YAML may see a number in 1_2 or 1.10."""
+def _as_labels(node: Any, numbered: bool) -> Any:
+    """Names of instances or products as they are written, though YAML may see a number in 1_2 or 1.10.
+
+    Only an instance may be `numbered`: the product 00417 keeps its zeros.
+    """
     if isinstance(node, yaml.SequenceNode):
-        return [_as_labels(item) for item in node.value]
+        return [_as_labels(item, numbered) for item in node.value]
     if not isinstance(node, yaml.ScalarNode):
         raise InputError("the name of an instance or a product must be a word or a number")
-    return int(node.value) if node.style is None and node.value.isdecimal() else node.value
+    return int(node.value) if numbered and node.style is None and node.value.isdecimal() else node.value
 
 
 def read_changes(path: Path | None, known: Mapping[str, Any]) -> dict[str, Any]:
@@ -184,7 +186,7 @@ def read_changes(path: Path | None, known: Mapping[str, Any]) -> dict[str, Any]:
                 raise InputError(f"parameter {name} is given twice")
         for key, value in entries:
             if key.value in LABELS:
-                changes[key.value] = _as_labels(value)
+                changes[key.value] = _as_labels(value, numbered=key.value in NAME_INSTANCES)
         check_values(changes)
     return changes
 
@@ -195,17 +197,19 @@ def check_values(values: Mapping[str, Any]) -> None:
         RULES[name](name, values[name])
 
 
-def check_instances(values: Mapping[str, Any], root: Path) -> None:
-    """Raise unless the instances can be read, given their rates, and cut into batches of the smallest size."""
+def check_instances(values: Mapping[str, Any], root: Path) -> list[str]:
+    """The readers' notes on the instances. Raises unless those can be read, given their rates, and cut into batches."""
     check_values({name: value for name, value in values.items() if name in ABOUT_INSTANCES})
     rates = _rates(values, root)
     sizes = {"batch": values.get("batch", 10**9), "batches": min(values.get("batches", [10**9]))}
-    for instance in _instances(values, root):
+    found = _instances(values, root)
+    for instance in found:
         with naming(f"on instance {instance.name}"):
             problem(instance, mode="ni", mix=Mix(fast_products=values.get("fast_products", "first")), rates=rates)
         for parameter, size in sizes.items():
             with naming(f"{parameter}, on instance {instance.name}"):
                 Problem(instance, batch=size)
+    return [f"instance {instance.name}: {note}" for instance in found for note in instance.notes]
 
 
 def check_products_are_used(changes: Mapping[str, Any], notebooks: list[Mapping[str, Any]], root: Path) -> None:

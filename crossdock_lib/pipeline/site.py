@@ -1,7 +1,5 @@
 """Render the notebooks and the docs, with Sphinx and MyST-NB, as a static site that needs no network."""
 
-import html
-import inspect
 import re
 import shutil
 import subprocess
@@ -16,14 +14,11 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from ..errors import InputError
 from ..files.staging import staged
-from ..study.claims import CLAIMS
-from ..study.saved import mixed_studies
 from ..study.workspace import RESULTS
 from .notebooks import HEADLINE
 
 SETTINGS = Path(__file__).with_name("sphinx_site")
 LINKABLE = ("docs", "data", "figures", "crossdock_lib", "tests", ".ci")
-_CLAIM_LINK = r"\[`(\w+)`\]\(\.\./crossdock_lib/study/claims/\w+\.py\)"
 # The sidebar. A page is listed under the first pattern that fits it.
 CONTENTS = {
     "Start here": ["notebooks/09_*", "notebooks/00_*"],
@@ -60,12 +55,8 @@ def render(root: Path, out: Path) -> Path:
             _fold(path, source / "notebooks" / path.name, show_code=is_tutorial)
         (source / "docs").mkdir(exist_ok=True)
         (source / "docs" / "reference.rst").write_text(_reference(), "utf-8")
-        (source / "docs" / "claims.md").write_text(_claims(), "utf-8")
         (source / "README.md").write_text(_readme(root, out) + _sidebar(source), "utf-8")
         options = ["--quiet", "--conf-dir", str(SETTINGS), "--doctree-dir", scratch]
-        if mixed := mixed_studies(out):
-            print(f"warning: {mixed}", file=sys.stderr)
-            options += ["--define", f"html_theme_options.announcement={html.escape(mixed)}"]
         if subprocess.run([sys.executable, "-m", "sphinx", *options, source, built]).returncode:
             raise InputError("Sphinx could not build the site; its message is above")
         shutil.copytree(built, site, dirs_exist_ok=True)
@@ -90,28 +81,22 @@ def _reference() -> str:
     return "\n".join(lines)
 
 
-def _claims() -> str:
-    """The page with the source of each claim's function, to which the report's links lead on the site."""
-    parts = ["# The tests of the claims", "Each function tests one statement of the report on the saved results."]
-    parts += [f"## {claim.__name__}\n\n```python\n{inspect.getsource(claim)}```" for claim in CLAIMS]
-    return "\n\n".join(parts)
-
-
 def _fold(path: Path, target: Path, show_code: bool) -> None:
-    """Copy a notebook with its code folded. Generated sentences become text cells, so that their headings count."""
+    """Copy a notebook with its code folded, but for tests. Generated sentences become text, whose headings count."""
     try:
         notebook, cells = nbformat.read(path, as_version=4), []
     except (ValueError, nbformat.ValidationError):
         raise InputError(f"{path.name}: this is not a readable notebook") from None
-    section, code_tags = path.stem, [] if show_code else ["hide-input"]
+    section = path.stem
     for cell in notebook.cells:
-        cells.append(new_code_cell(cell.source, metadata={"tags": code_tags}) if "outputs" in cell else cell)
+        is_open = show_code or "test" in cell.metadata.get("tags", [])
+        tags = [] if is_open else ["hide-input"]
+        cells.append(new_code_cell(cell.source, metadata={"tags": tags}) if "outputs" in cell else cell)
         if cell.cell_type == "markdown":
             section = [section, *re.findall("^#+ (.*)", cell.source, re.M)][-1]
         for output in cell.get("outputs", []):
             if "text/markdown" in output.get("data", {}):
-                text = re.sub(_CLAIM_LINK, r"[`\1`](../docs/claims.md#\1)", output.data["text/markdown"])
-                cells.append(new_markdown_cell(text))
+                cells.append(new_markdown_cell(output.data["text/markdown"]))
             else:
                 metadata = {"tags": ["remove-input"], "mystnb": {"image": {"alt": _alt(output, section)}}}
                 cells.append(new_code_cell("...", outputs=[output], metadata=metadata))

@@ -10,8 +10,7 @@ from typing import Any
 from ..kernels.sources import modules_in
 from ..study.workspace import RESULTS
 from . import parameters, provenance
-from .bundle import LIBRARY
-from .execute import python_path
+from .bundle import LIBRARY, python_path
 
 
 def _digest(path: Path) -> str | None:
@@ -23,6 +22,7 @@ def inputs(root: Path, notebook: Any, changes: dict[str, Any], needs: list[str])
     sources = [cell.source for cell in notebook.cells]
     values = parameters.defaults(notebook) | changes
     data = [path for path in _files_under(root / "data") if root / RESULTS not in path.parents]
+    data += [path for path in _files_under(root / "notebooks") if path.suffix not in (".ipynb", ".py", ".pyc")]
     named = [
         root / "notebooks" / value for name, value in values.items() if name.endswith("_file") and type(value) is str
     ]
@@ -71,10 +71,22 @@ def write(scratch: Path, name: str, inputs: str) -> None:
     stamp_file(scratch, name).write_text(json.dumps({"inputs": inputs, "outputs": outputs}))
 
 
-def is_fresh(out: Path, name: str, inputs: str) -> bool:
-    """Whether the inputs are those of the last run, and its outputs are still as it left them."""
+def _read(out: Path, name: str) -> tuple[str | None, dict[str, str]]:
+    """The hashes of a notebook's last run: that of its inputs, and those of its outputs."""
     try:
         stamp = json.loads(stamp_file(out, name).read_text())
-        return stamp["inputs"] == inputs and all(_digest(out / p) == known for p, known in stamp["outputs"].items())
-    except (OSError, ValueError, LookupError, TypeError, AttributeError):  # the stamp is missing or damaged
-        return False
+        return stamp["inputs"], dict(stamp["outputs"])
+    except (OSError, ValueError, LookupError, TypeError):  # the stamp is missing or damaged
+        return None, {}
+
+
+def is_fresh(out: Path, name: str, inputs: str) -> bool:
+    """Whether the inputs are those of the last run, and its outputs are still as it left them."""
+    known, outputs = _read(out, name)
+    return known == inputs and all(_digest(out / path) == digest for path, digest in outputs.items())
+
+
+def is_as_written(out: Path, name: str, file: Path) -> bool:
+    """Whether a file is as the notebook's last run left it."""
+    _, outputs = _read(out, name)
+    return outputs.get(str(file.relative_to(out))) == _digest(file)

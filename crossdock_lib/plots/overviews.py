@@ -9,39 +9,57 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..model.instance import split_stand_ins
+from ..model.schedule import Schedule
 from .results import MARKERS, PD, PUBLISHED, curves, legend, line, literal, name_instances
 from .style import GAIN, GENERATED, MODE_COLOURS, PAPER, pale
 
 
-def paired_bars(panels: Mapping[str, pd.DataFrame]) -> Figure:
-    """A panel for each table. Each of its rows gets a bar for `ours`, under one for the `paper` if that has a value."""
-    every_row = pd.concat(panels.values())
-    published = every_row.paper.notna().groupby(level=0, sort=False).any()
-    sources = list(published.index)  # a panel may lack some of them
-    figure, axes = plt.subplots(1, len(panels), figsize=(9, 1.5 + 0.75 * len(sources)), sharex=True, sharey=True)
-    for ax, (title, table) in zip(axes, panels.items(), strict=True):
-        for source, ours, paper in table.itertuples():
-            place = sources.index(source)
-            colour, label = (GENERATED, "ours, on stand-ins") if "stand-in" in source else (GAIN, "ours")
-            bars = [(float(place), ours, colour, label)]
-            if pd.notna(paper):
-                bars = [(place - 0.2, paper, PAPER, "the paper"), (place + 0.2, ours, colour, label)]
-            for y, value, fill, name in bars:
-                ax.bar_label(ax.barh(y, value, 0.38, color=fill, label=name), fmt="%.1f%%", padding=3)
+def mark_returns(ax: Axes, schedule: Schedule) -> None:
+    """On a Gantt chart, draw an arrow from where an inbound truck leaves the door to where it returns."""
+    arrow = {"arrowstyle": "-|>", "color": "black", "linewidth": 1.2, "shrinkA": 0, "shrinkB": 0}
+    left_at: dict[str, float] = {}
+    for truck, start, end, _ in schedule.visits:
+        if truck in left_at:
+            row = schedule.problem.instance.inbound.index(truck)
+            ax.annotate("", (start, row), (left_at[truck], row), arrowprops=arrow)
+            ax.text((left_at[truck] + start) / 2, row - 0.08, "returns", ha="center", va="bottom", fontsize=8)
+        left_at[truck] = end
+
+
+def paired_bars(table: pd.DataFrame, ours: str) -> Figure:
+    """A panel for each `gain`, and in it two bars for each `source`: the `paper`'s, and our `mean` with its interval.
+
+    `ours` says in the legend what made our figures.
+    """
+    table = table.dropna(subset="mean")
+    sources = list(table.source.unique())
+    panels = table.groupby("gain", sort=False)
+    size = (9, 1.6 + 0.75 * len(sources))
+    figure, [axes] = plt.subplots(1, len(panels), figsize=size, sharex=True, sharey=True, squeeze=False)
+    for ax, (title, rows) in zip(axes, panels, strict=True):
+        for row in rows.itertuples():
+            _pair_of_bars(ax, row, sources.index(row.source), literal(ours))
         ax.axvline(0, color="0.3", linewidth=0.8)
-        ax.set_title(title, fontweight="bold", fontsize=12)
+        ax.set_title(str(title), fontweight="bold", fontsize=12)
         ax.set_xlabel("Gain when inbound trucks may return (%)")
         ax.grid(False, axis="y")
         ax.margins(x=0.28)
-    names = [
-        f"{source}\n(the paper: its ten instances)" if "stand-in" in source and beside else source
-        for source, beside in published.items()
-    ]
-    labels = [literal(name[0].upper() + name[1:]) for name in names]
-    axes[0].set_yticks(range(len(sources)), labels)
+    compared = table.source[table.stand_in & table.paper.notna()].tolist()
+    names = [f"{source}\n(the paper: its own instances)" if source in compared else source for source in sources]
+    axes[0].set_yticks(range(len(sources)), map(literal, names))
     axes[0].set_ylim(len(sources) - 0.45, -0.55)
     legend(axes[0])
     return figure
+
+
+def _pair_of_bars(ax: Axes, row: Any, place: float, ours: str) -> None:
+    if pd.notna(row.paper):
+        ax.bar_label(ax.barh(place - 0.2, row.paper, 0.38, color=PAPER, label="the paper"), fmt="%.1f%%", padding=3)
+        place += 0.2
+    colour, label = (GENERATED, f"{ours}, on stand-ins") if row.stand_in else (GAIN, ours)
+    bar = ax.barh(place, row.mean, 0.38, color=colour, label=label, xerr=row.high - row.mean, capsize=3)
+    ax.bar_label(bar, [f"{row.mean:.1f}%"], padding=3)
+    ax.plot([], [], "|-", color="black", label="95% interval")
 
 
 def _dots(ax: Axes, rows: pd.DataFrame, column: str, order: list[str]) -> None:
@@ -62,10 +80,9 @@ def _dots(ax: Axes, rows: pd.DataFrame, column: str, order: list[str]) -> None:
         )
     if len(stand_ins):
         means = stand_ins.groupby("timing").agg({column: "mean", "proven": "all"})
-        label = "mean of stand-ins"
-        line(
-            ax, means[column], means.index.map(place) + 0.2, means.proven, GENERATED, "^", 7, linestyle="", label=label
-        )
+        label = "the algorithm's mean on stand-ins"
+        y = means.index.map(place) + 0.2
+        line(ax, means[column], y, means.proven, GENERATED, "^", 7, linestyle="", label=label)
     ax.axvline(0, color="0.3", linewidth=0.8)
 
 
@@ -145,12 +162,12 @@ def trade_off(front: pd.DataFrame, slack: float) -> Figure:
     figure, [axes] = plt.subplots(1, len(panels), figsize=(10, 3.9), sharex=True, sharey=True, squeeze=False)
     for ax, (title, rows) in zip(axes, panels.items(), strict=True):
         for mode, own in rows.groupby(rows["mode"].str.upper()):
-            points = own.groupby("solver", sort=False).agg({"makespan": "mean", "td": "mean", "proven": "all"})
+            points = own.groupby("slack").agg({"makespan": "mean", "td": "mean", "proven": "all"})
             colour: Any = pale(MODE_COLOURS[mode]) if rows is stand_ins else MODE_COLOURS[mode]
             label = None if rows is stand_ins and len(known) else f"{mode}, from its shortest to its freshest"
             line(ax, points.makespan, points.td, points.proven, colour, label=label)
             if mode == "ITI":
-                chosen, ring = points.loc[f"{slack:g}"], {"markersize": 13, "fillstyle": "none", "color": colour}
+                chosen, ring = points.loc[slack], {"markersize": 13, "fillstyle": "none", "color": colour}
                 ax.plot(chosen.makespan, chosen.td, "s", label=label and f"ITI with {slack:.0%} slack", **ring)
         ax.axhline(100, color=MODE_COLOURS["NI"], linestyle=":", label="the freshest NI schedule")
         ax.axvline(100, color=MODE_COLOURS["NI"], linestyle=":")
@@ -165,7 +182,8 @@ def load_match(adjusted: pd.DataFrame, slope: float) -> Figure:
     figure, ax = plt.subplots(figsize=(7, 3.9))
     label = "a random stand-in in one scenario"
     line(ax, adjusted.match, adjusted.td_pd, adjusted.proven, GENERATED, size=3.5, linestyle="", label=label)
-    ax.axline((0, 0), slope=slope / 10, color=GAIN, label=f"regression: {slope:.1f} points for ten of match")
+    if pd.notna(slope):
+        ax.axline((0, 0), slope=slope / 10, color=GAIN, label=f"regression: {slope:.1f} points for ten of match")
     ax.set(xlabel="Load match, less its group's mean (points)", ylabel="Gain, less its group's mean\n(points)")
     legend(ax)
     return figure

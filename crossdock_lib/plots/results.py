@@ -17,6 +17,7 @@ PD = "Gain of ITI, PD (%)"
 MARKERS = "osPXvh"
 GENETIC: dict[str, Any] = {"marker": "D", "markersize": 4, "markerfacecolor": "white", "linestyle": ":", "capsize": 2}
 PUBLISHED: dict[str, Any] = {"color": PAPER, "marker": "x", "markersize": 5, "linestyle": "--", "linewidth": 1}
+SCENARIO_COLOURS = ["#004488", "#DDAA33", "#BB5566", "#44AA99", "#88CCEE", "#999933"]  # from Paul Tol's schemes
 BEST = "best schedules"
 ALGORITHM = "our genetic algorithm (mean ± s.d. of seeds)"
 
@@ -114,17 +115,16 @@ def _name_sources(ax: Axes, pairs: pd.DataFrame) -> None:
     legend(ax)
 
 
-def sensitivity(pairs: pd.DataFrame, x: str, paper: pd.DataFrame | pd.Series, label: str) -> Figure:
+def sensitivity(pairs: pd.DataFrame, x: str, paper: pd.DataFrame, label: str) -> Figure:
     """PD against one setting, for each known instance and for the stand-ins, beside a table of the paper's."""
-    rows = paper.to_frame("average").T if isinstance(paper, pd.Series) else paper
-    rows = rows.rename(columns=lambda column: int(column[4:]))
+    rows = paper.rename(columns=lambda column: int(column[4:]))
     known, stand_ins = split_stand_ins(pairs)
     panels = {f"Instance {name}": (own, [name]) for name, own in known.groupby("instance", sort=False)}
     if names := list(stand_ins.instance.unique()):
         title = f"Mean of {len(names)} stand-ins" if len(names) > 1 else f"Instance {names[0]} (stand-in)"
         if len(rows):
             title += "\n(the paper's line is for other data)"
-        panels[title] = stand_ins, ["average"] if isinstance(paper, pd.Series) else names
+        panels[title] = stand_ins, names
     figure, [axes] = plt.subplots(1, len(panels), figsize=(10, 3.8), sharey=True, squeeze=False)
     for ax, (title, (own, names)) in zip(axes, panels.items(), strict=True):
         _three_sources(ax, own, x, rows.reindex(names).mean(skipna=False))
@@ -138,14 +138,17 @@ def scenarios(pairs: pd.DataFrame, paper: pd.DataFrame) -> Figure:
     """Fig. 6: PD across the instances with a curve for each scenario, in the paper and by the study's algorithm."""
     seeded = roles.algorithm(pairs)
     solver = "Our genetic algorithm" if roles.is_genetic(seeded) else literal(f"The solver {seeded.solver.iloc[0]}")
-    ours = seeded.pivot_table("td_pd", "instance", "scenario", sort=False)
+    ours = seeded.groupby(["instance", "scenario"], sort=False).td_pd.mean().unstack(sort=False)
     theirs = paper.reindex(ours.index)
-    panels = {"The paper, on its own instances": (theirs, PAPER)} if theirs.notna().any(axis=None) else {}
-    panels[f"{solver} (mean of its runs)"] = ours, GAIN
+    panels = {"The paper, on its own instances": theirs} if theirs.notna().any(axis=None) else {}
+    panels[f"{solver} (mean of its runs)"] = ours
+    looks = dict(zip(ours.columns, zip(cycle(["o-", "s--", "^:", "D-."]), cycle(SCENARIO_COLOURS)), strict=False))
     figure, [axes] = plt.subplots(1, len(panels), figsize=(10, 3.9), sharey=True, squeeze=False)
-    for ax, (title, (gains, colour)) in zip(axes, panels.items(), strict=True):
-        for scenario, style in zip(gains, cycle(["o-", "s--", "^:"])):
-            ax.plot(range(len(gains)), gains[scenario], style, color=colour, markersize=5, label=f"scenario {scenario}")
+    for ax, (title, gains) in zip(axes, panels.items(), strict=True):
+        for scenario in gains.columns.intersection(ours.columns):
+            style, colour = looks[scenario]
+            label = literal(f"scenario {scenario}")
+            ax.plot(range(len(gains)), gains[scenario], style, color=colour, markersize=5, label=label)
         ax.set_title(title)
         name_instances(ax, seeded.assign(stand_in=seeded.stand_in & (gains is ours)))
     axes[0].set_ylabel(PD)
@@ -153,12 +156,11 @@ def scenarios(pairs: pd.DataFrame, paper: pd.DataFrame) -> Figure:
     return figure
 
 
-def where_it_falls(ax: Axes, averages: np.ndarray, paper: float, real: pd.Series, label: str) -> None:
-    """The spread of ten-instance averages, with the paper's average and any single known instances marked."""
-    ax.hist(averages, 40, density=True, color=GENERATED, linewidth=0, label="averages of ten random stand-ins")
+def where_it_falls(ax: Axes, averages: np.ndarray, paper: float, label: str) -> None:
+    """The spread of ten-instance averages, with the paper's average marked."""
+    if not np.isnan(averages).any():
+        ax.hist(averages, 40, density=True, color=GENERATED, linewidth=0, label="averages of ten random stand-ins")
     if pd.notna(paper):
         ax.axvline(paper, color=PAPER, linestyle="--", label="the paper's average")
-    for n, (name, value) in enumerate(real.items()):
-        ax.plot(value, 0, MARKERS[n % len(MARKERS)], color=GAIN, clip_on=False, label=literal(f"instance {name}"))
     ax.set(xlabel=label, ylabel="How often", yticks=[])
     legend(ax)

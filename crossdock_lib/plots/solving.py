@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from ..errors import InputError, one_of
 from .results import legend, literal, name_instances
-from .style import COLOURS, MODE_COLOURS, NEUTRAL, as_text, pale
+from .style import COLOURS, GAIN, MODE_COLOURS, NEUTRAL, as_text, pale
 
 
 def convergence(runs: pd.DataFrame, by: str = "mode", *, x: str | None = None) -> Figure:
@@ -115,18 +115,34 @@ def _draw_optima(ax: Axes, runs: pd.DataFrame, **look: Any) -> None:
             ax.axhline(optimum, linestyle="--", **look)
 
 
-def main_effects(designs: Mapping[str, pd.DataFrame], title: str = "") -> Figure:
-    """A panel for each factor, with the `level_means` of each named design and their 95% intervals."""
-    factors = list(next(iter(designs.values())).factor.unique())
+def main_effects(designs: pd.DataFrame | Mapping[str, pd.DataFrame], title: str = "") -> Figure:
+    """Taguchi's main-effects plot, with a panel for each factor.
+
+    Parameters
+    ----------
+    designs
+        The table of `taguchi.main_effects`, for the mean S/N ratios with the chosen levels marked. Or that of
+        `taguchi.level_means`, for the mean costs with their 95% intervals. A dict draws several under their names.
+    title
+        For the whole figure.
+    """
+    named = {"mean": designs} if isinstance(designs, pd.DataFrame) else designs
+    factors = list(next(iter(named.values())).factor.unique())
     figure, [axes] = plt.subplots(1, len(factors), figsize=(10, 3.5), sharey=True, squeeze=False)
-    for n, ((name, means), style) in enumerate(zip(designs.items(), cycle(["^:", "D-", "o--"]))):
-        places = np.arange(3) + 0.1 * (n - (len(designs) - 1) / 2)
+    for n, ((name, means), style) in enumerate(zip(named.items(), cycle(["^:", "D-", "o--"]))):
+        places = np.arange(3) + 0.1 * (n - (len(named) - 1) / 2)
+        look = {"color": NEUTRAL, "mfc": "white", "label": literal(name)}
         for ax, factor in zip(axes, factors, strict=True):
             own = means[means.factor == factor]
-            look = {"fmt": style, "color": NEUTRAL, "mfc": "white", "capsize": 3, "label": literal(name)}
-            ax.errorbar(places, own.excess.astype(float), 1.96 * own.error.astype(float), **look)
-            ax.set(xlabel=literal(factor.replace("sigma", "σ")), xticks=range(3), xticklabels=own.level)
-    axes[0].set_ylabel("Above the best known (%)")
+            if "sn" in means:
+                ax.plot(places, own.sn, style if len(named) > 1 else "o-", **look)
+                ax.plot(places[own.chosen], own.sn[own.chosen], "*", color=GAIN, markersize=15, label="chosen level")
+                ax.axhline(means.sn.mean(), color="0.5", linestyle="--", linewidth=0.8, label="overall mean")
+            else:
+                ax.errorbar(places, own.excess, 1.96 * own.error, fmt=style, capsize=3, **look)
+            ax.set_xticks(range(3), [literal(str(level)) for level in own.level])
+            ax.set_xlabel(literal(factor.replace("sigma", "σ")))
+    axes[0].set_ylabel("Mean S/N (dB; higher is better)" if "sn" in means else "Above the best known (%)")
     figure.suptitle(literal(title), fontsize=10)
     legend(axes[0])
     return figure

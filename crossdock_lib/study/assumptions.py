@@ -1,22 +1,24 @@
 """The notebooks' parameters for the timing and the rates: as settings, and in words."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
 from ..experiments.cases import as_list
-from ..files import read_rates
+from ..files import read_instance, read_rates
 from ..model.choices import OBJECTIVES
 from ..model.instance import Instance
 from ..model.problem import Problem
 from ..model.rates import Mix, Rate
 from ..model.readings import READINGS
-from . import changes
 from .cases import problem
-from .outputs import load_table, say
+from .outputs import load_table
+from .page import say
+from .settings import ALIKE, USUAL, values_in
 from .words import escape, named
-from .workspace import here
+from .workspace import ENDINGS, here, shares_products
 
 CHOICES = {
     "first": "the first ones by label",
@@ -42,23 +44,37 @@ def model(
         rates.file = rates_file
         for note in rates.notes:
             say(f"A note on {escape(rates_file)}: {escape(note)}.")
+        _require_used("rates_file", list(rates))
+    if not isinstance(fast_products, str):
+        _require_used("fast_products", fast_products)
     return settings
 
 
-def model_of(*tables: str) -> dict[str, Any]:
-    """The `model` with which earlier notebooks computed these tables, with their unit time and objective."""
-    first, *others = (changes.DEFAULTS | changes.settings_in(load_table(table), table) for table in tables)
-    for table, settings in zip(tables[1:], others, strict=True):
-        for name in sorted(changes.MODEL - {"changeover", "transfer", "batch"}):
-            if settings[name] != first[name]:
-                raise InputError(f"{tables[0]} and {table} differ in {name}; run both their notebooks with one value")
+def _require_used(parameter: str, products: Sequence[str]) -> None:
+    """Raise if no file in data/instances has any of these products, as after a misspelling."""
+    for file in (here().root / "data" / "instances").iterdir():
+        with suppress(InputError):  # a file that cannot be read has no products
+            if file.suffix in ENDINGS and shares_products(read_instance(file), products):
+                return
+    if products:
+        raise InputError(f"{parameter} names {', '.join(map(str, products))}, which no file in data/instances has")
+
+
+def model_of(table: str) -> dict[str, Any]:
+    """The `model` with which an earlier notebook computed this table, with its unit time and objective."""
+    runs = load_table(table)
+    given = {}
+    for name, usual in USUAL.items():
+        chosen = [value for value in values_in(runs, name) if value not in (usual, ALIKE)]
+        given[name] = chosen[0] if chosen else usual
     for name, ours in (("timing", READINGS), ("objective", OBJECTIVES), ("decay_law", ["exponential"])):
-        if first[name] not in list(ours):
-            raise InputError(f"{tables[0]} has the {name} {first[name]}, which this notebook cannot take over")
-    found = model(*(first[name] for name in ("timing", "fast_rates", "slow_rates", "fast_products", "rates_file")))
-    if first["own_rates"]:
-        found["rates"] = {name: Rate(*rate) for rates in as_list(first["own_rates"]) for name, rate in rates.items()}
-    return found | {name: first[name] for name in ("unit_time", "objective") if first[name] != changes.STATED[name]}
+        if given[name] not in list(ours):
+            raise InputError(f"{table} has the {name} {given[name]}, which this notebook cannot take over")
+    found = model(*(given[name] for name in ("timing", "fast_rates", "slow_rates", "fast_products", "rates_file")))
+    if given["own_rates"]:
+        by_product = [pair for rates in values_in(runs, "own_rates") for pair in rates.items()]
+        found["rates"] = {product: Rate(*rate) for product, rate in by_product}
+    return found | {name: given[name] for name in ("unit_time", "objective") if given[name] != USUAL[name]}
 
 
 def for_generated(settings: dict[str, Any]) -> dict[str, Any]:
@@ -95,9 +111,10 @@ def describe(settings: dict[str, Any], instances: Iterable[Instance] = ()) -> st
     return " ".join([*sentences, *map(_fast_products, cases)])
 
 
-def say_rates(settings: dict[str, Any], instances: Iterable[Instance] = ()) -> None:
-    """`describe` the rates if they, or the fast products, are not the default ones of notebook 01."""
-    if settings["mix"] != Mix() or settings.get("rates"):
+def say_rates(settings: dict[str, Any], instances: Sequence[Instance] = ()) -> None:
+    """`describe` the rates unless they are those of notebook 01, for products that are numbered."""
+    has_names = not all(instance.has_numbered_products for instance in instances)
+    if has_names or settings["mix"] != Mix() or settings.get("rates"):
         say(describe(settings, instances))
 
 
@@ -105,5 +122,7 @@ def _fast_products(case: Problem) -> str:
     name, fast = escape(case.instance.name), escape(named(case.fast_products, "product"))
     if case.rates:
         return f"On instance {name}, we count as fast what decays faster than its average: {fast}."
+    if len(case.fast_products) == len(case.instance.products) > 1:
+        return f"On instance {name}, all products decay alike in every scenario, at the fast rates."
     where = f" in scenario {case.scenario}" if isinstance(case.mix.fast_products, str) else ""
     return f"On instance {name}{where}, {fast} {'are' if len(case.fast_products) > 1 else 'is'} fast."

@@ -13,20 +13,25 @@ from ..model.problem import Problem, name_of
 from ..model.rates import Mix, Rate
 from ..model.settings import as_problem, takes_keywords_of
 from ..solvers import Genetic
-from . import changes
+from .settings import ALIKE, STATED, as_cell, shape_in, unusual
 from .workspace import DENSITIES, here, published, shares_products, sizes_of
 
 
 def _fitted(instance: Instance, settings: dict[str, Any]) -> dict[str, Any]:
-    """The settings for one instance. One that has none of the products that the user named keeps to the scenarios."""
+    """The settings for one instance, which need not have the products that the user named.
+
+    Numbered products then keep to the scenarios. Products with names decay alike, as their order means nothing.
+    """
     others = {name: value for name, value in settings.items() if name != "rates"}
     rates, mix = settings.get("rates"), settings.get("mix")
     if rates and shares_products(instance, rates):
         return {name: value for name, value in settings.items() if name not in ("scenario", "mix")}
-    named = mix.fast_products if isinstance(mix, Mix) and not isinstance(mix.fast_products, str) else ()
-    if named and not shares_products(instance, named):
-        return others | {"mix": replace(settings["mix"], fast_products="first")}
-    return others
+    if not isinstance(mix, Mix) or mix.fast_products in ("last", "random"):
+        return others
+    if mix.fast_products == () or (mix.fast_products != "first" and shares_products(instance, mix.fast_products)):
+        return others
+    fast_products = "first" if instance.has_numbered_products else instance.products
+    return others | {"mix": replace(mix, fast_products=fast_products)}
 
 
 @takes_keywords_of(Problem)
@@ -39,7 +44,7 @@ def problem(instance: Instance, **settings: Any) -> Problem:
 def grid(
     instances: Any, solver: Any, seed: int | Iterable[int] = 0, *, start: Any = None, **settings: Any
 ) -> list[experiments.Case]:
-    """`crossdock_lib.grid` for the settings of `model`, in which `rates` is a single choice.
+    """`crossdock_lib.grid` for several instances, each of which takes the `rates` only if it has those products.
 
     An instance that takes those rates still gets a row for each scenario, so that the study's tables keep their form.
     """
@@ -74,8 +79,8 @@ def run(cases: Sequence[experiments.Case], **options: Any) -> pd.DataFrame:
     runs = experiments.run(cases, store=here().store, scheduler=here().scheduler, **options)
     shapes = {name: tuple(sizes) for name, *sizes in published(2).itertuples()}
     rows = [_of_rates(case) | _of_algorithm(case) | _of_sample(case.problem.instance, shapes) for case in cases]
-    settings = pd.DataFrame(rows).map(changes.as_cell)
-    return runs.join(settings[changes.unusual(settings)])
+    settings = pd.DataFrame(rows).map(as_cell)
+    return runs.join(settings[unusual(settings)])
 
 
 def _of_sample(instance: Instance, shapes: dict[str, tuple[int, ...]]) -> dict[str, Any]:
@@ -83,7 +88,7 @@ def _of_sample(instance: Instance, shapes: dict[str, tuple[int, ...]]) -> dict[s
     settings: dict[str, Any] = {}
     if instance in DENSITIES:
         settings["density"] = DENSITIES[instance]
-    shape = changes.shape_in(instance.name)
+    shape = shape_in(instance.name)
     if instance.stand_in and shape and sizes_of(instance) != shapes.get(shape):
         settings["sample_sizes"] = list(sizes_of(instance))
     return settings
@@ -97,6 +102,8 @@ def _of_rates(case: experiments.Case) -> dict[str, Any]:
     if rates:
         return {"own_rates": {product: _as_numbers(rate) for product, rate in rates.items()}}
     products = mix.fast_products if isinstance(mix.fast_products, str) else list(mix.fast_products)
+    if products == list(case.problem.instance.products) and not case.problem.instance.has_numbered_products:
+        products = ALIKE
     return {"fast_rates": _as_numbers(mix.fast), "slow_rates": _as_numbers(mix.slow), "fast_products": products}
 
 
@@ -111,7 +118,7 @@ def _of_algorithm(case: experiments.Case) -> dict[str, Any]:
     if role == roles.EXTRA:
         return {}
     kind = name_of(solver)
-    if kind == changes.STATED["algorithm"] and type(solver) is not Genetic:
+    if kind == STATED["algorithm"] and type(solver) is not Genetic:
         kind = f"own {kind}"
     if not isinstance(solver, Genetic):
         return {"algorithm": kind} if role == roles.ALGORITHM else {}
@@ -120,7 +127,7 @@ def _of_algorithm(case: experiments.Case) -> dict[str, Any]:
         "population": solver.population,
         "generations": solver.generations,
         "sigma": list(solver.sigma),
-        "operators": ", ".join(map(name_of, solver.own_operators.values())) or changes.STATED["operators"],
+        "operators": ", ".join(map(name_of, solver.own_operators.values())) or STATED["operators"],
         "mutate_outbound": solver.mutate_outbound,
         "time_limit": solver.time_limit,
     }

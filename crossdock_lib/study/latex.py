@@ -6,8 +6,6 @@ from textwrap import wrap
 
 import pandas as pd
 
-from .words import without_gaps
-
 LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "±": r"$\pm$"}
 LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}", "σ": r"$\sigma$"}
 PAGE_CHARACTERS = 73  # on a line, counting two between columns
@@ -68,7 +66,7 @@ def _float(columns: list[tuple[tuple[str, str], list[str]]], caption: str, label
     lines = [
         r"\begin{table}",
         r"\centering",
-        rf"\caption{{{_escape(without_gaps(caption))}}}",
+        rf"\caption{{{_escape(caption)}}}",
         rf"\label{{{label}}}",
         r"\smallskip",
         r"\setlength{\tabcolsep}{4pt}",

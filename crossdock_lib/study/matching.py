@@ -6,21 +6,24 @@ from collections.abc import Collection
 import pandas as pd
 
 from .. import roles
-from . import changes
+from .settings import COLUMN, STATED, is_sample, shape_in, value_of
 from .workspace import of_the_paper, published
+
+_BY_SCENARIO = ["first", "last", "random"]  # the choices of `fast_products` that keep the paper's three scenarios
 
 
 def papers_cases(table: pd.DataFrame, but: Collection[str] = ()) -> pd.DataFrame:
-    """The rows in which all that the paper states has the paper's value, `but` for these columns.
+    """The rows in which all that the paper states has the paper's value, `but` for these columns."""
+    allowed = {COLUMN[name]: [value] for name, value in STATED.items()} | {"fast_products": _BY_SCENARIO}
+    for column in table.columns.intersection(list(allowed)).difference(list(but)):
+        others = [cell for cell in table[column].dropna().unique() if value_of(cell) not in allowed[column]]
+        table = table[~table[column].isin(others)]
+    return table
 
-    A random sample is the paper's case only as a whole, with all ten sizes.
-    """
-    for name, column in changes.COLUMN.items():
-        if column in table and column not in but:
-            cells = changes.values_in(table[column])
-            others = [text for text, value in cells.items() if changes.obstacles({name: value}, [name])]
-            table = table[~table[column].astype(str).isin(others)] if others else table
-    return table[:0] if changes.lacks_sizes(table) else table
+
+def known(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of those of the paper's instances whose quantities we have, which are no stand-ins."""
+    return table[~table.stand_in & table.instance.isin(of_the_paper(table.instance.unique()))]
 
 
 def comparable_rows(rows: pd.DataFrame, column: str) -> list[str]:
@@ -28,7 +31,7 @@ def comparable_rows(rows: pd.DataFrame, column: str) -> list[str]:
 
     The paper's average needs exactly its ten instances, or a random sample of all ten sizes.
     """
-    usual = {"scenario": 1, "D": changes.STATED["changeover"], "V": changes.STATED["transfer"]}
+    usual = {"scenario": 1, "D": STATED["changeover"], "V": STATED["transfer"]}
     case = usual | _named_in(column)
     same = papers_cases(rows, but=case)
     for setting, value in case.items():
@@ -36,8 +39,8 @@ def comparable_rows(rows: pd.DataFrame, column: str) -> list[str]:
     solvers = same.groupby("instance").solver.nunique()
     names = list(solvers.index[solvers == rows.solver.nunique()])
     ten = set(published(2).index)
-    if changes.is_sample(rows):
-        return ["average"] if set(map(changes.shape_in, names)) == ten else []
+    if is_sample(rows):
+        return ["average"] if set(map(shape_in, names)) == ten else []
     shared = of_the_paper(names)
     return [*shared, "average"] if set(shared) == set(rows.instance) == ten else shared
 
@@ -51,7 +54,7 @@ def _named_in(column: str) -> dict[str, int]:
 
 
 def beside(table: int, runs: pd.DataFrame) -> pd.DataFrame:
-    """The cells of the paper's Table 5, 6, 7 or 8 that may stand beside a table of runs or gains.
+    """The cells of the paper's Table 5, 6, 7 or 8 that may stand beside a table of runs or of gains.
 
     The other cells are empty, and the rows that have none are left out.
     """

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import wilcoxon
 
 from .. import roles
 from ..experiments import REFERENCE, grid
+from ..experiments.cases import SOLVER_COLUMNS
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.result import percent_above, percent_deviation
@@ -17,38 +17,28 @@ from ..model.schedule import time_plan
 from ..solvers import Mip
 from ..solvers.brute import all_plans
 from ..solvers.mip import linear_cost
-from . import changes
-from .cases import problem, run
+from .cases import run
 from .outputs import CELL, save_table, spread_of
-from .words import escape, pooled_name
-from .workspace import instances
-
-
-def problems(runs: pd.DataFrame, **settings: Any) -> list[Problem]:
-    """The distinct problems behind a saved table of runs, with the settings that the table does not hold."""
-    data = {instance.name: instance for instance in instances(runs.instance.unique())}
-    return [
-        problem(data[name], scenario=scenario, changeover=D, transfer=V, batch=U, mode=mode, **settings)
-        for name, scenario, D, V, U, mode in runs[CELL].drop_duplicates().itertuples(index=False)
-    ]
+from .settings import COLUMN, USUAL, unusual, written
+from .statistics import paired_test
 
 
 def _case(runs: pd.DataFrame) -> pd.Series:
     """For each run, a text that is the same for all runs of its problem, whichever tables they come from."""
-    usual = {changes.COLUMN[name]: changes.written(changes.DEFAULTS[name]) for name in sorted(changes.MODEL)}
-    cells = runs.reindex(columns=list(dict.fromkeys([*CELL, *usual]))).map(changes.written, na_action="ignore")
+    usual = {COLUMN[name]: written(value) for name, value in USUAL.items() if name not in SOLVER_COLUMNS}
+    cells = runs.reindex(columns=list(dict.fromkeys([*CELL, *usual]))).map(written, na_action="ignore")
     return pd.Series(map(repr, cells.astype(object).fillna(usual).to_numpy().tolist()), runs.index, dtype=object)
 
 
 def distinct(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs of several tables, without those that a later table repeats."""
-    keys = [*changes.unusual(runs), "case", "solver", "seed"]
+    keys = [*unusual(runs), "case", "solver", "seed"]
     return runs.assign(case=_case(runs)).drop_duplicates(keys, ignore_index=True).drop(columns="case")
 
 
 def save_optima(exact: pd.DataFrame) -> None:
     """Write optima.csv: the exact solver's run of each case."""
-    columns = dict.fromkeys([*CELL, *changes.unusual(exact), "td", "makespan", "lower_bound", "status"])
+    columns = dict.fromkeys([*CELL, *unusual(exact), "td", "makespan", "lower_bound", "status"])
     save_table("optima", exact[list(columns)], spread_of(exact))
 
 
@@ -67,40 +57,40 @@ def with_gaps(runs: pd.DataFrame, exact: pd.DataFrame) -> pd.DataFrame:
 def save_gaps(runs: pd.DataFrame) -> None:
     """Write gaps.csv: a row for each case and solver."""
     labels = [column for column in ("solver", roles.COLUMN) if column in runs]
-    keys = dict.fromkeys(["instance", "stand_in", *CELL[1:], *changes.unusual(runs), *labels])
+    keys = dict.fromkeys(["instance", "stand_in", *CELL[1:], *unusual(runs), *labels])
     cells = runs.groupby(list(keys), sort=False, dropna=False).gap
     table = cells.agg(runs="size", best_gap="min", median_gap="median", worst_gap="max").reset_index()
     width = table.worst_gap - table.best_gap
     save_table("gaps", table, dict.fromkeys(table.columns[-3:], width.clip(lower=width.mean())))
 
 
-def paired_tests(runs: pd.DataFrame) -> list[str]:
-    """For each further solver and mode, a Markdown bullet that sets its gaps against those of the study's algorithm."""
-    bullets = []
-    rivals = roles.heuristics(roles.algorithm(runs)).values()
-    for further, rival in product(roles.extras(runs).values(), rivals):
-        for mode, own in further.groupby("mode", sort=False):
-            own = own[_case(own).isin(_case(rival))]
-            same_cases = rival[_case(rival).isin(_case(own))]
-            if len(own):
-                bullets.append(f"- Under {mode.upper()}, {_paired_test(own, same_cases)}")
-    return bullets
+def paired_tests(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each further solver and mode, which sets its gaps against those of the study's algorithm.
+
+    The `paired_test` takes the mean gap on each instance as one observation.
+    """
+    rows = {}
+    rivals = roles.heuristics(roles.algorithm(runs)).items()
+    for (name, further), (title, rival) in product(roles.extras(runs).items(), rivals):
+        shared = further[_case(further).isin(_case(rival))]
+        for mode, own in shared.groupby("mode", sort=False):
+            rows[f"{name} against {title}, {mode.upper()}"] = _compared(own, rival[_case(rival).isin(_case(own))])
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def _paired_test(own: pd.DataFrame, rival: pd.DataFrame) -> str:
-    """Wilcoxon's test takes the mean gap on each instance as one observation."""
-    rival_gaps = rival.groupby("instance").gap.mean()
-    own_gaps = own.groupby("instance").gap.mean()
-    ahead = (own_gaps < rival_gaps).sum()
-    behind = (own_gaps > rival_gaps).sum()
-    p = wilcoxon(own_gaps, rival_gaps).pvalue if ahead or behind else 1
-    own_name = escape(roles.title(own))
-    rival_name = escape(roles.title(rival))
-    text = f"{own_name} has a mean gap of {own_gaps.mean():.1f}%, against {rival_gaps.mean():.1f}% for {rival_name}."
-    text += f" Of {pooled_name(rival)}, it is ahead on {ahead} and behind on {behind} (p = {p:.2g})."
-    if "evaluations" in own and own.evaluations.notna().all() and rival.evaluations.notna().all():
-        text += f" A run takes {own.evaluations.mean():,.0f} evaluations, against {rival.evaluations.mean():,.0f}."
-    return text
+def _compared(own: pd.DataFrame, rival: pd.DataFrame) -> dict[str, Any]:
+    gaps = [runs.groupby("instance").gap.mean() for runs in (own, rival)]
+    evaluations = [runs.reindex(columns=["evaluations"]).evaluations.mean() for runs in (own, rival)]
+    ahead, behind, p = paired_test(*gaps)
+    return {
+        "Mean gap (%)": gaps[0].mean(),
+        "The rival's (%)": gaps[1].mean(),
+        "Instances ahead": ahead,
+        "Behind": behind,
+        "p": f"{p:.2g}",
+        "Evaluations": evaluations[0],
+        "The rival's": evaluations[1],
+    }
 
 
 def against_mip(cases: Sequence[Problem], variants: Mapping[str, Mip], **settings: Any) -> pd.DataFrame:

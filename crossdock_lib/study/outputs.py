@@ -1,18 +1,16 @@
-"""A notebook's outputs: sentences, tables and figures, shown and saved."""
+"""A notebook's tables and figures, shown and saved."""
 
 import io
 import json
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from textwrap import dedent
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import seaborn as sns
-from IPython import get_ipython
 from IPython.display import Image, display
 from matplotlib.figure import Figure
 from PIL import Image as Picture
@@ -20,24 +18,14 @@ from PIL import Image as Picture
 from .. import roles
 from ..files.writing import write_csv
 from ..plots.style import COLOURS, as_text, one_font_warning, save
-from . import changes, latex
-from .saved import has_table as has_table
+from . import changes, latex, page
 from .saved import read_table, record_file
-from .words import without_gaps
+from .settings import unusual
 from .workspace import RESULTS, here
 
-WAITING = "*The answer appears here when the notebook has run.*"
 SPREADS = Path(".cache", "spreads")  # for `make verify`
 CASE = ["instance", "scenario", "D", "V", "U"]  # the columns that an NI run shares with its ITI run
 CELL = [*CASE, "mode"]
-
-
-class _Answer:
-    """The place at the top of the running notebook, and the paragraphs that stand there under its opening line."""
-
-    place: Any = None
-    line = ""
-    paragraphs: list[str] = []
 
 
 def setup() -> None:
@@ -47,52 +35,9 @@ def setup() -> None:
         "figure.constrained_layout.use": True,
         "grid.color": "0.92",
     }
+    plt.style.use("default")  # whatever the user's matplotlibrc says
     sns.set_theme(style="whitegrid", palette=COLOURS, font_scale=0.9, rc=look)
-    if get_ipython() and not _Answer.paragraphs:
-        _Answer.place = display(_markdown([]), raw=True, display_id=True)
-    _write_top([WAITING] if _Answer.paragraphs else [])
-
-
-def say(text: str, *more: str) -> None:
-    """Show one or more paragraphs that were built from results."""
-    display(_markdown([text, *more]), raw=True)
-
-
-def _markdown(paragraphs: Iterable[str]) -> dict[str, str]:
-    whole = "\n\n".join(dedent(text).strip() for text in paragraphs if text)
-    return {"text/markdown": without_gaps(whole)}
-
-
-def answer_here() -> Callable[..., None]:
-    """Keep a place for a notebook's answer. Returns a function that writes paragraphs there, once the results are in.
-
-    The answer opens with a line that names what is changed in the tables that the notebook has saved or loaded.
-    """
-    _Answer.place, _Answer.paragraphs = display(_markdown([WAITING]), raw=True, display_id=True), [WAITING]
-    return _answer
-
-
-def _answer(text: str, *more: str) -> None:
-    if _Answer.place:
-        _write_top([text, *more])
-    else:
-        say(changes.opening_line(), text, *more)
-
-
-def _write_top(paragraphs: list[str]) -> None:
-    line = changes.opening_line()
-    if _Answer.place:
-        _Answer.place.update(_markdown([line, *paragraphs]), raw=True)
-        _Answer.paragraphs = paragraphs
-    elif line and line != _Answer.line:  # in a script
-        say(line)
-    _Answer.line = line
-
-
-def _note(name: str, table: pd.DataFrame) -> None:
-    """Let the opening line follow a table. An answer that was written under another line is out of date."""
-    if changes.note(changes.settings_in(table, name), name) and changes.opening_line() != _Answer.line:
-        _write_top([WAITING] if _Answer.paragraphs else [])
+    page.keep_a_place()
 
 
 def marked(table: pd.DataFrame) -> pd.Series:
@@ -134,10 +79,15 @@ def save_text(name: str, text: str) -> None:
 def save_latex(
     name: str, table: pd.DataFrame, caption: str, digits: int = 2, titles: Mapping[str, str] | None = None
 ) -> None:
-    """Write data/results/NAME.tex. `digits` and `titles` are as for `show`."""
+    """Write data/results/NAME.tex, which needs the package booktabs. `digits` and `titles` are as for `show`."""
     view, _ = _titled(table, titles, index=False)
     view = view.map(lambda cell: f"{cell:z.{digits}f}" if isinstance(cell, float) else str(cell))
     save_text(f"{name}.tex", latex.table(view.set_index(view.columns[0]), caption, f"tab:{name}"))
+
+
+def _note(name: str, table: pd.DataFrame) -> None:
+    changes.note(name, table)
+    page.update()
 
 
 def save_table(name: str, table: pd.DataFrame, spread: Mapping[str, Any] | None = None) -> None:
@@ -163,7 +113,7 @@ def save_runs(
     If there is an extra solver, the evaluations are saved too, so that it can be compared with the algorithm.
     """
     labels = [column for column in ("rates", "mix", roles.COLUMN) if column in runs]
-    extra = [column for column in dict.fromkeys([*extra, *labels, *changes.unusual(runs)]) if column not in CELL]
+    extra = [column for column in dict.fromkeys([*extra, *labels, *unusual(runs)]) if column not in CELL]
     columns = [
         "instance",
         "stand_in",
@@ -188,7 +138,7 @@ def save_runs(
 def save_best(name: str, runs: pd.DataFrame) -> None:
     """Write the best schedule of each case, by instance, scenario, timing and mode."""
     columns = ["instance", "scenario", "timing", "mode", "td", "makespan", "status", "stand_in"]
-    columns += [column for column in changes.unusual(runs) if column not in columns]
+    columns += [column for column in unusual(runs) if column not in columns]
     unknown = np.where(runs.status == "optimal", 0, np.inf)
     save_table(name, runs[columns], {"td": unknown, "makespan": unknown})
 

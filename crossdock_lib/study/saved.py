@@ -1,4 +1,4 @@
-"""Read the tables that the notebooks have saved, and tell whether those of one folder belong to one study."""
+"""Read the tables that the notebooks have saved."""
 
 import json
 from pathlib import Path
@@ -7,19 +7,10 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
+from ..experiments.cases import SOLVER_COLUMNS
 from ..files.cells import label
-from . import changes
-from .words import listed
+from .settings import COLUMN, USUAL, as_cell
 from .workspace import RESULTS, here
-
-# The runs behind the paper's tables and the report's headline.
-_BEHIND = {
-    "runs_l9": "Table 4",
-    "runs_scenarios": "Tables 5-6",
-    "runs_changeover": "Table 7",
-    "runs_transfer": "Table 8",
-    "runs_random_ga": "the random sample",
-}
 
 
 def _folder_of(name: str) -> Path | None:
@@ -44,62 +35,20 @@ def read_table(name: str, folder: Path | None = None) -> pd.DataFrame:
 
 
 def record_file(table: str) -> Path:
-    """Where 64a3917 kept a table's settings, within a study's folder. Saving the table again removes that file."""
+    """Where a study with a folder settings/ keeps a table's settings. Saving the table again removes that file."""
     return RESULTS / "settings" / f"{table}.json"
 
 
 def _with_record(table: pd.DataFrame, record: dict[str, Any]) -> pd.DataFrame:
-    """A table of 64a3917, with a column for each changed setting that only its record has."""
+    """A table with a column for each changed setting that only its record has, or it would pass for the paper's."""
     solver = table.get("solver", pd.Series("ga", table.index)).astype(str)
     genetic, tuned = solver == "ga", solver.str.fullmatch(r"\S+ \S+ \S+ \S+")  # the latter are named after their σ
-    for name, column in changes.COLUMN.items():
-        if name not in record or record[name] == changes.DEFAULTS[name] or column in table or "instance" not in table:
+    for name, column in COLUMN.items():
+        if name not in record or record[name] == USUAL[name] or column in table or "instance" not in table:
             continue
-        cells = pd.Series(changes.as_cell(record[name]), table.index)
-        if name in changes.ALGORITHM:
+        cells = pd.Series(as_cell(record[name]), table.index)
+        if name in SOLVER_COLUMNS:
             cells = cells.where(genetic if name == "sigma" else genetic | tuned)
         if cells.notna().any():
             table[column] = cells
     return table
-
-
-def settings_of(table: str) -> dict[str, Any]:
-    """The settings that a saved table's rows show. There are none if it is missing."""
-    return changes.settings_in(read_table(table), table) if has_table(table) else {}
-
-
-def is_ours(*tables: str) -> bool:
-    """Whether these tables exist, and have all our settings. Only then may a sentence explain our own study."""
-    return all(has_table(table) and not changes.differences(settings_of(table)) for table in tables)
-
-
-def mixed_studies(folder: Path | None = None) -> str:
-    """Sentences on the settings in which the paper's tables differ from each other, in a folder or in this study."""
-    found: dict[str, dict[str, list[str]]] = {}  # for each setting, the tables that have each value
-    for name, title in _BEHIND.items():
-        if (folder / RESULTS / f"{name}.csv").exists() if folder else has_table(name):
-            for setting, value in _shared_settings(read_table(name, folder), name).items():
-                found.setdefault(setting, {}).setdefault(value, []).append(title)
-    sentences = [
-        f"{setting} is {', but '.join(f'{value} in {listed(titles)}' for value, titles in values.items())}"
-        for setting, values in found.items()
-        if len(values) > 1
-    ]
-    if not sentences:
-        return ""
-    return f"These tables belong to different studies: {'; '.join(sentences)}. Give all notebooks the same settings."
-
-
-def _shared_settings(table: pd.DataFrame, name: str) -> dict[str, str]:
-    """In words, those settings of a table that the other tables of its study must have too."""
-    shown = changes.settings_in(table, name)
-    without_column = {setting: changes.DEFAULTS[setting] for setting, c in changes.COLUMN.items() if c not in table}
-    settings = without_column | shown
-    own = {"density", "sample_sizes"}
-    if name == "runs_l9":
-        own.add("sigma")
-    if changes.is_sample(table):  # it always has scenario 1, and never the user's products
-        own |= {"scenario", "rates_file", "own_rates", "fast_products"}
-    if "instances" in settings:
-        settings["instances"] = sorted(settings["instances"], key=lambda name: (isinstance(name, str), name))
-    return {setting: changes.written(value) for setting, value in settings.items() if setting not in own}

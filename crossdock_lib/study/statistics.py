@@ -1,12 +1,14 @@
-"""Statistics over random instances."""
+"""Random samples of instances, and the statistics of the study."""
 
 import itertools
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.stats import PermutationMethod, wilcoxon
 from statsmodels.formula.api import ols
 from statsmodels.stats.weightstats import DescrStatsW
 
@@ -16,7 +18,7 @@ from ..model.plan import listed_plan
 from ..model.problem import Problem
 from ..model.result import percent_deviation
 from ..model.schedule import time_plan
-from .changes import unusual
+from .settings import unusual
 from .workspace import DENSITIES
 
 
@@ -28,12 +30,9 @@ class Interval(NamedTuple):
     high: float
 
     def __str__(self) -> str:
+        if np.isnan(self.mean):
+            return ""
         return f"{self.mean:.1f} ({self.low:.1f} to {self.high:.1f})"
-
-    @property
-    def in_words(self) -> str:
-        """As a percentage in a sentence."""
-        return f"{self.mean:.1f}% (95% interval {self.low:.1f} to {self.high:.1f})"
 
 
 def sample(shapes: pd.DataFrame, count: int, density: float) -> list[Instance]:
@@ -56,14 +55,10 @@ def small_sample(count: int, most_batches: int = 6) -> list[Instance]:
     return list(itertools.islice(small, count))
 
 
-def describe(runs: pd.DataFrame, instances: Iterable[Instance], density: float | None = None) -> pd.DataFrame:
-    """Add to the runs of a `sample` each instance's shape, density and `load_match`.
-
-    `density` is for instances that `sample` did not draw. Those that it drew have their own.
-    """
-    by_name = {instance.name: instance for instance in instances}
-    densities = {name: DENSITIES.get(instance, density) for name, instance in by_name.items()}
-    matches = {name: load_match(instance) for name, instance in by_name.items()}
+def describe(runs: pd.DataFrame, instances: Sequence[Instance]) -> pd.DataFrame:
+    """Add to the runs of a `sample` each instance's shape, density and `load_match`."""
+    densities = {instance.name: DENSITIES.get(instance) for instance in instances}
+    matches = {instance.name: load_match(instance) for instance in instances}
     return runs.assign(shape=shape_of(runs), density=runs.instance.map(densities), match=runs.instance.map(matches))
 
 
@@ -99,25 +94,45 @@ def shape_of(table: pd.DataFrame) -> pd.Series:
     return table.instance.str.split("-").str[0]
 
 
-def study_range(pairs: pd.DataFrame, column: str) -> Interval:
-    """The mean, and the range that holds 95% of the `study_averages`."""
-    return Interval(pairs[column].mean(), *np.percentile(study_averages(pairs, column), [2.5, 97.5]))
+def scenario_curves(pairs: pd.DataFrame) -> pd.DataFrame:
+    """The mean gain in TD, with a row for each instance and a column for each scenario."""
+    return pairs.groupby(["instance", "scenario"], sort=False).td_pd.mean().unstack(sort=False)
 
 
-def scenario_steps(pairs: pd.DataFrame) -> dict[str, Interval]:
-    """The drop in PD from scenario 1 to 2 and from 2 to 3, paired by instance."""
-    wide = pairs.pivot(index="instance", columns="scenario", values="td_pd")
-    return {f"{a} to {a + 1}": mean_interval(wide[a] - wide[a + 1]) for a in (1, 2)}
+def correlations(curves: pd.DataFrame) -> pd.Series:
+    """For each two scenarios, the correlation of their gains across the instances. It needs three of those."""
+    pairs = itertools.combinations(curves.columns, 2)
+    return pd.Series([curves[one].corr(curves[other], min_periods=3) for one, other in pairs], dtype=float)
 
 
-def in_scenario_order(pairs: pd.DataFrame) -> pd.Series:
-    """For each instance, whether PD falls from scenario 1 to 2 and from 2 to 3."""
-    return falls_at_every_step(pairs.pivot(index="instance", columns="scenario", values="td_pd"))
+def friedman_p(curves: pd.DataFrame) -> float:
+    """Friedman's test of whether the columns differ, by counting every order of each row's ranks.
+
+    The usual chi-squared approximation needs more rows and columns than the paper's tables have.
+    """
+    ranks = curves.rank(axis=1).to_numpy()
+    ways = Counter({(0.0,) * len(curves.columns): 1})  # in how many ways the columns' sums of ranks come about
+    for row in ranks:
+        before, ways = ways, Counter()
+        for sums, order in itertools.product(before, itertools.permutations(row)):
+            ways[tuple(np.add(sums, order))] += before[sums]
+    observed = np.square(ranks.sum(axis=0)).sum()
+    as_uneven = sum(count for sums, count in ways.items() if np.square(sums).sum() >= observed)
+    return as_uneven / ways.total()
 
 
-def profile_correlations(gains: pd.DataFrame) -> list[float]:
-    """For each two scenarios (the columns), the correlation of their gains across the instances (the rows)."""
-    return [gains[one].corr(gains[other]) for one, other in itertools.combinations(gains.columns, 2)]
+def paired_test(ours: pd.Series, theirs: pd.Series) -> pd.Series:
+    """On how many instances our gaps are smaller and larger than a rival's, and Wilcoxon's signed-rank p-value.
+
+    Gaps that agree to six decimals are equal, and count for neither side. The p-value comes from flipping the signs:
+    in every way for up to 13 differences, and for more in 9,999 seeded ways.
+    """
+    differences = (ours - theirs).dropna().round(6)
+    differences = differences[differences != 0]
+    p = 1.0
+    if len(differences) > 1:
+        p = wilcoxon(differences.to_numpy(), method=PermutationMethod(9999, random_state=0)).pvalue
+    return pd.Series({"ahead": (differences < 0).sum(), "behind": (differences > 0).sum(), "p": p}, dtype=object)
 
 
 def falls_at_every_step(curves: pd.DataFrame) -> pd.Series:
@@ -125,19 +140,21 @@ def falls_at_every_step(curves: pd.DataFrame) -> pd.Series:
     return (curves.round(7).diff(axis=1).iloc[:, 1:] < 0).all(axis=1)
 
 
-def regress_on_match(pairs: pd.DataFrame) -> Any:
-    """PD on load match (in percent), within shapes and scenarios, with errors clustered by instance."""
-    model = ols("td_pd ~ match + C(shape) + C(scenario)", pairs.assign(match=100 * pairs.match))
-    return model.fit(cov_type="cluster", cov_kwds={"groups": pd.factorize(pairs.instance)[0]})
-
-
 def match_slope(pairs: pd.DataFrame) -> Interval:
-    """How PD changes with ten more points of load match."""
-    fit = regress_on_match(pairs)
+    """How PD changes with ten more points of load match, within shapes and scenarios.
+
+    The errors are clustered by instance, as each appears in several scenarios.
+    """
+    if pairs.td_pd.isna().any():
+        return Interval(np.nan, np.nan, np.nan)
+    model = ols("td_pd ~ match + C(shape) + C(scenario)", pairs.assign(match=100 * pairs.match))
+    fit = model.fit(cov_type="cluster", cov_kwds={"groups": pd.factorize(pairs.instance)[0]}, use_t=True)
     return Interval(10 * fit.params["match"], *10 * fit.conf_int().loc["match"])
 
 
 def adjusted_for_shape(pairs: pd.DataFrame) -> pd.DataFrame:
     """PD and load match (in percent), less what shape and scenario explain. A line through them has `match_slope`."""
     scaled = pairs.assign(match=100 * pairs.match)
-    return pairs.assign(**{x: ols(f"{x} ~ C(shape) + C(scenario)", scaled).fit().resid for x in ("td_pd", "match")})
+    for column in scaled[["td_pd", "match"]].dropna(axis=1):
+        scaled[column] = ols(f"{column} ~ C(shape) + C(scenario)", scaled).fit().resid
+    return scaled

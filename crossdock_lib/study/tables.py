@@ -12,11 +12,16 @@ from ..errors import InputError
 from ..model.instance import split_stand_ins
 from ..model.result import percent_deviation
 from . import changes, latex
+from .audit import scenario_pds
 from .comparing import file_name
-from .matching import comparable_rows
-from .outputs import CASE, has_table, load_table, marked, save_table, save_text, say, show
+from .matching import beside, comparable_rows
+from .outputs import CASE, load_table, marked, save_table, save_text, show
+from .page import say
+from .rules import TINY
+from .saved import has_table
+from .settings import ALIKE, COLUMN, unusual, values_in, written
 from .words import counted, escape, listed, named
-from .workspace import of_the_paper, published
+from .workspace import OWN_ORIGIN, published, with_marks
 
 SOURCES = {"The paper": "_paper", "Our algorithm": "", "Our best": "_exact"}  # and how their columns' names end
 TITLES = {
@@ -27,6 +32,16 @@ TITLES = {
     "makespan_ni": ("Makespan", "NI"),
     "makespan_iti": ("Makespan", "ITI"),
     "makespan_pd": ("Makespan", "Gain (%)"),
+}
+_ORIGINS = {
+    "model-recalled, not checked against a source": (
+        "A language model recalled instance {0}, and we could not check it against a source."
+    ),
+    "public source": (
+        "Instance {0} is from a public course case, and we infer from its name, sizes and results that it is the "
+        "paper's."
+    ),
+    OWN_ORIGIN: "Instance {0} was supplied by the user.",
 }
 
 
@@ -44,12 +59,12 @@ def best_runs(pairs: pd.DataFrame) -> pd.DataFrame:
     """The `gains` of each case if the freshest run of any seed is taken in each mode, as the paper may have done."""
     cases = pairs.groupby(CASE, sort=False)
     keys = ["stand_in", *CASE]
-    settings = [column for column in changes.unusual(pairs) if column not in keys]
-    ni = pairs.loc[cases.td_ni.idxmin(), [*keys, *settings, "td_ni", "makespan_ni"]]
+    settings = [column for column in unusual(pairs) if column not in keys]
+    ni = pairs.loc[cases.td_ni.idxmin(), [*keys, *settings, "td_ni", "makespan_ni", "td_pd"]]
     iti = pairs.loc[cases.td_iti.idxmin(), [*keys, "td_iti", "makespan_iti"]]
     best = ni.merge(iti, on=keys)
     return best.assign(
-        td_pd=percent_deviation(best.td_ni, best.td_iti),
+        td_pd=percent_deviation(best.td_ni, best.td_iti).where(best.td_pd.notna()),  # as `gains` leaves it
         makespan_pd=percent_deviation(best.makespan_ni, best.makespan_iti),
     )
 
@@ -65,6 +80,24 @@ def mean_and_best(pairs: pd.DataFrame) -> dict[str, pd.DataFrame]:
 def three_ways(pairs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The `gains` that we set beside the paper's: the `mean_and_best` of the algorithm, and the exact solver's."""
     return mean_and_best(roles.algorithm(pairs)) | {"best schedules": roles.best(pairs)}
+
+
+def mean_gains(pairs: pd.DataFrame) -> pd.DataFrame:
+    """The mean gains on each of the `sources`: in the paper, in our `three_ways`, and by any further solver."""
+    printed = scenario_pds(pairs).rename(columns="TD, scenario {}".format)
+    printed["Makespan, scenario 1"] = beside(5, pairs).makespan_pd
+    rows = {}
+    for source, own in sources(pairs).items():
+        paper = "the paper (other data)" if own.stand_in.all() else "the paper"
+        rows[source, paper] = printed.reindex(own.instance.unique()).mean(skipna=False)
+        ways = three_ways(own)
+        for name, further in roles.extras(own).items():
+            ways |= {f"{name}, {way}": chosen for way, chosen in mean_and_best(further).items()}
+        for way, chosen in ways.items():
+            in_td = chosen.groupby("scenario").td_pd.mean().rename("TD, scenario {}".format)
+            in_td["Makespan, scenario 1"] = chosen.query("scenario == 1").makespan_pd.mean()
+            rows[source, way] = in_td
+    return pd.concat(rows, axis=1).T.dropna(how="all")
 
 
 def best_by_mode(runs: pd.DataFrame) -> pd.DataFrame:
@@ -100,36 +133,36 @@ def carry_down(runs: pd.DataFrame) -> pd.DataFrame:
     return runs.assign(td=runs.td[best].to_numpy(), makespan=runs.makespan[best].to_numpy())
 
 
+def double_wins(runs: pd.DataFrame) -> pd.DataFrame:
+    """ITI within a `slack` of its least makespan, against the freshest NI schedule, whose slack is infinite.
+
+    A row `wins` if it is fresher and no longer. The rows are those of the largest slack that wins most often.
+    """
+    unlimited = np.isinf(runs.slack)
+    freshest_ni = runs[unlimited & (runs["mode"] == "ni")].set_index("instance")
+    iti = runs[~unlimited & (runs["mode"] == "iti")].copy()
+    iti["td_pd"] = percent_deviation(iti.instance.map(freshest_ni.td), iti.td)
+    iti["makespan_pd"] = percent_deviation(iti.instance.map(freshest_ni.makespan), iti.makespan)
+    iti["wins"] = (iti.td_pd > TINY) & (iti.makespan_pd > -TINY)
+    wins = iti.groupby("slack").wins.sum()
+    return iti[iti.slack == wins.index[wins == wins.max()].max()]
+
+
 def proven(pairs: pd.DataFrame) -> str:
     """A sentence on how many of the `gains` are proven."""
     return f"Both optima are proven in {pairs.proven.sum()} of {len(pairs)} pairs."
 
 
-def ties(pairs: pd.DataFrame) -> str:
-    """A sentence on how often ITI's optimum beats NI's, among the proven `gains`."""
-    if changes.td_is_arbitrary(pairs):
-        return ""
-    gain = pairs.td_pd[pairs.proven].round(7)
-    return f"Among the {len(gain)} proven pairs, ITI loses less in {(gain > 0).sum()}, and more in {(gain < 0).sum()}."
-
-
-def paper_table(pairs: pd.DataFrame, paper: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> pd.DataFrame:
-    """A table in the paper's layout, from the `gains` of the study's algorithm and of the exact solver.
+def paper_tables(number: int, pairs: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> list[pd.DataFrame]:
+    """The paper's table of that number, from the `gains`: for the study's algorithm, and then for each further solver.
 
     `columns` maps each of the paper's columns to a query that picks its runs, and the quantity to show.
     Each becomes X (mean over seeds), X_sd, X_exact, X_paper and, for PD in TD, the bounds X_low and X_high.
     X_paper is filled only where those runs are the paper's case. Each changed setting gets a column too, and so does
     the `solver` if it is not the genetic algorithm.
     """
-    return _in_papers_layout(roles.algorithm(pairs), roles.best(pairs), paper, columns)
-
-
-def extra_tables(
-    pairs: pd.DataFrame, paper: pd.DataFrame, columns: Mapping[str, tuple[str, str]]
-) -> list[pd.DataFrame]:
-    """The same as `paper_table` for each further solver among the `gains`."""
-    best = roles.best(pairs)
-    return [_in_papers_layout(seeded, best, paper, columns) for seeded in roles.extras(pairs).values()]
+    solvers = [roles.algorithm(pairs), *roles.extras(pairs).values()]
+    return [_in_papers_layout(seeded, roles.best(pairs), published(number), columns) for seeded in solvers]
 
 
 def _in_papers_layout(
@@ -160,7 +193,7 @@ def _in_papers_layout(
 
     queries = " ".join(query for query, _ in columns.values())
     picked_by = re.findall(r"\w+", queries)
-    changed = [column for column in changes.unusual(pairs) if column not in picked_by]
+    changed = [column for column in unusual(pairs) if column not in picked_by]
     settings = pairs.groupby("instance")[changed].first()
     return pd.DataFrame(made, index=table.index).join(settings).reset_index()
 
@@ -170,18 +203,20 @@ def _require_one_case(cell: pd.DataFrame) -> None:
     if not cell.duplicated(["instance", "seed"]).any():
         return
     by_instance = cell.groupby("instance")
-    for setting, column in changes.COLUMN.items():
+    for setting, column in COLUMN.items():
         if column in cell and by_instance[column].nunique(dropna=False).max() > 1:
-            values = listed(map(changes.written, cell[column].unique()))
+            values = listed(map(written, cell[column].unique()))
             raise InputError(f"these tables take one value of {setting}, but the design has {values}")
     raise InputError("these tables take one value of each setting, but the design has several")
 
 
-def publish(name: str, table: pd.DataFrame, caption: str, extras: Sequence[pd.DataFrame] = ()) -> None:
-    """Show a `paper_table` as the paper prints it and then `side_by_side`, and save it as CSV and as LaTeX.
+def publish(number: int, pairs: pd.DataFrame, columns: Mapping[str, tuple[str, str]], caption: str) -> None:
+    """Show the `paper_tables` as the paper prints them and then `side_by_side`, and save them as CSV and as LaTeX.
 
-    Each of the `extra_tables` is shown and saved too, as NAME_SOLVER.
+    The first is saved as table5, say, and that of a further solver as table5_SOLVER.
     """
+    name = f"table{number}"
+    table, *extras = paper_tables(number, pairs, columns)
     _publish_one(name, table, caption)
     for extra in extras:
         _publish_one(f"{name}_{file_name(extra.solver.iloc[0])}", extra, caption)
@@ -209,25 +244,31 @@ def _publish_one(name: str, table: pd.DataFrame, caption: str) -> None:
 
 
 def saved_extras(name: str, runs: str) -> list[pd.DataFrame]:
-    """The `extra_tables` that were published under this name, for the further solvers in a saved table of runs."""
+    """What was published under this name for the further solvers in a saved table of runs."""
     names = [f"{name}_{file_name(solver)}" for solver in roles.extras(load_table(runs))]
     return [load_table(one) for one in names if has_table(one)]
 
 
-def full_caption(caption: str, rows: pd.DataFrame, name: str = "") -> str:
-    """A caption with what a reader who sees nothing else must know of these rows: any stand-ins, and any changes."""
+def full_caption(caption: str, rows: pd.DataFrame) -> str:
+    """A caption with what a reader who sees nothing else must know: any stand-ins, the rates, and any changes."""
     if rows.stand_in.any():
         caption += " A stand-in is generated with the sizes of the paper's instance, and has other quantities."
-    found = changes.differences(changes.settings_in(rows, name))
-    if found:
-        caption += f" This is a changed study: {listed(change.text for change in found)}."
-    if changes.td_is_arbitrary(rows):
-        caption += f" {changes.ARBITRARY_TD}"
-    return caption
+    if ALIKE in values_in(rows, "fast_products"):
+        caption += " Products that have names all decay alike, at the fast rates."
+    return f"{caption} {changes.in_words()}".strip()
+
+
+def origins(table2: pd.DataFrame) -> list[str]:
+    """A sentence in plain text on where each instance of Table 2 came from, if it is no stand-in."""
+    own, _ = split_stand_ins(table2)
+    return [
+        _ORIGINS.get(origin, "Instance {0}: {1}.").format(instance, origin)
+        for instance, origin in zip(own.instance, own.origin, strict=True)
+    ]
 
 
 def side_by_side(table: pd.DataFrame, extras: Sequence[pd.DataFrame] = ()) -> pd.DataFrame:
-    """The paper, each algorithm and our best from a `paper_table`, for its average and all that is no stand-in."""
+    """The paper, each algorithm and our best from the `paper_tables`, for its average and all that is no stand-in."""
     rows = {}
     shown = table[~table.stand_in | (table.instance == "average")]
     for instance, label in zip(shown.instance, _instance_names(shown), strict=True):
@@ -259,10 +300,7 @@ def _quantities(table: pd.DataFrame) -> list[str]:
 def _instance_names(table: pd.DataFrame) -> pd.Series:
     """The names of the rows. A file with the number of one of the paper's instances but other sizes is marked."""
     names = {"average": "Average", "average (stand-in)": "Average (with stand-ins)"}
-    numbered = set(table.instance) & set(published(2).index)
-    for number in numbered - set(of_the_paper(numbered)):
-        names[number] = f"{number} (not the paper's)"
-    return marked(table).replace(names)
+    return marked(table.assign(instance=with_marks(list(table.instance)))).replace(names)
 
 
 def _title(column: str) -> tuple[str, str]:

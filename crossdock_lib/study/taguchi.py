@@ -18,15 +18,20 @@ from ..experiments.cases import COLUMNS, SOLVER_COLUMNS
 from ..model.problem import name_of
 from ..solvers import Genetic
 from .cases import grid, run
+from .statistics import Interval
 
-MARGIN = 1  # in percent of TD: a smaller effect does not matter
+__all__ = ["anova", "design", "experiment", "level_means", "main_effects", "pick", "response_table", "summary"]
+
 FACTORS = ["sigma1", "sigma2", "sigma3", "sigma4"]
+FAILURE = 2  # a run that finds no allowed plan counts as so many times the worst run that found one
+DIGITS = 9  # of a response or a ratio; any further ones are the computer's rounding
 # A row of an array is a point (a, b) or (a, b, c) with entries 0, 1 and 2. Each column adds them with these weights.
+# The last weight that is not 0 is 1, so that every column meets its levels in their order.
 ARRAYS: dict[str, list[tuple[int, ...]]] = {
     "L9": [(1, 0), (0, 1), (1, 1), (2, 1)],
     "L27": [
-        (1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1), (1, 2, 1), (1, 1, 2), (1, 2, 2),
-        (1, 1, 0), (1, 2, 0), (1, 0, 1), (1, 0, 2), (0, 1, 1), (0, 1, 2),
+        (1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1), (1, 2, 1), (2, 2, 1), (2, 1, 1),
+        (1, 1, 0), (2, 1, 0), (1, 0, 1), (2, 0, 1), (0, 1, 1), (0, 2, 1),
     ],
 }  # fmt: skip
 
@@ -35,8 +40,8 @@ def design(factors: Mapping[str, Sequence[Any]], array: str = "L9") -> list[dict
     """The settings to try, given three levels for each factor. The `array` is "L9", "L27", or "full" for all."""
     one_of("array", array, [*ARRAYS, "full"])
     for factor, levels in factors.items():
-        if len(levels) != 3 or len(set(levels)) != 3:
-            raise InputError(f"the factor {factor} needs three different levels, not {levels!r}")
+        if len(levels) != 3 or len({name([level]) for level in levels}) != 3:
+            raise InputError(f"the factor {factor} needs three different levels with different names, not {levels!r}")
     rows = product(range(3), repeat=len(factors)) if array == "full" else _rows(array, len(factors))
     return [{factor: factors[factor][level] for factor, level in zip(factors, row, strict=True)} for row in rows]
 
@@ -50,11 +55,6 @@ def _rows(array: str, count: int) -> list[tuple[int, ...]]:
     return list(
         dict.fromkeys(tuple(int(np.dot(point, weights)) % 3 for weights in columns[:count]) for point in points)
     )
-
-
-def l9(levels: Sequence[Sequence[float]]) -> list[tuple[float, ...]]:
-    """The nine settings of the orthogonal array L9(3^4), given each factor's three levels."""
-    return [tuple(values[level] for values, level in zip(levels, row, strict=True)) for row in _rows("L9", 4)]
 
 
 def genetic(**levels: Any) -> Genetic:
@@ -74,7 +74,10 @@ def experiment(
     best: pd.Series | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """Run every trial on every instance and seed. The runs get a column for each factor, and their `responses`.
+    """Run every trial on every instance and seed. The runs get a column for each factor, and their `response`.
+
+    The response is a run's cost over the best known of its instance, so 1 is perfect. A run that finds no allowed plan
+    gets twice the worst response of the others.
 
     Parameters
     ----------
@@ -92,17 +95,12 @@ def experiment(
     if len({(case.problem.instance.name, case.name, case.seed) for case in cases}) < len(cases):
         raise InputError("an experiment takes each instance and seed once, and one value for each setting, not a list")
     runs = run(cases)
-    factors = list(by_name[runs.solver[0]])
-    for factor in factors:
+    for factor in by_name[runs.solver[0]]:
         if factor in (*COLUMNS, "response") or (factor in runs and factor not in SOLVER_COLUMNS):
             raise InputError(f"the table of runs has a column {factor} already; give that factor another name")
-        runs[factor] = [_level(by_name[label][factor]) for label in runs.solver]
-    return responses(runs, best, factors)
-
-
-def solvers(settings: Iterable[Sequence[float]], population: int, generations: int) -> dict[str, Genetic]:
-    """A genetic algorithm for each setting of the four sigmas, named after them."""
-    return {name(sigma): Genetic(population, generations, sigma) for sigma in settings}
+        levels = [_level(by_name[label][factor]) for label in runs.solver]
+        runs[factor] = pd.Series(levels, dtype=object if None in levels else None)  # or None would become "missing"
+    return with_responses(runs, best)
 
 
 def _level(value: Any) -> Any:
@@ -110,39 +108,41 @@ def _level(value: Any) -> Any:
     return name_of(value) if callable(value) else value
 
 
-def name(sigma: Iterable[Any]) -> str:
+def name(levels: Iterable[Any]) -> str:
     """A setting as text."""
-    return " ".join(f"{value:g}" if isinstance(value, float) else str(_level(value)) for value in sigma)
+    return " ".join(f"{value:.12g}" if isinstance(value, float) else str(_level(value)) for value in levels)
 
 
-def responses(runs: pd.DataFrame, best: pd.Series | None = None, factors: Iterable[str] = FACTORS) -> pd.DataFrame:
-    """Add each run's `response`: its cost over the best known of its instance. Runs of `solvers` get their sigmas."""
-    if not set(factors) <= set(runs):
-        sigmas = runs.solver.str.split(expand=True).apply(pd.to_numeric, errors="coerce")
-        if list(factors) != FACTORS or sigmas.shape[1] != len(FACTORS) or sigmas.isna().any(axis=None):
-            raise InputError(f"the runs have no columns {', '.join(factors)}; make them with taguchi.experiment")
-        runs = runs.assign(**sigmas.astype(float).set_axis(FACTORS, axis=1))
-    cost = runs.get("cost", runs.td)
-    known = cost.groupby(runs.instance).transform("min")
+def with_responses(runs: pd.DataFrame, best: pd.Series | None = None) -> pd.DataFrame:
+    """Add each run's `response`. It is empty on an instance whose best cost is not positive."""
+    known = runs.cost.groupby(runs.instance).transform("min")
     if best is not None:
-        known = np.minimum(runs.instance.map(best), known)
-    return runs.assign(response=cost / known)
+        known = np.fmin(runs.instance.map(best), known)
+    response = runs.cost / known.where(known > 0)
+    return runs.assign(response=response.where(runs.cost.notna(), FAILURE * response.max()))
 
 
-def _all_factors(runs: pd.DataFrame, factors: Iterable[str]) -> list[str]:
-    """The factors' names. Raises unless they tell all the settings apart, which would else be pooled in silence."""
+def _checked(runs: pd.DataFrame, factors: Iterable[str]) -> list[str]:
+    """The factors' names. Raises unless they tell all the settings apart, and every run has a response."""
     names = list(factors)
-    if not set(names) <= set(runs) or (runs.groupby(names).solver.nunique() > 1).any():
+    if not set(names) <= set(runs) or (runs.groupby(names, dropna=False, sort=False).solver.nunique() > 1).any():
         raise InputError(f"the factors {', '.join(names)} do not describe these runs; pass yours as factors=")
+    if runs.response.isna().any():
+        found = f"a run costs {runs.cost.min():g}" if runs.cost.notna().any() else "no run found an allowed plan"
+        raise InputError(
+            f"an S/N ratio divides by the best cost and takes a logarithm, so it needs positive costs, but {found}; "
+            "change your objective, as by adding a constant"
+        )
     return names
 
 
 def summary(runs: pd.DataFrame, factors: Iterable[str] = FACTORS) -> pd.DataFrame:
     """For each setting the mean response, its spread, and the smaller-is-better signal-to-noise ratio in dB."""
-    table = runs.groupby(_all_factors(runs, factors), sort=False).response.agg(
+    levels = runs.drop_duplicates("solver").set_index("solver")[_checked(runs, factors)]
+    figures = runs.groupby("solver").response.agg(
         runs="size", response="mean", response_sd="std", sn=lambda y: -10 * np.log10((y**2).mean())
     )
-    return table.reset_index()
+    return levels.join(figures).reset_index(drop=True)
 
 
 def spread(table: pd.DataFrame) -> dict[str, pd.Series]:
@@ -154,65 +154,75 @@ def spread(table: pd.DataFrame) -> dict[str, pd.Series]:
     }
 
 
-def main_effects(table: pd.DataFrame) -> pd.DataFrame:
-    """The mean signal-to-noise ratio of a `summary` at each level of each factor."""
-    factors = table.columns[: table.columns.get_loc("runs")].drop("experiment", errors="ignore")
-    return _by_level(table, factors, sn=("sn", "mean"))
-
-
 def _by_level(table: pd.DataFrame, factors: Iterable[str], **columns: tuple[str, str]) -> pd.DataFrame:
-    """A row for each level of each factor. Each level keeps its type, so that a population stays a whole number."""
-    parts = [
-        table.groupby(factor).agg(**columns).reset_index(names="level").assign(factor=factor) for factor in factors
-    ]
-    if len({part.level.dtype for part in parts}) > 1:
-        parts = [part.astype({"level": object}) for part in parts]
+    """A row for each level of each factor, in the design's order. A level keeps its type, and may be None."""
+    parts = []
+    for factor in factors:
+        figures = table.groupby(table[factor].map(str), sort=False).agg(**columns)
+        levels = table[factor].drop_duplicates().astype(object)
+        parts.append(figures.set_axis(levels.index).assign(factor=factor, level=levels))
     return pd.concat(parts, ignore_index=True)[["factor", "level", *columns]]
+
+
+def main_effects(table: pd.DataFrame) -> pd.DataFrame:
+    """The mean S/N ratio of a `summary` at each level of each factor, and whether that level is the `chosen` one.
+
+    `plots.main_effects` draws it.
+    """
+    factors = table.columns[: table.columns.get_loc("runs")].drop("experiment", errors="ignore")
+    effects = _by_level(table, factors, sn=("sn", "mean")).round({"sn": DIGITS})
+    return effects.assign(chosen=effects.index.isin(effects.groupby("factor").sn.idxmax()))
+
+
+def response_table(table: pd.DataFrame) -> pd.DataFrame:
+    """The response table of a `summary`: the mean S/N ratio at levels 1 to 3, with a column for each factor.
+
+    Delta is a factor's highest mean less its lowest, and Rank 1 goes to the largest Delta.
+    """
+    effects = main_effects(table)
+    effects["Level"] = effects.groupby("factor").cumcount() + 1
+    means = effects.pivot(index="Level", columns="factor", values="sn")[effects.factor.unique()]
+    delta = (means.max() - means.min()).round(DIGITS)
+    rank = delta.rank(method="min", ascending=False).astype(int)
+    below = pd.DataFrame({"Delta": delta, "Rank": rank}, dtype=object).T
+    return pd.concat([means.astype(object), below]).rename_axis(index="Level", columns=None).reset_index()
+
+
+def pick(table: pd.DataFrame) -> tuple[Any, ...]:
+    """Taguchi's choice from a `summary`: each factor at its level of highest S/N ratio, or the first of equal ones."""
+    return tuple(main_effects(table).query("chosen").level)
 
 
 def level_means(runs: pd.DataFrame, factors: Iterable[str] = FACTORS) -> pd.DataFrame:
     """At each level of each factor, the mean cost above the best known in percent, and its standard error."""
     excess = runs.assign(excess=100 * (runs.response - 1))
     excess["noise"] = excess.excess - excess.groupby("instance").excess.transform("mean")  # instances are blocks
-    return _by_level(excess, _all_factors(runs, factors), excess=("excess", "mean"), error=("noise", "sem"))
+    return _by_level(excess, _checked(runs, factors), excess=("excess", "mean"), error=("noise", "sem"))
 
 
-def _differences(runs: pd.DataFrame, factors: Iterable[str]) -> tuple[pd.Series, pd.Series]:
-    """The difference between each two levels of a factor, and half the width of its 95% interval."""
-    means = level_means(responses(runs, factors=factors), factors)
-    pairs = means.merge(means, on="factor").query("level_x != level_y")
-    return (pairs.excess_x - pairs.excess_y).abs(), 1.96 * np.hypot(pairs.error_x, pairs.error_y)
-
-
-def largest_effect(runs: pd.DataFrame, factors: Iterable[str] = FACTORS) -> tuple[float, float]:
-    """The largest difference between two levels of a factor, and the largest that any 95% interval allows."""
-    differences, errors = _differences(runs, factors)
-    return differences.max(), (differences + errors).max()
-
-
-def matters(runs: pd.DataFrame, factors: Iterable[str] = FACTORS) -> bool | None:
-    """Whether two levels of some factor differ by more than the `MARGIN`. None if the 95% intervals cannot tell."""
-    differences, errors = _differences(runs, factors)
-    if (differences - errors).max() > MARGIN:
-        return True
-    return False if (differences + errors).max() < MARGIN else None
-
-
-def pick(table: pd.DataFrame) -> tuple[Any, ...]:
-    """Taguchi's choice from a `summary`: each factor at its level of highest signal-to-noise ratio."""
-    effects = main_effects(table)
-    return tuple(effects.loc[effects.groupby("factor", sort=False).sn.idxmax(), "level"])
+def largest_effect(runs: pd.DataFrame, factors: Iterable[str] = FACTORS) -> Interval:
+    """The largest difference between two levels of a factor, in points, with the range that the 95% intervals allow."""
+    means = level_means(with_responses(runs), factors).reset_index()
+    pairs = means.merge(means, on="factor").query("index_x < index_y")
+    difference = (pairs.excess_x - pairs.excess_y).abs()
+    error = 1.96 * np.hypot(pairs.error_x, pairs.error_y)
+    least = max((difference - error).max(), 0.0)
+    return Interval(difference.max(), least, (difference + error).max())
 
 
 def anova(runs: pd.DataFrame, factors: Iterable[str] = FACTORS) -> pd.DataFrame:
     """Main effects on the single runs, with instances as blocks. Nine means would leave nothing for error."""
-    terms = _all_factors(runs, factors)
+    terms = _checked(runs, factors)
     if runs.instance.nunique() > 1:
         terms.append("instance")
-    columns = {f"term{n}": runs[term] for n, term in enumerate(terms)}  # a factor called C would hide patsy's C()
+    columns = {f"term{n}": runs[term].map(str) for n, term in enumerate(terms)}  # a factor C would hide patsy's C()
     formula = "response ~ " + " + ".join(f"C({column})" for column in columns)
-    table = anova_lm(ols(formula, pd.DataFrame(columns).assign(response=runs.response)).fit())
-    return table.set_axis([*terms, "residual"]).rename(columns={"PR(>F)": "p"}).rename_axis("term")
+    with np.errstate(divide="ignore", invalid="ignore"):  # equal runs leave no error to divide by
+        table = anova_lm(ols(formula, pd.DataFrame(columns).assign(response=runs.response)).fit())
+    table = table.set_axis([*terms, "residual"]).rename(columns={"PR(>F)": "p"}).rename_axis("term")
+    only_rounding = np.sqrt(table.sum_sq).round(DIGITS).eq(0) & table.index.isin(terms)
+    table.loc[only_rounding, ["sum_sq", "mean_sq", "F", "p"]] = [0, 0, 0, 1]
+    return table
 
 
 def confirm(runs: pd.DataFrame, reference: str) -> pd.DataFrame:
@@ -220,8 +230,9 @@ def confirm(runs: pd.DataFrame, reference: str) -> pd.DataFrame:
     excess = runs[["solver", "instance"]].assign(excess=100 * (runs.response - 1))
     table = excess.groupby("solver", sort=False).excess.mean().to_frame().rename_axis("sigma")
     table[["difference", "low", "high"]] = 0.0
-    fit = ols(f"excess ~ C(solver, Treatment({reference!r})) + C(instance)", excess).fit(cov_type="HC1")
+    model = ols(f"excess ~ C(solver, Treatment({reference!r})) + C(instance)", excess)
+    fit = model.fit(cov_type="HC1", use_t=True)
     for setting in table.index.drop(reference):
         term = next(term for term in fit.params.index if term.endswith(f"[T.{setting}]"))
         table.loc[setting, ["difference", "low", "high"]] = [fit.params[term], *fit.conf_int().loc[term]]
-    return table
+    return table.round(DIGITS)

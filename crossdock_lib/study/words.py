@@ -6,15 +6,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-_NO_VALUE = re.compile(r"(?<![Ii]nstance )(?<!product )\bnan\b|\b0 runs\b")
-_BETWEEN_SENTENCES = re.compile(r"((?<=\.)\s+(?:- )?|\n\n|\n *- |\s*\|\s*)")
-_LEFT_OUT = "(These runs give no figure here.)"
-
-
-def without_gaps(text: str) -> str:
-    """The text, with a short note in place of each sentence or cell that holds "nan" or speaks of 0 runs."""
-    parts = _BETWEEN_SENTENCES.split(text)
-    return "".join(_LEFT_OUT if _NO_VALUE.search(part) else part for part in parts)
+from .settings import ALIKE
 
 
 def escape(text: object) -> str:
@@ -55,9 +47,9 @@ def pooled_name(table: pd.DataFrame) -> str:
 
 
 def in_scenario(table: pd.DataFrame) -> str:
-    """Such as " in scenario 1" for a table's rows. It is empty if they all take their rates from the user."""
+    """Such as " in scenario 1" for a table's rows. It is empty if the scenario does not decide their rates."""
     cells = table.reindex(columns=["rates_file", "own_rates", "fast_products"])
-    names_products = cells.fast_products.astype(str).str.startswith("[")
+    names_products = cells.fast_products.astype(str).str.startswith("[") | cells.fast_products.eq(ALIKE)
     follow = table[cells.rates_file.isna() & cells.own_rates.isna() & ~names_products]
     return f" in {named(follow.scenario, 'scenario')}" if len(follow) else ""
 
@@ -65,11 +57,6 @@ def in_scenario(table: pd.DataFrame) -> str:
 def percents(values: Iterable[float], digits: int = 1) -> str:
     """Several percentages: "15.8% and 15.4%"."""
     return listed(f"{value:z.{digits}f}%" for value in values)
-
-
-def share(value: float) -> str:
-    """A share of a whole: "a quarter", "half" or "5%"."""
-    return {0.25: "a quarter", 0.5: "half"}.get(value, f"{100 * value:g}%")
 
 
 def span(values: Iterable[float], digits: int = 0) -> str:

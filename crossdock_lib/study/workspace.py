@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -52,9 +52,16 @@ def instances(names: Iterable[int | str], root: Path | None = None) -> list[Inst
     root = root or here().root
     found = []
     for name in map(str, names):
-        instance = read_instance(_file_of(name, root))
+        file = _file_of(name, root)
+        instance = _read(file, file.read_bytes())
         found.append(replace(instance, name=name, stand_in=origin(instance, root) == "stand-in"))
     return found
+
+
+@cache
+def _read(file: Path, content: bytes) -> Instance:
+    """A notebook asks many times. With the `content` among the arguments, an edited file is read again."""
+    return read_instance(file)
 
 
 def _file_of(name: str, root: Path) -> Path:
@@ -81,15 +88,15 @@ def published(table: int) -> pd.DataFrame:
 
 def of_the_paper(names: Iterable[int | str]) -> list[str]:
     """Those of the instances that have the number and the sizes of one of the paper's: its own, or their stand-ins."""
-    sizes, root = published(2), here().root
-    files = {name: _file_of(name, root) for name in dict.fromkeys(map(str, names)) if name in sizes.index}
-    return [name for name, file in files.items() if _sizes_in(file, file.read_bytes()) == tuple(sizes.loc[name])]
+    sizes = published(2)
+    numbered = [name for name in dict.fromkeys(map(str, names)) if name in sizes.index]
+    return [one.name for one in instances(numbered) if sizes_of(one) == tuple(sizes.loc[one.name])]
 
 
-@cache
-def _sizes_in(file: Path, content: bytes) -> tuple[int, int, int, int]:
-    """The report asks hundreds of times. With the `content` among the arguments, an edited file is read again."""
-    return sizes_of(read_instance(file))
+def with_marks(names: Sequence[str]) -> list[str]:
+    """Names of instances, with a mark on each that has the number of one of the paper's but other sizes."""
+    others = set(published(2).index) - set(of_the_paper(names))
+    return [f"{name} (not the paper's)" if name in others else name for name in names]
 
 
 def sizes_of(instance: Instance) -> tuple[int, int, int, int]:

@@ -4,12 +4,15 @@ import json
 import os
 import shutil
 import subprocess
+import threading
 
 import nbformat
 import pytest
+from filelock import FileLock
 
 from crossdock_lib import InputError, Problem
-from crossdock_lib.pipeline import parameters, reproduce, stamps
+from crossdock_lib.pipeline import __main__ as back_end
+from crossdock_lib.pipeline import notebooks, parameters, reproduce, stamps
 from crossdock_lib.pipeline.notebooks import build, read_study
 from crossdock_lib.pipeline.verify import compare, verify
 from tests.helpers import ROOT, edit, real
@@ -75,7 +78,7 @@ def test_reproduce_clears_what_a_killed_run_left_and_nothing_else(root, tmp_path
         reproduce.reproduce(folder)
     (folder / ".mine").unlink()
     assert reproduce.reproduce(folder) == 0
-    assert {path.name for path in folder.iterdir()} == {".cache", "data", "notebooks"}
+    assert {path.name for path in folder.iterdir()} == {".cache", ".reproduced", "data", "notebooks"}
 
 
 @pytest.mark.release
@@ -112,10 +115,99 @@ def test_a_new_notebook_is_told_what_it_misses_and_follows_its_modules(root, cap
 
 
 @pytest.mark.release
-def test_a_dead_kernel_gets_one_line(root, capsys):
+def test_a_dead_kernel_gets_one_line_also_at_its_start(root, capsys, monkeypatch):
     add(root, "03_dies", "import os; os._exit(1)")
     assert not build(root, root, wanted=["03"])
     assert "its kernel died" in capsys.readouterr().err.splitlines()[-1]
+    (root / "notebooks" / "ipykernel_launcher.py").write_text("raise SystemExit(1)")
+    assert not build(root, root, wanted=["01"])
+    assert "its kernel died" in capsys.readouterr().err.splitlines()[-1]
+
+
+@pytest.mark.release
+def test_an_exit_in_a_cell_is_not_taken_for_ctrl_c(root):
+    add(root, "03_exits", "import sys; sys.exit()")
+    with pytest.raises(InputError, match=r"a cell of 03_exits.ipynb called sys.exit\(\)"):
+        build(root, root, wanted=["03"])
+
+
+@pytest.mark.release
+def test_a_copy_of_a_notebook_cannot_overwrite_the_originals_table(root):
+    assert build(root, root, wanted=["01"])
+    shutil.rmtree(root / ".cache")  # as in a fresh clone
+    copy = shutil.copy(root / "notebooks" / "01_first.ipynb", root / "notebooks" / "14_copy.ipynb")
+    edit(copy, "changeover = 75", "changeover = 20")
+    with pytest.raises(InputError, match="14_copy and 01_first both save data/results/t.csv"):
+        build(root, root, wanted=["14"])
+    assert (root / "data" / "results" / "t.csv").read_text() == "exact,seeded\n75,10\n"
+    edit(copy, r"save_table(\"t\"", r"save_table(\"mine\"")
+    assert build(root, root, wanted=["01", "14"])
+
+
+@pytest.mark.release
+def test_a_notebook_that_was_edited_in_a_studys_folder_is_kept(root):
+    add(root, "03_mine", "print(1)")
+    assert build(root, root / "out", wanted=["03"])
+    add(root, "03_mine", "print(2)")
+    assert build(root, root / "out", wanted=["03"])
+    edit(root / "out" / "notebooks" / "03_mine.ipynb", "print(2)", "print('my work')")
+    with pytest.raises(InputError, match="03_mine.ipynb was edited"):
+        build(root, root / "out", wanted=["03"])
+    assert "my work" in (root / "out" / "notebooks" / "03_mine.ipynb").read_text()
+
+
+def test_a_build_waits_for_another_into_the_same_folder(root, monkeypatch):
+    ran = []
+    monkeypatch.setattr(notebooks, "_update", lambda name, *rest: ran.append(name) or True)
+    second = threading.Thread(target=build, args=(root, root), kwargs={"wanted": ["01"]})
+    waiting = threading.Event()
+    monkeypatch.setattr(notebooks, "print", lambda *words, **how: waiting.set(), raising=False)
+    with FileLock(root / ".cache" / "build.lock"):
+        second.start()
+        assert waiting.wait(60) and not ran
+    second.join()
+    assert ran == ["01_first"]
+
+
+def test_a_file_beside_a_notebook_counts_among_its_data(root):
+    notebook = read_study(root, None)[0]["01_first"]
+    found = set()
+    for text in ("1", "2"):
+        (root / "notebooks" / "loads.csv").write_text(text)
+        found.add(stamps.inputs(root, notebook, {}, []))
+    assert len(found) == 2
+
+
+def test_a_tilde_in_out_is_the_home_folder(root, monkeypatch):
+    asked = []
+    monkeypatch.setattr(back_end, "build", lambda root, out, *rest: asked.append(out))
+    monkeypatch.setattr("sys.argv", ["pipeline", "run", "--out", "~/study"])
+    monkeypatch.setenv("HOME", str(root))
+    back_end.main()
+    assert asked == [root / "study"]
+
+
+def test_reproduce_keeps_a_folders_study_and_names_another_release(root, tmp_path_factory, monkeypatch, capsys):
+    asked = []
+    monkeypatch.setattr(reproduce, "build", lambda root, out, *rest: asked.append(out) or True)
+    folder = tmp_path_factory.mktemp("copy")
+    (root / "my.yml").write_text("changeover: 20")
+    for params in (None, root / "my.yml", None):
+        reproduce.reproduce(folder, params)
+    assert (asked, capsys.readouterr().err) == ([folder, folder / "runs" / "my", folder], "")
+    (folder / ".reproduced").unlink()  # no earlier release wrote it
+    reproduce.reproduce(folder)
+    [line] = capsys.readouterr().err.splitlines()
+    assert line.startswith(f"warning: another release made {folder}")
+
+
+@pytest.mark.release
+def test_a_table_that_is_saved_again_loses_its_file_of_settings(root):
+    record = root / "data" / "results" / "settings" / "t.json"
+    record.parent.mkdir(parents=True)
+    record.write_text("{}")
+    assert build(root, root, wanted=["01"])
+    assert not record.exists()
 
 
 def test_numbers_in_a_parameter_file_mean_what_they_say(tmp_path):

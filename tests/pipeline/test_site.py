@@ -46,7 +46,7 @@ def small(tmp_path_factory):
 
 def test_the_sidebar_is_in_reading_order(small):
     links = [link["href"] for link in read(small / "index.html").select("nav.bd-links a")]
-    pages = ["docs/claims.html", "docs/new.html", "docs/reference.html"]
+    pages = ["docs/new.html", "docs/reference.html"]
     assert links == ["#", *(f"notebooks/{name}.html" for name in ORDER), *pages]
 
 
@@ -65,17 +65,6 @@ def test_generated_text_keeps_its_headings_formulas_and_links(small):
     notebook, table, raw = (link["href"] for link in page.select("a:not(.headerlink)"))
     assert (notebook, raw) == ("00_a.html#title", "01_a.html")
     assert (small / "notebooks" / table).read_text() == "changed"
-
-
-def test_every_page_says_so_if_the_tables_belong_to_different_studies(tmp_path):
-    (tmp_path / "data" / "results").mkdir(parents=True)
-    (tmp_path / "notebooks").mkdir()
-    (tmp_path / "README.md").write_text("# Home")
-    nbformat.write(new_notebook(cells=[new_markdown_cell("# Title")]), tmp_path / "notebooks" / "05_a.ipynb")
-    for name, batch in (("runs_scenarios", 50), ("runs_changeover", 100)):
-        (tmp_path / "data" / "results" / f"{name}.csv").write_text(f"instance,U\n1,{batch}")
-    page = read(render(tmp_path, tmp_path).parent / "notebooks" / "05_a.html")
-    assert "batch is 50 in Tables 5-6, but 100 in Table 7" in page.text
 
 
 def test_missing_and_damaged_notebooks_are_refused(tmp_path):
@@ -112,6 +101,10 @@ def test_the_site_has_working_links_and_needs_no_network(tmp_path, capfd):
     for link in report.select('a[href*=".html"]'):
         page, anchor = link["href"].split("#")
         assert read(site / "notebooks" / page).find(id=anchor), link
+    test = read(site / "notebooks" / "08_generalisation.html").find(id="claim-2-the-size-of-the-gain-in-freshness")
+    assert not test.select("details")
+    assert "within(gain, low, high)" in test.text and "10.4 to 17.4" in test.text
+    assert "MARGIN = 0.25" in report.text
     assert not read(site / "notebooks" / "13_change_the_model.html").select("details.hide")
     assert not list(site.rglob("headline.html"))
     reference = read(site / "docs" / "reference.html")

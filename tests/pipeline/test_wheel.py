@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import sysconfig
@@ -48,8 +49,10 @@ def test_the_wheel_solves_and_reproduces_outside_the_checkout(tmp_path):
         assert made == committed
     claims = pd.read_csv(tmp_path / "copy" / "data" / "results" / "claims.csv")
     assert list(claims)[:6] == ["claim", "paper", "ours", "rule", "verdict", "evidence"]
-    assert claims.verdict[0] == "cannot be checked"
+    assert set(claims.verdict) == {"no verdict"}
     readme = tmp_path / "copy" / "README.md"
-    assert readme.read_text("utf-8").splitlines()[3].startswith("**This is a changed study:**")
-    assert "population 30 (the paper: 1000)" in readme.read_text("utf-8")
+    assert readme.read_text("utf-8").splitlines()[3].startswith("**This is a changed study:")
+    assert "population 30 (ours: 1000)" in readme.read_text("utf-8")
+    for notebook in (tmp_path / "copy").glob("notebooks/*.ipynb"):
+        assert not re.search(r"\*\*Verdict|\bnan\b%| nan\b|\"stderr\"", notebook.read_text("utf-8")), notebook.name
     assert "py.typed" in {path.name for path in tmp_path.glob("env/lib/*/site-packages/crossdock_lib/*")}

@@ -1,26 +1,16 @@
 """The data, the tables and the statistics of the replication."""
 
-import shutil
+import itertools
 
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.formula.api import ols
 
-from crossdock_lib import InputError, Instance, Problem, gains, generate_instance, study, write_instance
-from crossdock_lib.study import audit, latex, statistics, taguchi
-from crossdock_lib.study.claims import Claim
-from crossdock_lib.study.claims.verdicts import above, within
-from crossdock_lib.study.statistics import Interval
-from crossdock_lib.study.tables import best_by_mode, best_runs, carry_down, paper_table, publish, side_by_side
-from crossdock_lib.study.workspace import Workspace
-from tests.helpers import ROOT, real
-
-
-@pytest.fixture(autouse=True)
-def root(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "data", tmp_path / "data", ignore=shutil.ignore_patterns("results"))
-    monkeypatch.setenv("CROSSDOCK_BUILD", Workspace(tmp_path, tmp_path, tmp_path, tmp_path / "runs").to_json())
-    return tmp_path
+from crossdock_lib import Instance, Problem, gains, generate_instance, plots, study, write_instance
+from crossdock_lib.study import audit, latex, statistics
+from crossdock_lib.study.tables import best_by_mode, best_runs, carry_down, paper_tables, publish, side_by_side
+from tests.helpers import real
 
 
 def test_origins_name_the_real_instances_and_the_seeded_stand_ins(root):
@@ -52,16 +42,17 @@ def test_a_table_by_hand(root):
         for mode, td in zip(("ni", "iti"), pair, strict=True)
     ]
     runs = pd.DataFrame(rows).assign(scenario=1, D=75, V=100, U=100)
-    table = paper_table(gains(runs), study.published(5), {"td_pd": ("D == 75", "td_pd")})
+    columns = {"td_pd": ("D == 75", "td_pd")}
+    [table] = paper_tables(5, gains(runs), columns)
     first = table.iloc[0]
     assert (first.td_pd, first.td_pd_sd, first.td_pd_exact, first.td_pd_paper) == pytest.approx(
         (20, 200**0.5, 40, 16.35)
     )
     assert table.stand_in.tolist() == [False, True, True]
-    publish("mine", table, "100% made up.")
-    text = (root / "data" / "results" / "mine.tex").read_text()
+    publish(5, gains(runs), columns, "100% made up.")
+    text = (root / "data" / "results" / "table5.tex").read_text()
     assert r"a\&b\_\$ (stand-in) & 20.00" in text
-    assert r"\label{tab:mine}" in text
+    assert r"\label{tab:table5}" in text
     compared = side_by_side(table).iloc[:, 0]
     assert compared["Instance 1"].to_dict() == {
         "The paper": "16.35",
@@ -94,65 +85,12 @@ def test_a_named_index_is_saved():
     assert study.load_table("mine").to_dict("list") == {"solver": ["ga"], "gap": [1.5]}
 
 
-def test_l9_is_the_papers_table_4():
-    rows = ["".join(map(str, row)) for row in taguchi.l9([[1, 2, 3]] * 4)]
-    assert " ".join(rows) == "1111 1222 1333 2123 2231 2312 3132 3213 3321"
-
-
-def test_taguchi_finds_a_planted_effect():
-    rng, settings = np.random.RandomState(0), taguchi.l9([[0.1, 0.2, 0.3]] * 4)
-    rows = [
-        {"instance": name, "solver": taguchi.name(s), "td": size * (1.1 - 0.05 * (s[2] == 0.2) + rng.normal(0, 0.002))}
-        for s in settings * 3
-        for name, size in (("a", 1), ("b", 50))
-    ]
-    runs = taguchi.responses(pd.DataFrame(rows), pd.Series({"a": 1, "b": 50}))
-    anova, table = taguchi.anova(runs), taguchi.summary(runs)
-    assert taguchi.pick(table)[2] == 0.2
-    assert table.sn[0] == pytest.approx(-20 * np.log10(1.1), abs=0.02)
-    assert anova.index[anova.p < 1e-3].tolist() == ["sigma3"]
-    assert taguchi.largest_effect(runs)[0] == pytest.approx(100 * (1.1 / 1.05 - 1), abs=0.2)
-    assert taguchi.matters(runs) is True
-    assert taguchi.matters(runs.assign(td=runs.td / runs.response)) is False
-    named_c = runs.rename(columns={"sigma3": "C"})
-    assert taguchi.anova(named_c, ["sigma1", "sigma2", "C", "sigma4"]).p["C"] == anova.p["sigma3"]
-    assert anova.df["residual"] == 54 - 10
-    better = taguchi.confirm(runs, taguchi.name(settings[0])).loc[taguchi.name(settings[1])]
-    assert better.low < better.difference == pytest.approx(-5, abs=0.4)
-
-
-def test_taguchi_refuses_a_list_of_settings_and_a_fourth_level():
-    with pytest.raises(InputError, match="not a list"):
-        taguchi.experiment(real(1), [{"population": 10}], range(2), scenario=[1, 2, 3])
-    with pytest.raises(InputError, match="three different levels"):
-        taguchi.design({"population": [10, 20, 30, 40]})
-
-
 def test_statistics_by_hand():
     assert statistics.mean_interval([1, 2, 3]) == pytest.approx((2, 2 - 4.3027 / 3**0.5, 2 + 4.3027 / 3**0.5), abs=1e-4)
     assert statistics.load_match(Instance([[4, 0], [0, 4]], [[4, 0], [0, 4]])) == 1
     assert statistics.load_match(Instance([[4, 0], [0, 4]], [[2, 2], [2, 2]])) == 0.5
     pairs = pd.DataFrame({"shape": ["1", "1", "2"], "td_pd": [0, 10, 20]})
     assert set(statistics.study_averages(pairs, "td_pd")) == {10, 15}
-
-
-def test_the_audit_of_the_published_tables():
-    assert round(audit.friedman_p(), 2) == 0.41
-    assert audit.impossible_makespans().least_with_loading.to_dict() == {"7": 2085, "10": 1255}
-    assert audit.impossible_makespans().least_as_printed.to_dict() == {"7": 2010, "10": 1180}
-    assert audit.repeated_cells().loc["5"].tolist() == [12.54, 12.96, 12.96]
-
-
-def test_the_audit_of_losses_and_variances():
-    low = audit.impossible_losses()
-    assert low.least.to_dict() == {"7": pytest.approx(1610 * (805.5e-6 + 200e-6), rel=1e-3)}
-    gains = [16.35, 9.02, 20.32, 15.38, 12.54, 11.28, 2.12, 20.28, 15.59, 16.57]
-    assert audit.variances().computed["td_pd"] == pytest.approx(np.var(gains))
-
-
-def test_an_interval_across_a_threshold_decides_nothing():
-    assert [above(Interval(0, low, low + 2), 1) for low in (-2, 0, 2)] == [False, None, True]
-    assert [within(Interval(0, low, low + 2), 0, 5) for low in (-3, -1, 1, 4, 6)] == [False, None, True, None, False]
 
 
 def test_a_wider_mode_takes_over_a_better_schedule():
@@ -167,27 +105,6 @@ def test_gains_keep_readings_apart():
     runs = pd.DataFrame(rows, columns=["timing", "mode", "td"]).assign(makespan=1, lower_bound=0, status="feasible")
     runs = runs.assign(instance="1", stand_in=False, scenario=1, D=0, V=0, U=1, solver="exact", seed=0)
     assert gains(runs).td_pd.tolist() == [10, 50]
-
-
-def test_the_audit_would_notice_a_slip(root):
-    file, before = root / "data" / "published" / "table6.csv", audit.arithmetic_slips()
-    file.write_text(file.read_text().replace("4.04,3.92", "4.04,3.82"))
-    assert audit.arithmetic_slips() == before + 1
-
-
-@pytest.mark.parametrize(
-    ("tests", "verdict"),
-    [
-        ([True, True], "holds"),
-        ([False, True], "does not hold"),
-        ([None, True], "undecided"),
-        ([None, False], "does not hold"),
-        ([False, False], "does not hold"),
-        ([], "cannot be checked"),
-    ],
-)
-def test_verdicts(tests, verdict):
-    assert Claim("", "", {}, "", tests, "").verdict == verdict
 
 
 def test_the_best_of_several_runs_takes_the_freshest_in_each_mode():
@@ -208,3 +125,37 @@ def test_the_listed_baseline_by_hand():
     pairs = pd.DataFrame({"instance": ["5"], "stand_in": False, "makespan_iti": 887})
     table = statistics.listed_baseline(pairs, [Problem(real(5), mode="ni")])
     assert (table.listed[0], table.gain[0]) == (1774, 50)
+
+
+def test_friedmans_p_value_is_that_of_trying_every_order():
+    curves = pd.DataFrame([[1, 2, 3], [1, 3, 2], [5, 5, 9], [2, 1, 3]])
+    ranks = curves.rank(axis=1).to_numpy()
+    spreads = [np.sum(orders, axis=0).var() for orders in itertools.product(*map(itertools.permutations, ranks))]
+    assert statistics.friedman_p(curves) == pytest.approx(np.mean(np.array(spreads) > ranks.sum(axis=0).var() - 1e-9))
+    assert round(statistics.friedman_p(audit.scenario_pds().drop("average")), 2) == 0.44
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_paired_test_leaves_out_gaps_that_are_equal_but_for_rounding():
+    ours = pd.Series([0.1 + 0.2, 0.3 + 1e-13, 1, 1, 1, 1, 1])
+    theirs = pd.Series([0.3, 0.3, 2, 3, 4, 5, 6])
+    assert list(study.paired_test(ours, theirs)) == [5, 0, pytest.approx(2 / 2**5)]
+    assert list(study.paired_test(ours[:3], theirs[:3])) == [1, 0, 1]
+
+
+def test_the_interval_of_a_slope_takes_students_t_for_few_instances():
+    rng = np.random.RandomState(0)
+    pairs = pd.DataFrame({"instance": np.repeat(range(6), 3), "scenario": [1, 2, 3] * 6, "shape": "1"})
+    pairs = pairs.assign(match=rng.rand(18), td_pd=rng.rand(18))
+    fit = ols("td_pd ~ match + C(scenario)", pairs).fit(cov_type="cluster", cov_kwds={"groups": pairs.instance})
+    slope = statistics.match_slope(pairs)
+    assert slope.high - slope.mean == pytest.approx(2.5706 * fit.bse["match"] / 10, rel=1e-4)  # t with 5 degrees
+
+
+def test_figure_6_has_a_colour_for_a_fourth_scenario():
+    pairs = gains(study.load_table("runs_scenarios"))
+    pairs = pd.concat([pairs, pairs.query("scenario == 3").assign(scenario=4)], ignore_index=True)
+    theirs, ours = plots.scenarios(pairs, audit.scenario_pds(pairs)).axes
+    colours = [line.get_color() for line in ours.lines]
+    assert len(set(colours)) == 4
+    assert [line.get_color() for line in theirs.lines] == colours[:3]
