@@ -134,12 +134,15 @@ def sensitivity(pairs: pd.DataFrame, x: str, paper: pd.DataFrame, label: str) ->
     return figure
 
 
-def scenarios(pairs: pd.DataFrame, paper: pd.DataFrame) -> Figure:
-    """Fig. 6: PD across the instances with a curve for each scenario, in the paper and by the study's algorithm."""
+def scenarios(pairs: pd.DataFrame, paper: pd.DataFrame | None = None) -> Figure:
+    """Fig. 6: the genetic algorithm's gain across the instances, with a curve for each scenario.
+
+    `pairs` is a table from `gains`. `paper` may hold published gains, with a column for each scenario.
+    """
     seeded = roles.algorithm(pairs)
     solver = "Our genetic algorithm" if roles.is_genetic(seeded) else literal(f"The solver {seeded.solver.iloc[0]}")
     ours = seeded.groupby(["instance", "scenario"], sort=False).td_pd.mean().unstack(sort=False)
-    theirs = paper.reindex(ours.index)
+    theirs = pd.DataFrame(paper).reindex(ours.index)
     panels = {"The paper, on its own instances": theirs} if theirs.notna().any(axis=None) else {}
     panels[f"{solver} (mean of its runs)"] = ours
     looks = dict(zip(ours.columns, zip(cycle(["o-", "s--", "^:", "D-."]), cycle(SCENARIO_COLOURS)), strict=False))

@@ -12,7 +12,6 @@ import yaml
 
 from .. import roles
 from .settings import USUAL, is_sample, shape_in, values_in, written
-from .words import listed
 from .workspace import OWN_ORIGIN, here, instances, origin, published, with_marks
 
 # For each table that the running notebook has saved or loaded: how it differs from ours, and its instances.
@@ -77,11 +76,6 @@ def forget() -> None:
 def differences() -> list[str]:
     """How the running notebook's tables differ from ours."""
     return list(dict.fromkeys(text for found in _differences.values() for text in found))
-
-
-def in_words() -> str:
-    """The sentence that names the `differences`. It is empty if there are none."""
-    return f"This is a changed study: {listed(differences())}." if differences() else ""
 
 
 def has_our_tables() -> bool:

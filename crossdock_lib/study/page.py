@@ -9,7 +9,7 @@ from IPython import get_ipython
 from IPython.display import display
 
 from . import changes
-from .words import escape
+from .words import escape, listed
 
 WAITING = "*The answer appears here when the notebook has run.*"
 
@@ -84,7 +84,7 @@ def answer() -> str:
     """The notebook's answer as it stands, in Markdown."""
     opening = _top["finding"]
     if changes.differences():
-        opening = f"**{escape(changes.in_words())}** It gets figures, but no verdicts."
+        opening = f"**This is a changed study:** {escape(listed(changes.differences()))}. It gets no verdicts."
     return _markdown([opening, _top["numbers"]])["text/markdown"]
 
 

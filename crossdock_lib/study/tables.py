@@ -255,7 +255,9 @@ def full_caption(caption: str, rows: pd.DataFrame) -> str:
         caption += " A stand-in is generated with the sizes of the paper's instance, and has other quantities."
     if ALIKE in values_in(rows, "fast_products"):
         caption += " Products that have names all decay alike, at the fast rates."
-    return f"{caption} {changes.in_words()}".strip()
+    if changes.differences():
+        caption += f" This is a changed study: {listed(changes.differences())}."
+    return caption
 
 
 def origins(table2: pd.DataFrame) -> list[str]:

@@ -1,6 +1,6 @@
 # A study to start real work from: make all PARAMS=data/examples/thesis.yml OUT=runs/thesis
-# It keeps the paper's model and algorithm, so its results still compare with the paper's.
-# It saves time on instances, seeds and random samples, so its intervals are wider.
+# It keeps the paper's model and algorithm, so the published values still stand beside its tables.
+# It saves time on instances, seeds and random samples, so it is a changed study and gets no verdicts.
 instances: [1, 3, 5]
 seeds: 3
 confirmation_seeds: 5

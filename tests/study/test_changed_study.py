@@ -94,7 +94,7 @@ def test_the_original_quantities_keep_the_verdicts_but_other_sizes_do_not(root):
     assert (changes.has_our_tables(), changes.is_ours(), len(study.beside(5, runs))) == (True, False, 11)
     cd.write_instance(cd.generate_instance(3, 3, 8, 500, seed=99), file)
     runs = study.load_table("runs_scenarios")
-    assert "3 (not the paper's)" in changes.in_words()
+    assert "3 (not the paper's)" in str(changes.differences())
     assert {"3", "average"}.isdisjoint(study.beside(5, runs).index)
 
 
@@ -117,7 +117,7 @@ verdicts.save("verdicts_mine")
 @pytest.mark.release
 def test_a_later_changed_table_withdraws_the_verdicts_and_findings_above_it(root):
     said = ran(root, "14_mine", new_notebook(cells=[new_code_cell(code) for code in STUDENTS_CELLS.split("\n#\n")]))
-    assert said[0].startswith("**This is a changed study: transfer 5 (ours: 100).**")
+    assert said[0].startswith("**This is a changed study:** transfer 5 (ours: 100).")
     assert "| Runs | 660 |" in said[0] and "We found" not in said[0]
     assert said[1:] == ["- The gain: **5**. It must be above 0.\n\n*A changed study gets no verdict.*", ""]
     assert list(study.load_table("verdicts_mine").verdict) == ["no verdict"]
@@ -286,7 +286,7 @@ def test_a_sample_is_the_papers_only_with_all_its_sizes(changed):
     runs = sampled(changed(study.published(2)), 0.5).assign(solver="ga")
     study.save_runs("runs_random_ga", runs, ["shape", "match"])
     assert study.beside(5, cd.gains(runs)).empty
-    assert re.search("sample_sizes|instances", changes.in_words())
+    assert re.search("sample_sizes|instances", str(changes.differences()))
 
 
 def test_a_samples_density_is_the_one_that_generated_it():
