@@ -37,10 +37,10 @@ $(NOTEBOOKS) $(NUMBERS): $(READY) $(CLUSTER)
 	@$(BUILD) run $@ $(OPTIONS)
 
 test: $(TESTING)  ## run the tests, except the slow ones of test-release
-	"$(PY)" -m pytest -n 2 -m "not release"
+	"$(PY)" -m pytest -n 2 --dist worksteal -m "not release"
 
-test-release: $(TESTING)  ## run the slow tests: whole notebooks, packaging, compatibility
-	"$(PY)" -m pytest -m release
+test-release: $(TESTING)  ## run the slow tests: whole notebooks, packaging, the released examples
+	"$(PY)" -m pytest -n 2 --dist worksteal -m release
 
 lint: $(call with,dev)  ## run ruff and mypy
 	"$(PY)" -m ruff check .
@@ -49,6 +49,7 @@ lint: $(call with,dev)  ## run ruff and mypy
 
 lowest: $(LOWEST)/installed  ## run the quick study at the lowest versions that pyproject.toml allows
 	rm -rf $(LOWEST)/study
+	$(LOWEST)/bin/python $(INSTALL) --no-deps --force-reinstall .
 	NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/numba" $(LOWEST)/bin/crossdock reproduce $(LOWEST)/study --params data/examples/quick.yml
 
 verify: $(READY) $(CLUSTER)  ## recompute everything, and fail if a committed table differs
@@ -113,5 +114,5 @@ $(LOWEST)/installed: pyproject.toml
 	"The lowest versions have wheels only for Python 3.11 and 3.12: make lowest PYTHON=python3.12")'
 	"$(PYTHON)" -m venv --clear $(LOWEST)
 	@$(LOWEST)/bin/python $(call declared,["dependencies"]) | sed 's/>=/==/' > $@.txt
-	$(LOWEST)/bin/python $(INSTALL) -r $@.txt -e .
+	$(LOWEST)/bin/python $(INSTALL) -r $@.txt .
 	@mv $@.txt $@

@@ -11,14 +11,16 @@ import venv
 import pandas as pd
 import pytest
 
-from tests.helpers import EXAMPLES, ROOT
+from crossdock_lib.kernels.jit import CACHE
+from crossdock_lib.kernels.sources import fingerprint, modules_in
+from tests.helpers import EXAMPLES, ROOT, borrow_kernels
 
 pytestmark = pytest.mark.release
 
 
 def test_the_wheel_solves_and_reproduces_outside_the_checkout(tmp_path):
     def call(*command):
-        environment = {"PATH": os.environ["PATH"], "HOME": str(tmp_path)}
+        environment = {"PATH": os.environ["PATH"], "HOME": str(tmp_path), "NUMBA_CACHE_DIR": str(CACHE)}
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
@@ -40,6 +42,11 @@ def test_the_wheel_solves_and_reproduces_outside_the_checkout(tmp_path):
     # The dependencies are borrowed from this environment. A path in a .pth file does not bring the checkout along.
     next(tmp_path.glob("env/lib/*/site-packages")).joinpath("borrowed.pth").write_text(sysconfig.get_path("purelib"))
     assert call(interpreter, "-c", "import crossdock_lib; print(crossdock_lib.__file__)").startswith(str(tmp_path))
+
+    # Every module is there, so the kernels may come compiled from the checkout. `make lowest` compiles a wheel's own.
+    [installed] = tmp_path.glob("env/lib/*/site-packages/crossdock_lib")
+    assert fingerprint(modules_in(installed)) == fingerprint(modules_in(ROOT / "crossdock_lib"))
+    borrow_kernels(installed)
 
     call(crossdock, "examples")
     assert json.loads(call(crossdock, "solve", "data/examples/course.txt", "--json"))["status"] == "optimal"
