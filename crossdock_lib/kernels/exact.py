@@ -30,6 +30,8 @@ PARENT, TRUCK, PLACE, FOLLOWER, NEXT_IN_LAYER, NEXT_IN_BUCKET, BUCKET = range(LI
 LABELS_USED, NODES_TRIED, NODES_ALLOWED = range(3)  # the cells of Pool.tally
 ANY, NONE = -1, -2  # in the FOLLOWER column, which else names the one truck still worth trying next
 MAX_OPEN_ORDERS = 1_000_000
+ROUNDING = 1e-13  # what a bound may be off by, as a share of the makespan or of all freshness
+TIE = 1e-8  # the greatest share of the cost that a proof may overlook
 
 
 class Pool(NamedTuple):
@@ -51,8 +53,21 @@ class Pool(NamedTuple):
 
 @inlined
 def _tolerance(data: Arrays, model: Model, cost: float) -> float:
-    """Differences this small are rounding."""
-    return 1e-13 * (cost if data.makespan else model.freshness)
+    """By how much a bound may lie below the best cost, and still rule its schedules out.
+
+    A bound on TD is all freshness less what is kept, so its rounding error does not shrink with the cost. Where that
+    error is more than a tie, the tolerance is negative: a bound must then exceed the cost by the error.
+    """
+    rounding = ROUNDING * (cost if data.makespan else model.freshness)
+    if cost == 0:  # nothing can beat it
+        return rounding
+    return min(rounding, TIE * cost - rounding)
+
+
+@inlined
+def _doubt(data: Arrays, model: Model, cost: float) -> float:
+    """By how much a bound may be too high, where that is more than a tie; and else 0."""
+    return max(-_tolerance(data, model, cost), 0.0)
 
 
 @inlined
@@ -206,7 +221,7 @@ def _expand(
             links[new, PARENT], links[new, TRUCK], links[new, PLACE] = parent, truck, place
             links[new, FOLLOWER] = ANY
             if place < len(order.load):
-                _keep(data, model, pool, new, layer + size, tolerance / 100)
+                _keep(data, model, pool, new, layer + size, min(tolerance / 100, tolerance))
             else:
                 _trace(data, model, pool, new)
                 found = evaluate(data, pool.trial)
@@ -244,7 +259,8 @@ def _sweep(
         pool.layers[layer] = 0
         cutoff = _cutoff(model, pool, label)
         while label and not _spent(pool, stop):
-            if pool.links[label, FOLLOWER] != NONE and pool.labels[label, LEAST] <= min(cutoff, cost):
+            highest = min(cutoff, cost + _doubt(data, model, cost))
+            if pool.links[label, FOLLOWER] != NONE and pool.labels[label, LEAST] <= highest:
                 cost = _expand(data, model, pool, order, label, layer, best, cost, stop)
             label = pool.links[label, NEXT_IN_LAYER]
     return cost
@@ -309,11 +325,11 @@ def branch_and_bound(
         if fixed == len(trucks):
             cost = _sweep(data, model, pool, _order(data, model, pool, trucks), best, cost, stop)
             if _spent(pool, stop):
-                return min(lowest, cost), cost, False
+                return min(lowest - _doubt(data, model, cost), cost), cost, False
         for pick in range(fixed, min(len(trucks), fixed + model.reach - distance + 1)):
             pool.tally[NODES_TRIED] += 1
             if _spent(pool, stop) or len(steps) > MAX_OPEN_ORDERS:
-                return lowest, cost, False
+                return lowest - _doubt(data, model, cost), cost, False
             copy(trucks, prefix)
             _advance(prefix, fixed, pick)
             least = max(lowest, _bound_prefix(data, model, pool, prefix, fixed + 1))

@@ -2,6 +2,7 @@
 
 import operator
 from collections import Counter
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..kernels.bounds import COPIES, FIRST_BATCH, HELD, PRODUCT_OF, UNITS, Model
 from ..kernels.exact import LINK_COLUMNS, Pool, branch_and_bound
 from ..kernels.timing import Arrays
 from ..model.problem import Problem
+from ..model.settings import as_problem
 from .encoding import to_arrays
 from .runtime.clock import cores
 from .runtime.compiling import compile_ahead, is_cold
@@ -19,6 +21,7 @@ TABLE_CELLS, TABLE_ROWS = 2_000_000, 256  # the room for the residue tables: in 
 RESERVED_LABELS = 3  # "no label", the empty schedule, and the label being tried
 MOST_BUCKET_BITS = 21  # the hash table of labels has at most 2 to this power buckets
 LARGEST_EXPONENT = 600  # beyond it a label's exp(delta * time) would overflow
+LINEAR_EXPONENT = 1e-8  # below it, TD is proportional to the rates, to within a tie
 
 
 def can_branch(problem: Problem) -> bool:
@@ -29,6 +32,20 @@ def can_branch(problem: Problem) -> bool:
         return True
     same_times = problem.timing in ("per-unit", "first-docking")
     return problem.timing == "standard" or (same_times and problem.objective == "makespan")
+
+
+def magnified(problem: Problem) -> tuple[Problem, float]:
+    """The problem with its rates times a factor, and that factor. It is 1 unless rounding would drown the bounds.
+
+    Such slow decay is proportional to the rates, so the same plans are best. A bound on the magnified TD, divided by
+    the factor, is a bound on the true TD, since a unit's loss is concave in the rates.
+    """
+    exponent = max(max(rate.truck, rate.dock) for rate in problem.decay.values()) * problem.horizon
+    if problem.objective != "td" or not 1e-300 < exponent < LINEAR_EXPONENT:
+        return problem, 1.0
+    factor = LINEAR_EXPONENT / exponent
+    rates = {k: replace(rate, truck=factor * rate.truck, dock=factor * rate.dock) for k, rate in problem.decay.items()}
+    return as_problem(problem, rates=rates), factor
 
 
 def compile_early(problem: Problem) -> None:

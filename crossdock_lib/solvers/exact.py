@@ -13,7 +13,7 @@ from ..model.problem import Problem
 from ..model.result import Result
 from ..model.schedule import time_plan
 from .agreement import cross_check, time_to_search
-from .branching import can_branch, compile_early, new_pool, to_model
+from .branching import can_branch, compile_early, magnified, new_pool, to_model
 from .brute import all_plans, plan_count
 from .encoding import decode, encode, to_arrays
 from .long_search import search_until
@@ -158,6 +158,7 @@ class _Branching:
     """One run of the branch and bound, from a plan and with a budget of nodes."""
 
     def __init__(self, problem: Problem, plan: Plan, nodes: int) -> None:
+        problem, self.factor = magnified(problem)
         self.problem, self.data, self.best = problem, to_arrays(problem), encode(problem, plan)
         self.model = to_model(problem, self.data)
         self.pool = new_pool(self.data, self.model, nodes)
@@ -165,18 +166,19 @@ class _Branching:
 
     def run(self, clock: Clock, brief: bool = False) -> Proof:
         """Run it on a clock."""
-        clock.bounds.append(self.pool.lowest)
+        clock.bounds.append((self.pool.lowest, self.factor))
         self._record(*clock.run(branch_and_bound, self.data, self.model, self.pool, self.best, brief=brief))
         return self.proof
 
     def attempt(self, clock: Clock, stop: np.ndarray) -> bool:
         """Run it in this thread until `stop[0]` is set, and return whether it found a proof."""
-        clock.bounds.append(self.pool.lowest)
+        clock.bounds.append((self.pool.lowest, self.factor))
         self._record(*branch_and_bound(self.data, self.model, self.pool, self.best, stop))
         return self.proof.proven
 
     def _record(self, bound: float, _cost: float, proven: bool) -> None:
-        self.proof = Proof(decode(self.problem, self.best), max(bound, 0.0), proven, int(self.pool.tally[NODES_TRIED]))
+        nodes = int(self.pool.tally[NODES_TRIED])
+        self.proof = Proof(decode(self.problem, self.best), max(bound / self.factor, 0.0), proven, nodes)
 
 
 def _first_nodes(problem: Problem) -> int:

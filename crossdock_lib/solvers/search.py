@@ -83,7 +83,7 @@ class Search:
                 if not is_large(problem):
                     plan = Search(1, self.time_limit * FIRST_SHARE).plan(problem, seed, clock, start)
                 if bound := quick_bound(problem):
-                    clock.bounds.append([bound])
+                    clock.bounds.append(([bound], 1))
                 plan = search_until(problem, plan, seed, clock)
             return Result(time_plan(problem, plan), interrupted=clock.interrupted)
 

@@ -37,7 +37,7 @@ class Clock:
         self.deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
         self.interrupted = False
         self.best = math.nan  # a long run shows it on a terminal
-        self.bounds: list[Any] = []  # and the highest first cell of these, which kernels keep up to date
+        self.bounds: list[Any] = []  # and the highest of these: a cell that a kernel updates, over its factor
         self._began, self._listens, self._shown = time.monotonic(), False, 0.0
 
     def __enter__(self) -> Self:
@@ -73,7 +73,7 @@ class Clock:
         return self.interrupted or now >= self.deadline
 
     def _show_progress(self, now: float) -> None:
-        known = {"best": self.best, "bound": max((cell[0] for cell in self.bounds), default=math.nan)}
+        known = {"best": self.best, "bound": max((cell[0] / factor for cell, factor in self.bounds), default=math.nan)}
         figures = ""
         for name, value in known.items():
             if not math.isnan(value):
