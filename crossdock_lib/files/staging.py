@@ -2,17 +2,23 @@
 
 import os
 import shutil
+import tempfile
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """A scratch folder whose files move into `folder` if the block succeeds, and vanish if it fails."""
+def staged(folder: Path, check: Callable[[], None] = lambda: None) -> Iterator[Path]:
+    """A scratch folder whose files move into `folder` if the block succeeds, and vanish if it fails.
+
+    `check` may refuse the move by raising. No other writer comes between the two.
+    """
+    folder = expanded(folder)
     try:
         with _scratch_folder(nearest_folder(folder)) as scratch:
             yield scratch
@@ -23,9 +29,27 @@ def staged(folder: Path) -> Iterator[Path]:
                 nearest_folder(target.parent)
                 if target.is_dir():
                     raise InputError(f"{target}: cannot be written, a folder has that name")
-            _move_all(moves)
+            with one_writer():
+                check()
+                _move_all(moves)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror or error})") from error
+
+
+def expanded(path: str | Path) -> Path:
+    """A path with the home folder in the place of a leading `~`."""
+    return Path(os.path.expanduser(path))
+
+
+def one_writer() -> AbstractContextManager[Any]:
+    """For `with`: wait until no other thread or program of this user is moving files into place.
+
+    That takes only a moment, so one lock serves all folders, and no folder gets a lock file.
+    """
+    from filelock import FileLock  # slow to import
+
+    user = os.getuid() if hasattr(os, "getuid") else ""  # on Windows, each user has a temporary folder of their own
+    return FileLock(Path(tempfile.gettempdir(), f"crossdock-{user}.lock"))
 
 
 @contextmanager
@@ -52,8 +76,8 @@ def _move_all(moves: dict[Path, Path]) -> None:
             backup = file.with_name(f".old-{file.name}")
             if target.exists():
                 shutil.copy2(target, backup)
+            done.append((backup, target))  # first, since Ctrl-C may come just after the move
             os.replace(file, target)
-            done.append((backup, target))
     except BaseException as error:
         for backup, changed in done:
             with suppress(OSError):
