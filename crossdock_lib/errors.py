@@ -1,6 +1,5 @@
 """The library's errors, and the checks on single values that raise them."""
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from numbers import Integral, Real
@@ -43,9 +42,8 @@ def whole(name: str, value: Any, least: int, most: int = 10**18) -> int:
 
 def number(name: str, value: Any, least: float = 0, most: float = 1e9) -> float:
     """Return `value` if it is a number in range, else raise an error that names it."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most:
-        span = f"of at least {least:g}" if math.isinf(most) else f"from {least:g} to {most:g}"
-        raise InputError(f"{name} must be a number {span}, not {value!r}")
+    if isinstance(value, bool) or not isinstance(value, Real) or value < least or not value <= most:
+        raise InputError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}")
     return float(value)
 
 

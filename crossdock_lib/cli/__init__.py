@@ -16,7 +16,13 @@ from ..errors import InputError, RunError, ScheduleError
 from ..model.choices import METHOD_NAMES, MODES, OBJECTIVES
 from ..model.readings import READINGS
 
-FILE = {"type": Path, "metavar": "FILE", "help": "CSV, a workbook or course text"}
+
+def _path(text: str) -> Path:
+    """A shell leaves the `~` of `--out=~/plan` alone, and Windows leaves every one."""
+    return Path(os.path.expanduser(text))
+
+
+FILE = {"type": _path, "metavar": "FILE", "help": "CSV, a workbook or course text"}
 ORDER = "trucks in docking order, as A,B,C; where they may return, A:apples or A:apples:100 is a part of A's load"
 
 
@@ -48,10 +54,10 @@ def _parser() -> argparse.ArgumentParser:
         _add_settings(command)
         _add_files(command.add_argument)
     examples = commands.add_parser("examples", help="copy the example files to a folder")
-    examples.add_argument("folder", type=Path, nargs="?", default=Path("data/examples"), help="(data/examples)")
+    examples.add_argument("folder", type=_path, nargs="?", default=Path("data/examples"), help="(data/examples)")
     copy = commands.add_parser("reproduce", help="copy the compendium to a folder and run it")
-    copy.add_argument("folder", type=Path, metavar="DIR", help="a new folder, or an earlier reproduction")
-    copy.add_argument("--params", type=Path, metavar="FILE", help="changed parameters, as YAML")
+    copy.add_argument("folder", type=_path, metavar="DIR", help="a new folder, or an earlier reproduction")
+    copy.add_argument("--params", type=_path, metavar="FILE", help="changed parameters, as YAML")
     copy.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
     return parser
 
@@ -71,8 +77,8 @@ def _add_settings(command: argparse.ArgumentParser) -> None:
     add("--batch", type=int, metavar="U", help="batch size (100)")
     add("--unit-time", type=float, metavar="T", help="time to unload or load one unit (1)")
     rates = command.add_mutually_exclusive_group().add_argument
-    rates("--scenario", type=int, choices=(1, 2, 3), help="25%% (default), 50%% or 75%% of products decay fast")
-    rates("--rates", type=Path, metavar="FILE", help="columns product, rate_truck, rate_dock[, freshness]")
+    rates("--scenario", type=int, choices=(1, 2, 3), help="the first 25%%, 50%% or 75%% of products decay fast")
+    rates("--rates", type=_path, metavar="FILE", help="columns product, rate_truck, rate_dock[, freshness]")
 
 
 def _add_files(add: Any) -> None:
@@ -80,7 +86,7 @@ def _add_files(add: Any) -> None:
     add("--columns", metavar="LIST", help="your headings, as product=sku,quantity=pallets")
     add("--encoding", metavar="NAME", help="of the files, where it cannot be detected")
     add("--json", action="store_true", help="print only JSON")
-    add("--out", type=Path, metavar="DIR", help="write the schedule as CSV and JSON, and its chart")
+    add("--out", type=_path, metavar="DIR", help="write the schedule as CSV and JSON, and its chart")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -9,10 +10,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import InputError, naming
-from ..files import read_rates, write_result
+from ..files import read_rates
 from ..files.instances import read_with_layout
-from ..files.results import RESULT_FILES
-from ..files.staging import nearest_folder, staged
+from ..files.results import require_replaceable, write_results
+from ..files.staging import nearest_folder, one_writer
 from ..model.plan import Plan, recut
 from ..model.problem import Batch, Problem
 from ..model.result import Result
@@ -40,9 +41,7 @@ def answer(options: Namespace, say: Callable[[str], None]) -> None:
         if len(job.notes) > MAX_NOTES:
             say(f"note: and {len(job.notes) - MAX_NOTES} more notes")
         if job.out:
-            with staged(job.out) as scratch:
-                for folder, result in results.items():
-                    write_result(result, scratch / folder)
+            write_results(results, job.out)
         print(json.dumps(data) if options.json else f"{'read':<15}{job.read}\n{text}")
 
 
@@ -52,7 +51,6 @@ def _jobs(options: Namespace) -> list[Job]:
     if options.rates:
         settings["rates"] = rates = read_rates(options.rates, options.encoding)
         rate_notes = [f"{options.rates.name}: {note}" for note in rates.notes]
-    inputs = {path.resolve() for path in [*options.files, options.rates] if path}
     how: dict[str, Any] = {"layout": options.layout, "columns": _columns(options.columns)}
     jobs: list[Job] = []
     for file in options.files:
@@ -62,10 +60,10 @@ def _jobs(options: Namespace) -> list[Job]:
         out = options.out and (options.out / file.stem if len(options.files) > 1 else options.out)
         if out:
             nearest_folder(out)
-            folders = [out / "ni", out / "iti"] if options.command == "compare" else [out]
-            targets = {(folder / name).resolve() for folder in folders for name in RESULT_FILES}
-            if inputs & targets or any(out == other.out for other in jobs):
-                raise InputError(f"{file}: writing to {out} would overwrite an input or another file's output")
+            with one_writer():  # or another save could be half done
+                require_replaceable(out, ["ni", "iti"] if options.command == "compare" else [""])
+            if any(out == other.out for other in jobs):
+                raise InputError(f"{file}: writing to {out} would overwrite another file's output")
         notes = [f"{instance.name}: {note}" for note in instance.notes] + rate_notes
         jobs.append(Job(problem, f"{layout}: {instance.describe()}", notes, out))
     return jobs
@@ -97,7 +95,7 @@ def _solve(options: Namespace, problem: Problem) -> tuple[dict[str, Result], dic
         result = solve(problem, **how)
         return {"": result}, result.to_dict(), _with_tables(result)
     both = compare(problem, **how)
-    data = {"ni": both.ni.to_dict(), "iti": both.iti.to_dict(), "pd": both.pd}
+    data = {"ni": both.ni.to_dict(), "iti": both.iti.to_dict(), "pd": None if math.isnan(both.pd) else both.pd}
     return {"ni": both.ni, "iti": both.iti}, data, f"{both}\n"
 
 
@@ -131,7 +129,7 @@ def _order(text: str, left: dict[str, Counter[str]]) -> list[Batch]:
 
 
 def _with_tables(result: Result) -> str:
-    visits, outbound = (_table(result.rows(door)) for door in ("inbound", "outbound"))
+    visits, outbound = _table(result.visit_rows()), _table(result.stay_rows())
     return f"{result}\n\nInbound door\n{visits}\n\nOutbound door\n{outbound}"
 
 

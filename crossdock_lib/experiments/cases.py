@@ -1,5 +1,6 @@
 """The cases of an experiment, and the columns that tell them apart."""
 
+import hashlib
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 from ..errors import InputError, whole
 from ..model.instance import Instance
 from ..model.problem import FUNCTION_SETTINGS, Problem, name_of
-from ..model.rates import Rate
+from ..model.rates import DEFAULT_MIX, Mix, Rate
 from ..model.result import plain
 from ..model.settings import as_problem, takes_keywords_of
 from ..solvers import Solver, as_solver
@@ -90,7 +91,7 @@ def grid(
         problem = as_problem(instance, **{setting: value for setting, (_, value) in chosen.items()})
         labels = tuple((setting, label) for setting, (label, _) in chosen.items() if label is not None)
         for name, method in solvers:
-            cases += [Case(problem, as_solver(method, problem=problem), name, one, start, labels) for one in seeds]
+            cases += [Case(problem, as_solver(method), name, one, start, labels) for one in seeds]
     return cases
 
 
@@ -143,7 +144,12 @@ def describe(cases: Sequence[Case]) -> list[dict[str, Any]]:
         for case, row in zip(cases, rows, strict=True):
             row["decay_law"] = name_of(case.problem.decay_law or "exponential")
     _warn_of_lookalikes(cases, rows)
-    return rows
+    return [row | {"content": _content(case.problem)} for case, row in zip(cases, rows, strict=True)]
+
+
+def _content(problem: Problem) -> str:
+    """A fingerprint of the quantities and the rates, which tells problems apart where their names do not."""
+    return hashlib.sha256(repr((problem.instance.digest, *problem.decay.values())).encode()).hexdigest()[:16]
 
 
 def _cells(case: Case) -> dict[str, Any]:
@@ -167,7 +173,7 @@ def _cells(case: Case) -> dict[str, Any]:
 def _name_choices(setting: str, cases: Sequence[Case], rows: list[dict[str, Any]]) -> None:
     """Fill the column of `rates` or `mix`, in which choices without a name are "rates 1", "rates 2" and so on."""
     labels = [
-        row.pop(setting) if setting in row else _Unnamed(repr(getattr(case.problem, setting)))
+        row.pop(setting) if setting in row else _Unnamed(_as_text(getattr(case.problem, setting)))
         for case, row in zip(cases, rows, strict=True)
     ]
     distinct = list(dict.fromkeys(labels))
@@ -176,6 +182,11 @@ def _name_choices(setting: str, cases: Sequence[Case], rows: list[dict[str, Any]
     numbered = {label: f"{setting} {n}" for n, label in enumerate(distinct, 1) if isinstance(label, _Unnamed)}
     for row, label in zip(rows, labels, strict=True):
         row[setting] = numbered.get(label, label)
+
+
+def _as_text(choice: Any) -> str:
+    """The default mix is one choice, though it comes to `Mix()` only where the products are numbered."""
+    return repr(Mix() if choice == DEFAULT_MIX else choice)
 
 
 def _warn_of_lookalikes(cases: Sequence[Case], rows: list[dict[str, Any]]) -> None:

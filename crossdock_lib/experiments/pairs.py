@@ -17,7 +17,8 @@ def gains(runs: pd.DataFrame, *extra: str) -> pd.DataFrame:
     Parameters
     ----------
     runs
-        A table from `run`. A run without its partner keeps its row, with empty gains.
+        A table from `run`. Two runs are partners if they have the same settings and the same `content`. A run without
+        its partner keeps its row, with empty gains.
     *extra
         The names of columns of your own that tell cases apart.
 
@@ -28,7 +29,7 @@ def gains(runs: pd.DataFrame, *extra: str) -> pd.DataFrame:
         `td_pd`, `makespan_pd` and, in the objective, `cost_pd`. `proven` says whether both runs are optimal.
         Where TD is the objective and both runs have a lower bound, `td_pd_low` and `td_pd_high` bound the gain of
         the true optima. With the makespan as objective, `td_pd` is empty: many schedules are the shortest, and the
-        TD of the one that was found is arbitrary.
+        TD of the one that was found is arbitrary. A gain is empty too where NI costs 0 and ITI does not.
 
     Examples
     --------
@@ -42,6 +43,8 @@ def gains(runs: pd.DataFrame, *extra: str) -> pd.DataFrame:
     if others := sorted(set(runs["mode"]) - {"ni", "iti"}):
         warnings.warn(f"gains compares ni with iti, so it leaves out the rows of {' and '.join(others)}", stacklevel=2)
     known = [column for column in COLUMNS if column in runs and column != "mode"]
+    if "content" in runs and runs.content.notna().all():  # a saved table may lack it
+        known.append("content")
     pairs = _paired(runs, list(dict.fromkeys([*known, *extra])))
     objective = pairs.get("objective", pd.Series("td", pairs.index))
     bounds_td = objective == "td"

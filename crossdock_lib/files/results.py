@@ -9,6 +9,8 @@ import json
 import math
 import os
 import warnings
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
@@ -22,17 +24,26 @@ from ..model.result import Result
 from ..model.schedule import Departure, Flow, Schedule, Visit, time_plan
 from ..model.settings import as_problem
 from .cells import clean
-from .staging import staged
+from .staging import expanded, staged
 from .writing import guarded, write_csv
 
 FORMAT = 2
 RESULT_FILES = ("visits.csv", "outbound.csv", "flows.csv", "gantt.png", "result.json")
+# The first lines that our tables have had. Format 1 has nothing else to know them by.
+_HEADERS = {
+    "visits.csv": ["visit,truck,start,end,units,load"],
+    "outbound.csv": ["truck,enter,leave", "stay,truck,enter,leave,units,load"],
+    "flows.csv": [
+        "visit,inbound,outbound,product,units,on_dock,in_truck,deterioration",
+        "visit,inbound,stay,outbound,product,units,on_dock,in_truck,deterioration",
+    ],
+}
 
 
 def write_result(result: Result, folder: str | Path) -> None:
     """Write visits.csv, outbound.csv, flows.csv, gantt.png and result.json into a folder.
 
-    If one cannot be written, none is changed. A kill during the save, or two saves at once, can leave files of
+    If one cannot be written, none is changed. Two saves at once take turns. A kill during the save can leave files of
     different results side by side. result.json is whole even then, and `read_result` warns of the others.
 
     Parameters
@@ -40,20 +51,57 @@ def write_result(result: Result, folder: str | Path) -> None:
     result
         What `solve` returned, or the `ni` or the `iti` of a comparison.
     folder
-        The path of the folder, which is made if it is missing. An earlier result in it is replaced.
+        The path of the folder, which is made if it is missing. An earlier result in it is replaced. Any other file
+        with one of the five names is refused, and so is a file of that result that was changed since.
     """
-    from ..plots.gantt import save_gantt  # matplotlib is slow to import
-
     if not isinstance(result, Result):
         raise InputError(f"write_result takes one Result, such as a comparison's .iti, not a {type(result).__name__}")
+    write_results({"": result}, expanded(folder))
+
+
+def write_results(results: Mapping[str, Result], folder: Path) -> None:
+    """Write each result into the subfolder of its name, all or none."""
+    from ..plots.gantt import save_gantt  # matplotlib is slow to import
+
     *tables, chart, whole = RESULT_FILES
-    with staged(Path(folder)) as scratch:
-        for name, table in zip(tables, (result.visits, result.outbound, result.flows), strict=True):
-            write_csv(table, scratch / name)
-        save_gantt(result.schedule, scratch / chart)
-        checksums = {name: _checksum(scratch / name) for name in (*tables, chart)}
-        saved = _to_json(result) | {"checksums": checksums}
-        (scratch / whole).write_text(json.dumps(saved, default=_plain, ensure_ascii=False), "utf-8")
+    with staged(folder, check=lambda: require_replaceable(folder, results)) as scratch:
+        for subfolder, result in results.items():
+            own = scratch / subfolder
+            own.mkdir(exist_ok=True)
+            for name, table in zip(tables, (result.visits, result.outbound, result.flows), strict=True):
+                write_csv(table, own / name)
+            save_gantt(result.schedule, own / chart)
+            saved = _to_json(result) | {"checksums": {name: _checksum(own / name) for name in (*tables, chart)}}
+            (own / whole).write_text(json.dumps(saved, default=_plain, ensure_ascii=False), "utf-8")
+
+
+def require_replaceable(folder: Path, subfolders: Iterable[str]) -> None:
+    """Raise if a result in one of these subfolders would replace a file that is not as we wrote it."""
+    files = [folder / subfolder / name for subfolder in subfolders for name in RESULT_FILES]
+    others = [str(file) for file in files if os.path.lexists(file) and not _is_ours(file)]
+    if others:
+        raise InputError(
+            f"saving would overwrite {', '.join(others)}, which we did not write, or which changed since; "
+            "move that away, or name another folder"
+        )
+
+
+def _is_ours(file: Path) -> bool:
+    """Whether a file belongs to a result. Its checksum tells, or without one the headers of the three tables."""
+    with suppress(OSError, ValueError, LookupError, TypeError):  # a file that we cannot read is not ours
+        whole = file.with_name("result.json")
+        saved = json.loads(whole.read_text("utf-8-sig")) if whole.exists() else {}
+        if file == whole:
+            return saved["format"] == FORMAT and "schedule" in saved and "scores" in saved
+        if "checksums" in saved:
+            return _checksum(file) == saved["checksums"][file.name]
+        return all(_header(file.with_name(name)) in headers for name, headers in _HEADERS.items())
+    return False
+
+
+def _header(table: Path) -> str:
+    with table.open(encoding="utf-8-sig") as file:
+        return file.readline().strip()
 
 
 def _checksum(file: Path) -> str:
@@ -65,11 +113,16 @@ def _to_json(result: Result) -> dict[str, Any]:
     settings, schedule = {f.name: getattr(result.problem, f.name) for f in fields(Problem)}, result.schedule
     if settings["decay_law"] is None:
         del settings["decay_law"]  # it is optional in format 2
+    if result.problem.has_default_rates:  # in the terms of format 2
+        settings |= {"scenario": 1, "mix": replace(result.problem.mix, fast_products=result.problem.fast_products)}
+    parts = ["visits", "outbound", "flows", "waits"]
+    if schedule.handling_starts is not None:  # these are optional too
+        parts.append("handling_starts")
     return {
         "format": FORMAT,
         "instance": asdict(settings.pop("instance")),
         "settings": {name: {"function": name_of(v)} if callable(v) else v for name, v in settings.items()},
-        "schedule": {name: getattr(schedule, name) for name in ("visits", "outbound", "flows", "waits")},
+        "schedule": {name: getattr(schedule, name) for name in parts},
         "scores": [result.td, result.cost],
         "history": None if result.history is None else result.history.to_dict("tight"),
         "details": _with_plain_keys(dict(result.details)),
@@ -113,7 +166,7 @@ def read_result(folder: str | Path, instance: Instance | Problem | None = None, 
         The settings of :class:`Problem`, as they were given to `solve`. They are needed for such a folder, and for an
         objective, a timing or a law of decay that is your own function, which no file can hold.
     """
-    folder = Path(folder)
+    folder = expanded(folder)
     with naming(folder):
         if not any((folder / name).is_file() for name in ("result.json", "visits.csv")):
             raise InputError("this is no folder with a result; it has neither result.json nor visits.csv")
@@ -139,7 +192,7 @@ def _warn_of_other_files(folder: Path, checksums: dict[str, str]) -> None:
     if others := [name for name in present if _checksum(folder / name) != checksums[name]]:
         warnings.warn(
             f"{folder}: the result was read from result.json, but {', '.join(others)} came from another save or "
-            "changed since; write_result renews them",
+            "changed since",
             stacklevel=3,
         )
 
@@ -151,10 +204,13 @@ def _from_json(saved: dict[str, Any], instance: Instance | Problem | None, given
         given = {name: getattr(instance, name) for name in FUNCTION_SETTINGS} | given
     problem, parts = _saved_problem(saved, given), saved["schedule"]
     meant = instance if isinstance(instance, Problem) else replace(problem, instance=instance or problem.instance)
+    if meant.has_default_rates:  # it names no rates, so the saved ones hold
+        meant = replace(meant, scenario=problem.scenario, mix=problem.mix, rates=problem.rates)
     if as_problem(meant, **given).key != problem.key:
         raise InputError("it was solved for another instance or other settings than those given; leave them out")
     doors = [Visit(*row) for row in parts["visits"]], [Departure(*row) for row in parts["outbound"]]
-    schedule = Schedule(problem, *doors, [Flow(*row) for row in parts["flows"]], parts["waits"])
+    flows = [Flow(*row) for row in parts["flows"]]
+    schedule = Schedule(problem, *doors, flows, parts["waits"], parts.get("handling_starts"))
     check(schedule)
     if not all(map(math.isclose, saved["scores"], (schedule.td, schedule.cost))):
         raise InputError("its schedule no longer scores as it did; the file, your function or the library was changed")
@@ -201,7 +257,10 @@ def _from_tables(folder: Path, problem: Problem) -> Result:
     outbound = [Departure(name(row["truck"]), float(row["enter"]), float(row["leave"])) for row in outbound_rows]
     schedule = Schedule(problem, visits, outbound, flows)
     check(schedule)
-    if not math.isclose(schedule.td, sum(float(row["deterioration"]) for row in flow_rows), rel_tol=1e-8):
+    saved_td = sum(float(row["deterioration"]) for row in flow_rows)
+    if problem.has_default_rates and not math.isclose(schedule.td, saved_td, rel_tol=1e-8):
+        schedule = replace(schedule, problem=replace(problem, scenario=1))  # the default when format 1 was written
+    if not math.isclose(schedule.td, saved_td, rel_tol=1e-8):
         raise InputError("flows.csv shows other losses than these settings give; check the rates or scenario, and V")
     return Result(schedule)
 

@@ -32,6 +32,8 @@ def check(schedule: Schedule) -> None:
         _check_crossing(schedule)
     else:
         _check_printed_crossing(schedule)
+    if schedule.handling_starts is not None:
+        _check_handling(schedule, schedule.handling_starts)
 
 
 def _require(condition: bool, message: str) -> None:
@@ -127,6 +129,20 @@ def _check_crossing(schedule: Schedule) -> None:
         _require(
             _not_after(clock, leave), f"outbound truck {truck} leaves before its load can have crossed and been loaded"
         )
+
+
+def _check_handling(schedule: Schedule, starts: Sequence[tuple[float, float]]) -> None:
+    """Each flow is handled while its two trucks are there, takes V to cross, and has each door to itself."""
+    _require(len(starts) == len(schedule.flows), "handling_starts must have a pair of times for each flow")
+    durations = [flow.units * schedule.problem.unit_time for flow in schedule.flows]
+    for flow, stay, (off, on), duration in zip(schedule.flows, schedule.stay_of, starts, durations, strict=True):
+        visit, (_, enter, leave) = schedule.visits[flow.visit], schedule.outbound[stay]
+        unloaded = _not_after(visit.start, off) and _not_after(off + duration, visit.end)
+        loaded = _not_after(max(enter, off + schedule.problem.transfer), on) and _not_after(on + duration, leave)
+        _require(unloaded and loaded, f"handling_starts has {flow} handled before it has crossed, or without its truck")
+    for at_one_door in zip(*starts, strict=True):
+        for (start, duration), (following, _) in pairwise(sorted(zip(at_one_door, durations, strict=True))):
+            _require(_not_after(start + duration, following), "handling_starts has two flows at one door at once")
 
 
 def _check_printed_crossing(schedule: Schedule) -> None:

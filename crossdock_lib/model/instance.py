@@ -235,7 +235,7 @@ def _place(side: str, trucks: Sequence[str], truck: str) -> int:
 def _matrix(name: str, values: Any) -> np.ndarray:
     try:
         matrix = np.array(values, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         matrix = np.empty(0)
     if matrix.ndim != 2 or matrix.size == 0:
         raise InputError(f"{name} must be a table of numbers: a row a truck, a column a product")

@@ -1,7 +1,7 @@
 """An instance together with the dock's times, the rates, the mode, the timing and the objective."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError, number, one_of, whole
 from .choices import MODES, OBJECTIVES
 from .instance import Instance, loose_key, natural_order
-from .rates import Mix, Rate
+from .rates import DEFAULT_MIX, Mix, Rate
 from .readings import READINGS, Reading
 
 MAX_BATCHES = 50_000  # on each side
@@ -52,6 +52,10 @@ def cut(truck: str, load: Mapping[str, int], size: int) -> list[Batch]:
         for units in batch_sizes(lot, size):
             batches.append(Batch(truck, product, units))
     return batches
+
+
+def _cut_all(trucks: Sequence[str], load_of: Callable[[str], Mapping[str, int]], size: int) -> tuple[Batch, ...]:
+    return tuple(batch for truck in trucks for batch in cut(truck, load_of(truck), size))
 
 
 def batch_count(instance: Instance, batch: int) -> int:
@@ -99,7 +103,8 @@ class Problem:
     unit_time
         The time to unload, or to load, one unit.
     scenario
-        1, 2 or 3: a quarter, half or three quarters of the products decay fast. 1 unless `rates` is given.
+        1, 2 or 3: a quarter, half or three quarters of the products decay fast. Without a scenario, a mix or rates,
+        products that are numbered 1 to K or P1 to PK get scenario 1, and any others all decay alike, at the fast rates.
     mix
         A `Mix`: the scenario's fast and slow rates, and which products are the fast ones.
     rates
@@ -127,7 +132,7 @@ class Problem:
     batch: int = 100
     unit_time: float = 1
     scenario: int | None = None
-    mix: Mix = Mix()
+    mix: Mix = DEFAULT_MIX
     rates: Mapping[str, Rate] | None = None
     decay_law: Callable[[Rate, float, float], float] | None = None
 
@@ -149,22 +154,32 @@ class Problem:
     def _check_rates(self) -> None:
         if not isinstance(self.mix, Mix):
             raise InputError(f"mix must be a Mix(fast, slow, fast_products), not {self.mix!r}")
-        if self.rates is None:
-            scenario = 1 if self.scenario is None else self.scenario
-            self.mix.pick(self.instance.products, scenario)  # which checks the scenario and the names
-            object.__setattr__(self, "scenario", int(scenario))
-        elif self.scenario is not None or self.mix != Mix():
-            raise InputError("give a scenario (with its mix) or rates, not both")
-        else:
+        if self.rates is not None:
+            if self.scenario is not None or self.mix not in (DEFAULT_MIX, Mix()):
+                raise InputError("give a scenario (with its mix) or rates, not both")
             object.__setattr__(self, "rates", _rates_of(self.instance.products, self.rates))
+            object.__setattr__(self, "mix", Mix())
+            return
+        if self.mix.fast_products == "auto":
+            if self.scenario is None and not self.instance.has_numbered_products:
+                return  # the alphabet says nothing about how goods decay
+            object.__setattr__(self, "mix", replace(self.mix, fast_products="first"))
+        scenario = 1 if self.scenario is None else self.scenario
+        self.mix.pick(self.instance.products, scenario)  # which checks the scenario and the names
+        object.__setattr__(self, "scenario", int(scenario))
 
     def _check_batch_count(self) -> None:
-        count = _batches_in(self.instance.supply, self._inbound_batch_size)
+        count = _batches_in(self.instance.supply, self._batch_size(self.inbound_returns))
         if self.outbound_returns:
             count = max(count, _batches_in(self.instance.demand, self.batch))
         if count > MAX_BATCHES:
             advice = "" if self.mode == "ni" else "; choose a larger batch size"
             raise InputError(f"{count:,} batches are more than the limit of {MAX_BATCHES:,}{advice}")
+
+    @property
+    def has_default_rates(self) -> bool:
+        """Whether all products decay alike because they have names, and no scenario and no rates were given."""
+        return self.scenario is None and self.rates is None
 
     @property
     def inbound_returns(self) -> bool:
@@ -188,37 +203,25 @@ class Problem:
             return READINGS["standard"]
         return READINGS[self.timing]
 
-    @property
-    def _inbound_batch_size(self) -> int:
-        return self.batch if self.inbound_returns else self.instance.units
-
-    @property
-    def _outbound_batch_size(self) -> int:
-        return self.batch if self.outbound_returns else self.instance.units
+    def _batch_size(self, returns: bool) -> int:
+        """Where trucks dock once, each lot is one batch."""
+        return self.batch if returns else self.instance.units
 
     @cached_property
     def batches(self) -> tuple[Batch, ...]:
         """All inbound batches, truck by truck. Where inbound trucks dock once, each lot is one batch."""
-        size = self._inbound_batch_size
-        batches = []
-        for truck in self.instance.inbound:
-            batches += cut(truck, self.instance.carries(truck), size)
-        return tuple(batches)
+        return _cut_all(self.instance.inbound, self.instance.carries, self._batch_size(self.inbound_returns))
 
     @cached_property
     def outbound_batches(self) -> tuple[Batch, ...]:
         """The outbound trucks' orders, cut in the same way."""
-        size = self._outbound_batch_size
-        batches = []
-        for truck in self.instance.outbound:
-            batches += cut(truck, self.instance.needs(truck), size)
-        return tuple(batches)
+        return _cut_all(self.instance.outbound, self.instance.needs, self._batch_size(self.outbound_returns))
 
     @cached_property
     def fast_products(self) -> list[str]:
         """The scenario's fast products; or, of given rates, those that decay faster on the dock than the average."""
         if self.rates is None:
-            return self.mix.pick(self.instance.products, self.scenario or 0, self.instance.digest)
+            return self.mix.pick(self.instance.products, self.scenario or 1, self.instance.digest)
         average = np.mean([rate.dock for rate in self.rates.values()])
         threshold = average * (1 + 1e-9)  # so that rounding makes none of several equal rates fast
         return [product for product, rate in self.rates.items() if rate.dock > threshold]
@@ -248,7 +251,7 @@ class Problem:
         """
         rates = [(rate.truck, rate.dock, rate.freshness) for rate in self.decay.values()]
         times = (self.changeover, self.transfer, self.unit_time)
-        size = self._inbound_batch_size if self.mode == "ni" else self.batch
+        size = self._batch_size(self.mode != "ni")
         parts = [self.instance.digest, self.mode, name_of(self.objective), size, times, rates]
         if self.timing != "standard":
             parts.append(name_of(self.timing))
@@ -270,11 +273,10 @@ class Problem:
         if self.rates is not None:
             return "as given for each product"
         slow_products = natural_order(set(self.instance.products) - set(self.fast_products))
-        parts = []
-        if self.fast_products:
-            parts.append(_describe_kind("fast", self.mix.fast, self.fast_products))
-        if slow_products:
-            parts.append(_describe_kind("slow", self.mix.slow, slow_products))
+        if not slow_products and self.mix.fast_products not in ("first", "last", "random"):
+            return f"all products decay alike ({_in_words(self.mix.fast)})"
+        kinds = [("fast", self.mix.fast, self.fast_products), ("slow", self.mix.slow, slow_products)]
+        parts = [f"{kind} ({_in_words(rate)}) for {_listed(products)}" for kind, rate, products in kinds if products]
         return f"scenario {self.scenario} assumed: " + "; ".join(parts)
 
 
@@ -296,8 +298,10 @@ def _rates_of(products: Sequence[str], rates: Any) -> dict[str, Rate]:
     return found
 
 
-def _describe_kind(kind: str, rate: Rate, products: list[str]) -> str:
-    listed = ", ".join(products[:MOST_NAMED])
-    if len(products) > MOST_NAMED:
-        listed += f" and {len(products) - MOST_NAMED} more"
-    return f"{kind} ({rate.truck:g} in a truck, {rate.dock:g} on the dock) for {listed}"
+def _in_words(rate: Rate) -> str:
+    return f"{rate.truck:g} in a truck, {rate.dock:g} on the dock"
+
+
+def _listed(products: list[str]) -> str:
+    more = f" and {len(products) - MOST_NAMED} more" if len(products) > MOST_NAMED else ""
+    return ", ".join(products[:MOST_NAMED]) + more

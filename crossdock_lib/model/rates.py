@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ..errors import InputError, number, one_of, whole
-from .instance import natural_order
+from .instance import loose_key, natural_order
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class Mix:
     fast_products
         Scenario 1, 2 or 3 makes 25%, 50% or 75% of the products fast: the "first" or the "last" in natural order of
         their labels, or a "random" choice. A list of labels makes exactly those fast, in every scenario.
+        "auto" is "first" if a scenario is given or the products are numbered, and else it makes all products fast.
     seed
         A whole number that fixes the "random" choice.
     """
@@ -67,7 +68,7 @@ class Mix:
         whole("seed", self.seed, 0)
         if isinstance(self.fast_products, Iterable) and not isinstance(self.fast_products, str):
             object.__setattr__(self, "fast_products", tuple(map(str, self.fast_products)))
-        elif self.fast_products not in ("first", "last", "random"):
+        elif self.fast_products not in ("first", "last", "random", "auto"):
             raise InputError(
                 f"fast_products must be first, last, random or a list of products, not {self.fast_products!r}"
             )
@@ -77,10 +78,9 @@ class Mix:
         one_of("scenario", scenario, (1, 2, 3))
         ranked = natural_order(products)
         if not isinstance(self.fast_products, str):
-            missing = [name for name in self.fast_products if name not in products]
-            if missing:
-                raise InputError(f"fast_products names {', '.join(missing)}, but the products are {', '.join(ranked)}")
-            return [product for product in ranked if product in self.fast_products]
+            return _named(ranked, self.fast_products)
+        if self.fast_products == "auto":  # a `Problem` has made it "first" wherever that applies
+            return ranked
         if self.fast_products == "last":
             ranked.reverse()
         elif self.fast_products == "random":
@@ -88,3 +88,16 @@ class Mix:
             ranked.sort(key=lambda _: draw.random())  # of Python's random functions, only this one never changes
         count = math.floor(len(products) * scenario / 4 + 0.5)
         return natural_order(ranked[: max(count, 1)])
+
+
+DEFAULT_MIX = Mix(fast_products="auto")
+
+
+def _named(products: list[str], names: Sequence[str]) -> list[str]:
+    """The products that have these names. Another spelling will do, such as APPLES for apples, or 417 for 00417."""
+    known = set(map(loose_key, products))
+    missing = [name for name in names if loose_key(name) not in known]
+    if missing:
+        raise InputError(f"fast_products names {', '.join(missing)}, but the products are {', '.join(products)}")
+    spelt_otherwise = {loose_key(name) for name in names if name not in products}
+    return [product for product in products if product in names or loose_key(product) in spelt_otherwise]

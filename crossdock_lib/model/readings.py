@@ -5,22 +5,9 @@ on the dock (w)? `kernels/readings.py` is the compiled twin.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
-
-class Timed(Protocol):
-    """What a reading needs of a `Schedule`, which `schedule.py` builds on top of this file."""
-
-    @property
-    def problem(self) -> Any: ...
-    @property
-    def visits(self) -> Sequence[Any]: ...
-    @property
-    def outbound(self) -> Sequence[Any]: ...
-    @property
-    def flows(self) -> Sequence[Any]: ...
-    @property
-    def stay_of(self) -> Sequence[int]: ...
+Timed = Any  # a `Schedule`, which `schedule.py` builds on top of this file
 
 
 class Parcel(NamedTuple):

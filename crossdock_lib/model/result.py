@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .instance import is_frame
-from .plan import Load, Plan
-from .problem import Problem, cut, name_of
+from .plan import Load, Plan, recut
+from .problem import Batch, Problem, name_of
 from .schedule import Schedule
 
 if TYPE_CHECKING:
@@ -19,14 +22,23 @@ if TYPE_CHECKING:
 
 
 def percent_deviation(ni: Any, iti: Any) -> Any:
-    """PD, the gain of ITI in percent (eq. 29), of numbers or of columns. 0 where NI loses nothing."""
-    base = abs(ni) + (ni == 0)  # 1 in place of 0, for a column as for a number
-    return 100 * (ni - iti) / base
+    """PD, the gain of ITI in percent (eq. 29), of numbers or of columns."""
+    return _percent(ni - iti, ni)
 
 
 def percent_above(cost: Any, least: Any) -> Any:
     """The gap: how far a cost is above the least one, in percent, of numbers or of columns."""
-    return 100 * (cost - least) / abs(least)
+    return _percent(cost - least, least)
+
+
+def _percent(change: Any, base: Any) -> Any:
+    """A change in percent of the size of its base, so that it keeps its sign. Any change from 0 gives NaN."""
+    percent = 100 * change / (abs(base) + (base == 0))  # 1 in place of 0, for a column as for a number
+    undefined = (percent != 0) & (base == 0)
+    if np.ndim(percent) == 0:
+        return math.nan if undefined else percent
+    percent[undefined] = math.nan
+    return percent
 
 
 def plain(value: float) -> float:
@@ -38,17 +50,6 @@ def _contents(load: Load) -> dict[str, Any]:
     """The two cells of a table that say what a visit or a stay handles."""
     listed = "; ".join(f"{product}: {units}" for product, units in load.items())
     return {"units": sum(load.values()), "load": listed}
-
-
-def _order(dockings: Iterable[tuple[str, Load]], may_return: bool, batch: int) -> list[Any]:
-    """The order at one door: batches where trucks may return, and else their labels."""
-    order: list[Any] = []
-    for truck, load in dockings:
-        if may_return:
-            order += cut(truck, load, batch)
-        else:
-            order.append(truck)
-    return order
 
 
 def _frame(rows: Any, columns: list[str] | None = None) -> pandas.DataFrame:
@@ -143,27 +144,22 @@ class Result:
     @property
     def plan(self) -> Plan:
         """The two orders behind the schedule."""
-        problem, schedule = self.problem, self.schedule
-        visits = [(visit.truck, visit.load) for visit in schedule.visits]
-        stays = [(stay.truck, load) for stay, load in zip(schedule.outbound, schedule.loads, strict=True)]
-        inbound = _order(visits, problem.inbound_returns, problem.batch)
-        outbound = _order(stays, problem.outbound_returns, problem.batch)
-        return Plan(inbound, outbound)
+        schedule = self.schedule
+        stays = zip(schedule.outbound, schedule.loads, strict=True)
+        inbound = [Batch(visit.truck, *lot) for visit in schedule.visits for lot in visit.load.items()]
+        outbound = [Batch(stay.truck, *lot) for stay, load in stays for lot in load.items()]
+        return recut(self.problem, Plan(inbound, outbound))
 
-    def rows(self, door: str) -> list[dict[str, Any]]:
-        """The rows of `visits` or of `outbound`, for the "inbound" or the "outbound" door."""
-        if door == "inbound":
-            return self._visit_rows()
-        return self._stay_rows()
-
-    def _visit_rows(self) -> list[dict[str, Any]]:
+    def visit_rows(self) -> list[dict[str, Any]]:
+        """The rows of `visits`, without pandas."""
         rows = []
         for n, visit in enumerate(self.schedule.visits):
             row = {"visit": n + 1, "truck": visit.truck, "start": plain(visit.start), "end": plain(visit.end)}
             rows.append(row | _contents(visit.load))
         return rows
 
-    def _stay_rows(self) -> list[dict[str, Any]]:
+    def stay_rows(self) -> list[dict[str, Any]]:
+        """The rows of `outbound`, without pandas."""
         rows = []
         for n, stay in enumerate(self.schedule.outbound):
             row = {"truck": stay.truck, "enter": plain(stay.enter), "leave": plain(stay.leave)}
@@ -175,12 +171,12 @@ class Result:
     @property
     def visits(self) -> pandas.DataFrame:
         """The inbound door, a row a visit."""
-        return _frame(self.rows("inbound"))
+        return _frame(self.visit_rows())
 
     @property
     def outbound(self) -> pandas.DataFrame:
         """The outbound door, a row a stay. Where trucks may return, the stays are numbered and show their load."""
-        return _frame(self.rows("outbound"))
+        return _frame(self.stay_rows())
 
     @property
     def flows(self) -> pandas.DataFrame:
@@ -213,6 +209,7 @@ class Result:
                 {"truck": truck, "enter": plain(enter), "leave": plain(leave), "load": dict(load)}
                 for (truck, enter, leave), load in zip(self.schedule.outbound, self.schedule.loads, strict=True)
             ],
+            "rates": {product: asdict(rate) for product, rate in self.problem.decay.items()},
         }
         if callable(self.problem.objective):
             data["cost"] = self.cost
@@ -231,7 +228,8 @@ class Result:
             status = "optimal (proven)"
         elif self.lower_bound:
             gap = percent_deviation(self.cost, self.lower_bound)
-            status = f"feasible; the optimum is at least {self.lower_bound:.7g} (gap {gap:.1f}%)"
+            status = f"feasible; the optimum is at least {self.lower_bound:.7g}"
+            status += "" if math.isnan(gap) else f" (gap {gap:.1f}%)"
         else:
             status = "feasible"
         if self.interrupted:
@@ -291,7 +289,7 @@ class Comparison:
 
     @property
     def pd(self) -> float:
-        """The gain of ITI in the objective, in percent."""
+        """The gain of ITI in the objective, in percent. It is NaN where NI costs 0 and ITI does not."""
         return percent_deviation(self.ni.cost, self.iti.cost)
 
     def gantt(self) -> Figure:
@@ -304,6 +302,8 @@ class Comparison:
         basis = "both proven optimal" if self.ni.proven and self.iti.proven else "best found, not proven"
         objective = self.ni.problem.objective
         measure = "" if objective == "td" else f" in {name_of(objective)}"
+        if math.isnan(self.pd):
+            return f"There is no PD{measure}, since NI costs 0 ({basis})"
         return f"PD = {self.pd:.2f}%{measure} ({basis})"
 
     def __repr__(self) -> str:

@@ -10,7 +10,7 @@ To time plans in your own way, leave this file alone and pass `timing=` a functi
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 from numbers import Real
@@ -18,12 +18,10 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ..errors import InputError, ScheduleError, number, one_of
-from .plan import Load, Plan, spell_out, stay_loads, visit_loads
+from .plan import Load, Plan, stay_loads, visit_loads
 from .problem import Problem
 from .rates import exponential_decay
 from .readings import READINGS, Parcel, first_dockings, handling_times, standard_stay, whole_visit_stay
-
-__all__ = ["Departure", "Flow", "Plan", "Schedule", "Visit", "allocate", "load", "spell_out", "time_plan", "unload"]
 
 
 class Visit(NamedTuple):
@@ -102,6 +100,9 @@ class Schedule:
         Where the units go. If an outbound truck returns, these are listed stay by stay, as `allocate` lists them.
     waits
         Each flow's time on the dock. If left out, it follows from the problem's reading.
+    handling_starts
+        For each flow, when it starts to be unloaded and when it starts to be loaded. Each then takes its units times
+        `unit_time`. If left out, they follow from the trucks' times, unless those leave them open (see `handling`).
     """
 
     problem: Problem
@@ -109,6 +110,7 @@ class Schedule:
     outbound: Sequence[Departure]
     flows: Sequence[Flow]
     waits: Sequence[float] | None = None
+    handling_starts: Sequence[tuple[float, float]] | None = None
 
     @cached_property
     def stay_of(self) -> list[int]:
@@ -173,18 +175,41 @@ class Schedule:
             losses.append(flow.units * rate.freshness * share)
         return losses
 
-    @property
-    def handling(self) -> list[tuple[float, float]]:
-        """For each flow, when it starts to be unloaded and when it starts to be loaded."""
-        if self.problem.reading.stay is whole_visit_stay:
-            may_cross_from = [visit.end for visit in self.visits]
-        else:
-            may_cross_from = [visit.start for visit in self.visits]
-        return handling_times(self, may_cross_from)
+    @cached_property
+    def handling(self) -> Sequence[tuple[float, float]] | None:
+        """For each flow, when it starts to be unloaded and to be loaded; None if a user's timing leaves that open.
+
+        Goods cross the dock either as they come off, or when their visit has ended. The trucks' times tell which, if
+        by one of the two every truck leaves just as its last unit is handled. Where it matters, only one can fit.
+        """
+        if self.handling_starts is not None:
+            return self.handling_starts
+        starts = [visit.start for visit in self.visits]
+        ends = [visit.end for visit in self.visits]
+        for may_cross_from in (starts, ends):
+            times = handling_times(self, may_cross_from)
+            if self._no_truck_lingers(times):
+                return times
+        if callable(self.problem.timing):
+            return None
+        return handling_times(self, ends if self.problem.reading.stay is whole_visit_stay else starts)
+
+    def _no_truck_lingers(self, times: Sequence[tuple[float, float]]) -> bool:
+        """Whether at these times of `handling` each truck leaves when its last unit is off, or on."""
+        done = [0.0] * len(self.outbound)
+        for flow, stay, (_, goes_on) in zip(self.flows, self.stay_of, times, strict=True):
+            done[stay] = max(done[stay], goes_on + flow.units * self.problem.unit_time)
+        leaves = [departure.leave for departure in self.outbound]
+        return all(map(math.isclose, done, leaves)) and not _paused(self.problem, self.visits)
 
     @property
     def stock(self) -> list[tuple[float, float]]:
         """The units on the dock over time, crossing ones included, as points (time, units) joined by straight lines."""
+        if self.handling is None:
+            raise ScheduleError(
+                "the stock is not known, since a truck of your timing stays longer than its goods need, which leaves "
+                "open when they are handled; give those times to Schedule as handling_starts"
+            )
         unit_time = self.problem.unit_time
         slope_changes: defaultdict[float, int] = defaultdict(int)  # by time, in units per `unit_time`
         for flow, (comes_off, goes_on) in zip(self.flows, self.handling, strict=True):
@@ -286,7 +311,7 @@ def _checked_schedule(problem: Problem, schedule: Any) -> Schedule:
     if schedule.problem is problem:
         return schedule
     waits = [on_dock for on_dock, _ in schedule.exposure]
-    return Schedule(problem, schedule.visits, schedule.outbound, schedule.flows, waits)
+    return replace(schedule, problem=problem, waits=waits)
 
 
 def unload(problem: Problem, plan: Plan) -> list[Visit]:
@@ -369,8 +394,12 @@ def load(
         one_of("reading", reading, list(READINGS))
         time_stay = READINGS[reading].stay
     earliest = _earliest(problem, not_before)
-    if time_stay is standard_stay:
-        _require_no_pause(problem, visits)
+    # The standard timing counts from a visit's start, so it would overlook a pause.
+    if time_stay is standard_stay and (paused := _paused(problem, visits)):
+        raise ScheduleError(
+            f"a visit of truck {paused[0].truck} does not last its units times unit_time, as load assumes; "
+            "delay the whole visit, or time the outbound door yourself"
+        )
     first_docking = first_dockings(visits)
     departures = []
     door_free = 0.0
@@ -412,11 +441,10 @@ def _earliest(problem: Problem, not_before: Any) -> dict[str, float]:
     return earliest
 
 
-def _require_no_pause(problem: Problem, visits: Sequence[Visit]) -> None:
-    """Raise if a visit has a pause. The standard timing counts from a visit's start, so it would overlook one."""
-    for truck, start, end, units in visits:
-        if not math.isclose(end, start + sum(units.values()) * problem.unit_time):
-            raise ScheduleError(
-                f"a visit of truck {truck} does not last its units times unit_time, as load assumes; "
-                "delay the whole visit, or time the outbound door yourself"
-            )
+def _paused(problem: Problem, visits: Sequence[Visit]) -> list[Visit]:
+    """The visits that do not last just as long as their units take to come off."""
+    return [
+        visit
+        for visit in visits
+        if not math.isclose(visit.end, visit.start + sum(visit.load.values()) * problem.unit_time)
+    ]

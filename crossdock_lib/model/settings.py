@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from ..errors import InputError
 from .instance import Instance
 from .problem import Problem
-from .rates import Mix
+from .rates import DEFAULT_MIX
 
 SETTINGS = [field.name for field in fields(Problem)][1:]
 SYMBOLS = {"d": "changeover", "v": "transfer", "u": "batch"}
@@ -48,9 +48,9 @@ def as_problem(instance: Instance | Problem, **settings: Any) -> Problem:
     if not isinstance(instance, Problem):
         return Problem(instance, **settings)
     # A problem has either rates or a scenario, so a change to one clears the other.
-    if settings.get("rates") is not None:
-        settings = {"scenario": None, "mix": Mix()} | settings
-    elif "scenario" in settings or "rates" in settings:
+    if settings.get("rates") is not None or instance.rates is not None:
+        settings = {"mix": DEFAULT_MIX} | settings
+    if "scenario" in settings or "rates" in settings:
         settings = {"scenario": None, "rates": None} | settings
     return replace(instance, **settings)
 

@@ -1,12 +1,15 @@
 """Gantt charts of the two doors."""
 
 import math
-from collections.abc import Sequence
+import os
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
+from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
@@ -30,20 +33,26 @@ def gantt(schedule: Schedule, ax: Axes | None = None, legend: bool = True) -> Ax
     if ax is None:
         ax = plt.subplots(figsize=(9, _height(schedule)), layout="constrained")[1]
     row = {truck: n for n, truck in enumerate(trucks)}
-    if len(schedule.flows) > MOST_FLOWS:
-        _draw_doors(ax, schedule, row)
-    else:
+    if _shows_products(schedule):
         _draw_products(ax, schedule, row)
-        if legend:
-            _legend(ax, [schedule])
+    else:
+        _draw_doors(ax, schedule, row)
+    if legend:
+        _legend(ax, [schedule])
     ax.axhline(len(instance.inbound) - 0.5, color="black", linewidth=0.6)
     step = math.ceil(len(trucks) / MOST_NAMES)
-    names = [f"{side} {_short(truck)}" for side, truck in trucks[::step]]
+    short = _short_names(truck for _, truck in trucks)
+    names = [f"{side} {short[truck]}" for side, truck in trucks[::step]]
     ax.set_yticks(range(0, len(trucks), step), names, fontsize=9, **as_text())
     ax.set(xlim=(0, schedule.makespan * 1.02), ylim=(len(trucks) - 0.4, -0.6), xlabel="Time", ylabel="Truck")
     ax.grid(False, axis="y")
     ax.set_title(_title(schedule), fontsize=10, **as_text())
     return ax
+
+
+def _shows_products(schedule: Schedule) -> bool:
+    """Whether there are few enough flows to see, and it is known when they are handled."""
+    return len(schedule.flows) <= MOST_FLOWS and schedule.handling is not None
 
 
 def _draw(ax: Axes, bars: list[Bar], row: dict[tuple[str, str], int], **look: Any) -> None:
@@ -113,9 +122,10 @@ def _has_waiting(schedule: Schedule) -> bool:
 def _legend(ax: Axes, schedules: Sequence[Schedule]) -> None:
     """Name what the charts of these schedules, all of one instance, show."""
     problem = schedules[0].problem
-    if len(schedules[0].flows) > MOST_FLOWS:
+    if not any(map(_shows_products, schedules)):
         return
-    keys = [(_short(product), fill, product in problem.fast_products) for product, fill in _colours(problem).items()]
+    short = _short_names(problem.instance.products)
+    keys = [(short[product], fill, product in problem.fast_products) for product, fill in _colours(problem).items()]
     if len(keys) > MOST_PRODUCTS:
         keys = sorted({("fast" if fast else "slow", fill, fast) for _, fill, fast in keys})
     if any(map(_has_waiting, schedules)):
@@ -130,36 +140,34 @@ def _legend(ax: Axes, schedules: Sequence[Schedule]) -> None:
 
 def gantt_pair(left: Schedule, right: Schedule) -> Figure:
     """Two schedules of one instance side by side, on the same time scale."""
-    figure, axes = plt.subplots(1, 2, figsize=(11, _height(left)), layout="constrained")
-    gantt(left, axes[0], legend=False)
-    gantt(right, axes[1], legend=False).set_ylabel("")
-    _legend(axes[1], [left, right])
-    for ax in axes:
-        ax.set_xlim(0, max(left.makespan, right.makespan) * 1.02)
+    figure = gantt_grid([left, right])
+    figure.axes[1].set_ylabel("")
     plt.close(figure)  # a notebook shows the returned figure, and would otherwise show it twice
     return figure
 
 
 def gantt_grid(schedules: Sequence[Schedule]) -> Figure:
-    """Four schedules of one instance, two by two, on the same time scale."""
-    figure, axes = plt.subplots(2, 2, figsize=(11, 2 * _height(schedules[0])), layout="constrained")
+    """Schedules of one instance, two in a row, on the same time scale."""
+    rows = len(schedules) // 2
+    figure, axes = plt.subplots(rows, 2, figsize=(11, rows * _height(schedules[0])), layout="constrained")
     for ax, schedule in zip(axes.flat, schedules, strict=True):
         gantt(schedule, ax, legend=False).set_xlim(0, max(one.makespan for one in schedules) * 1.02)
-    _legend(axes[0, 1], schedules)
+    _legend(axes.flat[1], schedules)
     return figure
 
 
 def save_gantt(schedule: Schedule, path: Path) -> None:
-    """Write the chart to a file, with no need for a screen."""
-    figure = Figure(figsize=(10, _height(schedule)), layout="constrained")
-    gantt(schedule, figure.subplots())
-    save(figure, path)
+    """Write the chart to a file. It needs no screen, and looks the same whatever the user's matplotlibrc says."""
+    with style.context("default"):
+        figure = Figure(figsize=(10, _height(schedule)), layout="constrained")
+        gantt(schedule, figure.subplots())
+        save(figure, path)
 
 
 def _handling(schedule: Schedule) -> list[Bar]:
     """When each flow is unloaded and loaded. A printed reading has no loading to show."""
     problem, bars = schedule.problem, []
-    for (visit, truck, product, units), (off, on) in zip(schedule.flows, schedule.handling, strict=True):
+    for (visit, truck, product, units), (off, on) in zip(schedule.flows, schedule.handling or (), strict=True):
         span = units * problem.unit_time
         bars.append((("in", schedule.visits[visit].truck), off, off + span, product))
         if problem.reading.possible:
@@ -170,6 +178,18 @@ def _handling(schedule: Schedule) -> list[Bar]:
 def _height(schedule: Schedule) -> float:
     instance = schedule.problem.instance
     return min(max(1.4 + 0.25 * (len(instance.inbound) + len(instance.outbound)), 3.2), 9)
+
+
+def _short_names(labels: Iterable[str]) -> dict[str, str]:
+    """A short text for each label. Labels that would look alike show where they differ, or failing that a number."""
+    names = {label: _short(label) for label in labels}
+    for name in set(names.values()):
+        alike = [label for label in names if names[label] == name]
+        if len(alike) > 1:
+            word_start = os.path.commonprefix(alike).rfind(" ") + 1
+            names |= {label: f"{name[:8]}…{_short(label[word_start:])}" for label in alike}
+    counts = Counter(names.values())
+    return {label: f"{name} ({n})" if counts[name] > 1 else name for n, (label, name) in enumerate(names.items(), 1)}
 
 
 def _short(label: str) -> str:

@@ -14,7 +14,7 @@ from ..errors import InputError, NoAllowedPlan, ScheduleError, one_of, whole
 from ..model.checker import check
 from ..model.instance import Instance
 from ..model.plan import Plan
-from ..model.problem import Problem
+from ..model.problem import MAX_BATCHES, Problem
 from ..model.result import Comparison, Result
 from ..model.schedule import Schedule, time_plan
 from ..model.settings import as_problem, takes_keywords_of
@@ -36,18 +36,15 @@ METHODS: dict[str, Any] = {
     "ga": Genetic(),
     "mip": Mip(time_limit=10),
 }
-SMALL_GENETIC = Genetic(population=500, generations=300)  # "ga" for a user's own model, which runs in plain Python
 
 
-def as_solver(method: str | Solver, time_limit: float | None = None, problem: Problem | None = None) -> Solver:
+def as_solver(method: str | Solver, time_limit: float | None = None) -> Solver:
     """The solver that a method's name stands for, or the callable itself."""
     if isinstance(method, type):
         raise InputError(f"pass a solver, not its class: {method.__name__}()")
     if not callable(method):
         one_of("method", method, list(METHODS))
     solver: Any = method if callable(method) else METHODS[method]
-    if method == "ga" and problem and problem.own_model:
-        solver = SMALL_GENETIC
     if time_limit is None:
         return solver
     if not hasattr(solver, "time_limit"):
@@ -57,6 +54,9 @@ def as_solver(method: str | Solver, time_limit: float | None = None, problem: Pr
 
 def run_solver(solver: Solver, problem: Problem, seed: int, start: Any = None) -> Result:
     """Call any solver, time its plan if need be, and put the schedule through the checker."""
+    lots = (problem.instance.demand > 0).sum()  # `Problem` does not count these, so that any stored result opens
+    if lots > MAX_BATCHES:
+        raise InputError(f"{lots:,} outbound lots are more than the limit of {MAX_BATCHES:,}")
     first = None if start is None else as_start(problem, start)
     options = {"start": Result(first).plan} if first and "start" in inspect.signature(solver).parameters else {}
     answer: Any = solver(problem, seed, **options)
@@ -129,16 +129,13 @@ def solve(
     ('optimal', 640.0)
     """
     problem = as_problem(instance, **settings)
-    result = run_solver(as_solver(method, time_limit, problem), problem, whole("seed", seed, 0), start)
+    result = run_solver(as_solver(method, time_limit), problem, whole("seed", seed, 0), start)
     if result.lower_bound is None and not result.remarks:
         with ctrl_c_deferred():
             bound = quick_bound(problem)
             result = cross_check(replace(result, lower_bound=None if bound is None else min(bound, result.cost)))
     for remark in result.remarks:
         warnings.warn(remark, stacklevel=2)
-    if method == "ga" and problem.own_model:
-        size = f"a population of {SMALL_GENETIC.population} for {SMALL_GENETIC.generations} generations"
-        result = replace(result, remarks=(f"In plain Python, ga runs {size}; pass Genetic() for the paper's sizes.",))
     return result
 
 

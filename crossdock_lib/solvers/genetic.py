@@ -17,7 +17,6 @@ from . import plain_genetic
 from .agreement import time_to_search
 from .encoding import decode, encode, to_arrays
 from .runtime.clock import Clock
-from .runtime.compiling import call
 
 MAX_POPULATION_GENES = 10**8
 _SLOWER_CHECK = 1.6  # on a large instance its plan has a visit for nearly every batch, so checking takes longer
@@ -106,12 +105,3 @@ class Genetic:
             history = pd.DataFrame({"best": least, "typical": costs[:, 1], "evaluations": evaluations})
             schedule = time_plan(problem, decode(problem, best))
             return Result(schedule, history=history.rename_axis("generation"), interrupted=clock.interrupted)
-
-
-def pmx(parent: Sequence[int], donor: Sequence[int], low: int, high: int) -> np.ndarray:
-    """The child that the algorithm's own PMX makes of two permutations of 0, 1, 2, ..."""
-    if not sorted(parent) == sorted(donor) == list(range(len(parent))) or not 0 <= low <= high <= len(parent):
-        raise InputError("pmx needs two permutations of 0, 1, 2, ... and cut points within them")
-    child, where = np.empty((2, len(parent)), np.uint16)
-    call(genetic.pmx, np.array(parent, np.uint16), np.array(donor, np.uint16), low, high, child, where)
-    return child

@@ -52,10 +52,8 @@ class Mip:
 
         model = MipModel(cp_model.CpModel(), problem, self.idle)
         given = [] if start is None else [as_start(problem, start)]
-        searches = False
-        if self.warm in (True, False, None):
-            searches = bool(self.warm)
-        else:
+        searches = self.warm is True
+        if self.warm not in (True, False, None):
             given.append(as_start(problem, self.warm))
         with Clock(self.time_limit) as clock:
             first = min(given, key=linear_cost, default=time_plan(problem, listed_plan(problem)))

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..model.problem import Problem
 from ..model.schedule import Departure, Flow, Schedule, Visit
 
-MAX_FLOWS = 20_000
+MAX_VARIABLES = 20_000  # for the flows and for the pairs of outbound trucks, together
 Slot = tuple[str, int]  # an inbound truck's first, second, ... visit
 
 
@@ -30,16 +30,20 @@ class MipModel:
         times = [Fraction(str(t)) for t in (problem.changeover, problem.transfer, problem.unit_time)]
         self.ticks = math.lcm(*(time.denominator for time in times))
         self.changeover, self.transfer, self.unit_time = (int(time * self.ticks) for time in times)
-        self.horizon = math.ceil(problem.horizon * self.ticks)
-        if self.horizon * instance.units > 10**12:
+        if problem.horizon * instance.units > 10**12 / self.ticks:  # the ticks may be too many for a float
             raise InputError("the mixed-integer model needs smaller quantities, or times with fewer decimals")
+        self.horizon = math.ceil(problem.horizon * self.ticks)
         if not idle and problem.mode == "iti":
             raise InputError("idle=False is for NI only")
         visits = Counter(b.truck for b in problem.batches) if problem.mode == "iti" else Counter(instance.inbound)
         self.slots = [(truck, n) for truck, count in visits.items() for n in range(count)]
         flows = (instance.supply > 0) @ (instance.demand > 0).sum(axis=0) @ list(visits.values())
-        if flows > MAX_FLOWS:
-            raise InputError(f"the mixed-integer model would have {flows:,} flows; its limit is {MAX_FLOWS:,}")
+        pairs = math.comb(len(instance.outbound), 2)
+        if flows + pairs > MAX_VARIABLES:
+            raise InputError(
+                f"the mixed-integer model would have {flows:,} flows and {pairs:,} pairs of outbound trucks; "
+                f"its limit is {MAX_VARIABLES:,} in all"
+            )
         self._add_batches()
         self._add_inbound_door(idle)
         self._add_outbound_door()

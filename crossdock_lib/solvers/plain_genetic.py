@@ -38,13 +38,13 @@ def roulette(fitness: np.ndarray, rng: Generator) -> np.ndarray:
 def pmx_pair(one: Order, other: Order, rng: Generator) -> tuple[Order, Order]:
     """Partially mapped crossover (Fig. 4): each child takes a segment from the other parent."""
     low, high = sorted(rng.integers(len(one), size=2).tolist())
-    return _pmx_child(one, other, low, high), _pmx_child(other, one, low, high)
+    return pmx(one, other, low, high + 1), pmx(other, one, low, high + 1)
 
 
-def _pmx_child(parent: Order, donor: Order, low: int, high: int) -> Order:
-    """The parent with the donor's genes from position `low` to `high`. Swapping each into place does the mapping."""
+def pmx(parent: Sequence[int], donor: Sequence[int], low: int, high: int) -> Order:
+    """The parent with the donor's genes in the slice `low:high`. Swapping each into place does the mapping."""
     child = list(parent)
-    for position in range(low, high + 1):
+    for position in range(low, high):
         source = child.index(donor[position])
         child[source], child[position] = child[position], child[source]
     return child
@@ -79,11 +79,9 @@ def fitness_of(costs: np.ndarray) -> np.ndarray:
     """
     finite = costs[np.isfinite(costs)]
     if len(finite) and finite.min() <= 0:
-        spread = finite.mean() - finite.min()
-        if spread == 0:
-            spread = 1
-        costs = costs - finite.min() + spread
-    return 1 / np.minimum(costs, _HUGE_COST)
+        spread = (finite - finite.min()).mean()
+        costs = costs - finite.min() + (spread or 1)
+    return 1 / np.clip(costs, 1 / _HUGE_COST, _HUGE_COST)
 
 
 def _typical(costs: np.ndarray) -> float:

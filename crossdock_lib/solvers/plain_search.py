@@ -107,7 +107,7 @@ def _side_by_side(plans: list[Plan], cost: Cost, moves: float, rng: random.Rando
     steps = int(moves / len(plans)) + 1
     annealed = []
     for plan in plans:
-        first_temperature = _first_temperature(plan, cost, rng)
+        first_temperature = _first_temperature(plan, cost, rng, clock)
         annealed.append(_anneal(plan, cost, first_temperature, steps, rng, clock))
     return sorted(annealed, key=cost)
 
@@ -117,7 +117,7 @@ def _rounds(best: Plan, cost: Cost, moves: float, rng: random.Random, clock: Clo
     items = len(best.inbound) + len(best.outbound)
     steps = int(min(STEPS_PER_ITEM * items, moves)) + 1
     rounds = int(moves / steps) + 1
-    first_temperature = _first_temperature(best, cost, rng)
+    first_temperature = _first_temperature(best, cost, rng, clock)
     plan = best
     for turn in range(rounds):
         if clock.over:
@@ -129,10 +129,12 @@ def _rounds(best: Plan, cost: Cost, moves: float, rng: random.Random, clock: Clo
     return best
 
 
-def _first_temperature(plan: Plan, cost: Cost, rng: random.Random) -> float:
+def _first_temperature(plan: Plan, cost: Cost, rng: random.Random, clock: Clock) -> float:
     """A first temperature for an objective of any scale: a part of what a move usually changes."""
     changes = []
     for _ in range(_TRIAL_MOVES):
+        if clock.over:
+            break
         change = abs(cost(_move(plan, rng)) - cost(plan))
         if 0 < change < math.inf:
             changes.append(change)

@@ -8,7 +8,7 @@ from ..model.problem import batch_count
 from ..model.result import percent_above, percent_deviation
 from ..solvers.brute import all_plans, plan_count
 from ..solvers.exact import WithinMakespan
-from ..solvers.genetic import pmx
+from ..solvers.plain_genetic import pmx
 from .assumptions import describe, for_generated, model, model_of, say_rates
 from .cases import grid, problem, run
 from .comparing import named_solver, with_roles

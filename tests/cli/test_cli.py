@@ -36,7 +36,7 @@ def test_json(crossdock):
     status, out, err = crossdock("solve", "five.csv", "--json")
     answer = json.loads(out)
     assert (status, err) == (0, "")
-    assert list(answer) == ["total_deterioration", "makespan", "status", "lower_bound", "visits", "outbound"]
+    assert list(answer) == ["total_deterioration", "makespan", "status", "lower_bound", "visits", "outbound", "rates"]
     assert answer["total_deterioration"] == answer["lower_bound"] == pytest.approx(OPTIMA[5, 1][1])
     assert (answer["status"], answer["makespan"], answer["outbound"][-1]["leave"]) == ("optimal", 1585, 1585)
     assert list(answer["visits"][0]) == ["truck", "start", "end", "load"]
@@ -61,6 +61,7 @@ def test_text_says_which_rates(crossdock):
     assert (
         "scenario 1 assumed: fast (5e-06 in a truck, 1e-05 on the dock) for 1, 2;" in crossdock("solve", "five.csv")[1]
     )
+    assert "all products decay alike" in crossdock("solve", MARKET)[1]
     assert "as given" in crossdock("solve", MARKET, "--rates", RATES)[1]
 
 
@@ -161,6 +162,32 @@ def test_help_imports_no_large_package(tmp_path):
 def test_the_input_is_never_overwritten(crossdock):
     write_instance(real(1), "flows.csv")
     assert "would overwrite" in crossdock("solve", "flows.csv", "--out", ".")[2]
+
+
+@pytest.mark.parametrize(("command", "mine"), [("solve", "outbound.csv"), ("compare", "iti/result.json")])
+def test_a_file_of_the_users_is_never_overwritten(crossdock, tmp_path, command, mine):
+    (tmp_path / mine).parent.mkdir(exist_ok=True)
+    (tmp_path / mine).write_text("mine")
+    before = set(tmp_path.rglob("*"))
+    status, out, err = crossdock(command, "five.csv", "--out", ".")
+    assert (status, out, (tmp_path / mine).read_text(), set(tmp_path.rglob("*"))) == (2, "", "mine", before)
+    assert f"would overwrite {mine}," in err
+
+
+def test_paths_may_start_in_the_home_folder(crossdock, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(shutil.copytree(EXAMPLES, tmp_path / "home")))
+    assert crossdock("solve", "~/market.csv", "--rates=~/market_rates.csv", "--out=~/plan")[0] == 0
+    assert read_result("~/plan").td == read_result(tmp_path / "home" / "plan").td
+    assert not (tmp_path / "~").exists()
+
+
+def test_long_labels_stay_apart_in_a_chart():
+    trucks = [f"Fresh Produce Company {gate} gate of the main yard" for gate in ("north", "south")]
+    products = [f"{'x' * 30}{letter}{'x' * 30}" for letter in "ab"]
+    ax = solve(Instance([[5, 0], [0, 5]], [[5, 5]], trucks, products=products)).gantt()
+    north, south, _ = (text.get_text() for text in ax.get_yticklabels())
+    assert "north" in north and "south" in south
+    assert len({text.get_text() for text in ax.get_legend().get_texts()[:2]}) == 2
 
 
 def test_reproduce_leaves_a_used_folder_alone(crossdock, tmp_path):

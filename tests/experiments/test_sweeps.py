@@ -47,10 +47,20 @@ def test_joined_grids_are_kept_apart_too():
     assert "rates" not in cd.run(cd.grid(PAIR, "exact", rates=COLD), jobs=1)
 
 
-def test_gains_drops_no_row_that_differs():
+def test_gains_pairs_unnamed_instances_by_their_content():
     twins = [PAIR, cd.Instance([[300, 0], [0, 300]], [[100, 200], [200, 100]])]
+    right = pytest.approx([cd.compare(twin).pd for twin in twins])
     with pytest.warns(UserWarning, match="more than one instance is called"):
-        runs = cd.run(cd.grid(twins, "exact", **BOTH), jobs=1)
+        runs = cd.run(cd.grid(twins, "exact", mode="ni") + cd.grid(twins[::-1], "exact", mode="iti"), jobs=1)
+    assert list(cd.gains(runs).td_pd) == right
+    alone = [cd.run(cd.grid(twin, "exact", mode=mode), jobs=1) for twin, mode in zip(twins, ["ni", "iti"], strict=True)]
+    assert cd.gains(pd.concat(alone)).td_pd.isna().all()
+
+
+def test_gains_drops_no_row_of_a_saved_table_without_that_column():
+    twins = [PAIR, cd.Instance([[300, 0], [0, 300]], [[100, 200], [200, 100]])]
+    runs = pd.concat([cd.run(cd.grid(twin, "exact", **BOTH), jobs=1) for twin in twins], ignore_index=True)
+    runs = runs.drop(columns="content")
     with pytest.warns(UserWarning, match="paired in their order"):
         assert list(cd.gains(runs).td_pd) == pytest.approx([cd.compare(twin).pd for twin in twins])
     assert len(cd.gains(pd.concat([runs[:2], runs[:2]]))) == 1
@@ -58,8 +68,11 @@ def test_gains_drops_no_row_that_differs():
     assert (lone.td_iti[0], lone.td_pd.isna().all()) == (runs.td[1], True)
 
 
-def test_a_bound_on_the_makespan_is_not_taken_for_one_on_td():
-    assert gains_of(cd.grid(PAIR, "exact", objective="makespan", **BOTH)).td_pd_high.isna().all()
+def test_the_shortest_schedules_give_no_gain_in_td():
+    pairs = gains_of(cd.grid(PAIR, "exact", objective="makespan", changeover=20, **BOTH))
+    assert pairs[["td_pd", "td_pd_low", "td_pd_high"]].isna().all(axis=None)
+    assert pairs.makespan_pd[0] == pairs.cost_pd[0] == 100 * (640 - 540) / 640
+    assert "PD = 15.62% in makespan" in str(cd.compare(PAIR, objective="makespan", changeover=20))
 
 
 def test_help_and_tab_completion_show_the_settings():

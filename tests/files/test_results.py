@@ -3,12 +3,16 @@
 import json
 import os
 import shutil
+import time
+from concurrent.futures import ThreadPoolExecutor
 
+import matplotlib
 import numpy as np
 import pytest
 
 import crossdock_lib as cd
-from tests.helpers import EXAMPLES, edit, real, with_arrivals
+from crossdock_lib.files.staging import staged
+from tests.helpers import EXAMPLES, ROOT, edit, real, with_arrivals
 
 
 def returns_cost(schedule):
@@ -109,3 +113,89 @@ def test_a_save_that_is_broken_off_at_any_point_is_told(tmp_path, monkeypatch):
     (finished / "gantt.png").unlink()
     (finished / "flows.csv").write_bytes((finished / "flows.csv").read_bytes().replace(b"\n", b"\r\n"))
     assert cd.read_result(finished).td == later.td
+
+
+STORED = ROOT / "tests" / "released" / "stored"
+NAMES = ["visits.csv", "outbound.csv", "flows.csv", "gantt.png", "result.json"]
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("release", ["format_1", "format_2", "format_2_with_checksums"])
+def test_a_result_of_any_format_is_replaced_and_other_files_stay(release, tmp_path):
+    folder, result = shutil.copytree(STORED / release / "no_rates", tmp_path / "result"), cd.solve(real(1))
+    (folder / "notes.txt").write_text("mine")
+    cd.write_result(result, folder)
+    assert cd.read_result(folder).td == result.td
+    assert set(contents(folder)) == {*NAMES, "notes.txt"}
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("earlier", [None, "format_2_with_checksums"])
+def test_any_other_file_is_refused_by_name(name, earlier, tmp_path, monkeypatch):
+    monkeypatch.setattr("crossdock_lib.plots.gantt.save_gantt", lambda schedule, path: path.touch())  # for speed
+    if earlier:
+        shutil.copytree(STORED / earlier / "no_rates", tmp_path, dirs_exist_ok=True)
+    (tmp_path / name).write_text('{"format": 2}' if name == "result.json" else "truck,enter,leave\nmine,1,2\n")
+    before = contents(tmp_path)
+    with pytest.raises(cd.InputError, match=f"would overwrite .*{name},"):
+        cd.write_result(cd.solve(real(1)), tmp_path)
+    assert contents(tmp_path) == before
+
+
+def test_the_tables_of_trucks_that_return_are_known_without_checksums(tmp_path):
+    result = cd.solve(real(1), lambda problem, seed: cd.Plan("1234", "12345"), mode="full")
+    cd.write_result(result, tmp_path)
+    (tmp_path / "result.json").unlink()
+    cd.write_result(result, tmp_path)
+    assert cd.read_result(tmp_path).td == result.td
+
+
+@pytest.mark.parametrize("renames", [1, 5])
+def test_ctrl_c_just_after_a_rename_leaves_all_as_it_was(renames, tmp_path, monkeypatch):
+    shutil.copytree(STORED / "format_2" / "no_rates", tmp_path, dirs_exist_ok=True)
+    result, before, move, moved = cd.solve(real(1)), contents(tmp_path), os.replace, []
+
+    def move_then_ctrl_c(source, target):
+        move(source, target)
+        moved.append(target)
+        if len(moved) == renames:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(os, "replace", move_then_ctrl_c)
+    with pytest.raises(KeyboardInterrupt):
+        cd.write_result(result, tmp_path)
+    assert contents(tmp_path) == before
+
+
+def test_two_writers_take_turns_and_an_open_staging_holds_up_neither(tmp_path, monkeypatch):
+    move, writers = os.replace, []
+
+    def slow_move(source, target):
+        writers.append(source.read_text())
+        time.sleep(0.02)  # the other writer's chance
+        move(source, target)
+
+    def write(text):
+        with staged(tmp_path) as scratch:
+            for name in NAMES:
+                (scratch / name).write_text(text)
+
+    monkeypatch.setattr(os, "replace", slow_move)
+    with staged(tmp_path), ThreadPoolExecutor(2) as pool:
+        list(pool.map(write, "ab"))
+    assert "".join(writers) in ("aaaaabbbbb", "bbbbbaaaaa")
+    assert contents(tmp_path) == dict.fromkeys(NAMES, writers[-1].encode())
+
+
+def test_the_saved_chart_ignores_the_users_style(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    result = cd.solve(real(1))
+    cd.write_result(result, "~/plain")
+    with matplotlib.rc_context({"text.usetex": True, "axes.facecolor": "red", "savefig.bbox": "tight"}):
+        cd.write_result(result, "~/styled")
+        assert matplotlib.rcParams["text.usetex"]
+    assert contents(tmp_path / "styled") == contents(tmp_path / "plain")

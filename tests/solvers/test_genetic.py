@@ -11,7 +11,7 @@ from crossdock_lib.kernels.memo import new_memo
 from crossdock_lib.kernels.rng import bits, stream
 from crossdock_lib.solvers.agreement import time_to_search
 from crossdock_lib.solvers.encoding import encode, to_arrays
-from crossdock_lib.solvers.genetic import pmx
+from crossdock_lib.solvers.plain_genetic import pmx
 from crossdock_lib.solvers.runtime.clock import Clock
 from tests.helpers import OPTIMA, random_plan, real, textbook_pmx
 
@@ -21,7 +21,9 @@ def test_pmx_follows_the_mapping():
     for _ in range(300):
         parent, donor = rng.sample(range(9), 9), rng.sample(range(9), 9)
         low, high = sorted(rng.choices(range(10), k=2))
-        assert pmx(parent, donor, low, high).tolist() == textbook_pmx(parent, donor, low, high)
+        child, where = np.empty((2, 9), np.uint16)
+        genetic.pmx(np.array(parent, np.uint16), np.array(donor, np.uint16), low, high, child, where)
+        assert child.tolist() == pmx(parent, donor, low, high) == textbook_pmx(parent, donor, low, high)
 
 
 def test_crossover_keeps_the_two_parts_apart():

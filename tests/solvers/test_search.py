@@ -121,7 +121,7 @@ def test_a_beam_adds_a_small_lot_to_an_earlier_visit_in_place_of_a_return():
     """Worked by hand: A's 2 nuts go off with its figs, as they delay X by 2 where a return would delay Z by 75."""
     supply, demand = [[50, 0, 2], [0, 400, 0]], [[50, 0, 0], [0, 200, 0], [0, 200, 2]]
     instance = Instance(supply, demand, ["A", "B"], ["X", "Y", "Z"], ["figs", "plums", "nuts"])
-    schedule, _ = built(Problem(instance))
+    schedule, _ = built(Problem(instance, scenario=1))
     assert [(visit.truck, visit.load) for visit in schedule.visits] == [
         ("A", {"figs": 50, "nuts": 2}),
         ("B", {"plums": 400}),
