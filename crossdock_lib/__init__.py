@@ -8,12 +8,8 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from .imported import install as _watch_imports
-
 if TYPE_CHECKING:
     from .api import *  # noqa: F403
-
-_watch_imports()
 
 
 def __getattr__(name: str) -> Any:

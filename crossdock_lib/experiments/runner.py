@@ -1,11 +1,15 @@
 """Run the cases of a grid, and gather their results in a table."""
 
 import hashlib
+import os
+import pickle
 import time
+import uuid
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,33 +17,35 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from ..errors import InputError, NoAllowedPlan, RunError, ScheduleError
+from ..errors import InputError, NoAllowedPlan, RunError, ScheduleError, whole
 from ..kernels.exact import branch_and_bound
 from ..model.instance import Instance
-from ..model.problem import FUNCTION_SETTINGS, Problem
+from ..model.problem import Problem
 from ..model.result import Result, percent_above
 from ..model.schedule import Schedule
 from ..solvers import Exact, Genetic, Mip, Search, run_solver
 from ..solvers.exact import WithinMakespan
 from ..solvers.runtime.clock import ALONE
 from ..solvers.runtime.compiling import is_cold, seconds_compiling, terminal
+from . import by_value
 from . import store as stored
 from .cases import Case, describe
-from .own_modules import forget_outdated, own_modules, require_same
-from .workers import renew_workers, share
+from .workers import on_cluster, on_cores
 
 REFERENCE = Exact(budget=20_000_000)
 NO_PLAN = "no allowed plan found"  # the status of a case in which the user's objective forbade all that was tried
 FIGURES = ("td", "makespan", "cost", "visits", "returns", "lower_bound")
-ROUNDING = 1e-6  # a gap, in percent, by which a run may seem to beat the optimum
+ROUNDING = 1e-8  # the share of the optimum by which a run may seem to beat it
 Outcome = dict[str, Any]
+Chunk = list[tuple[str, Case]]  # some cases, each after its key
+_IMPORT = uuid.uuid4()  # with the process's id, it tells this process from one on another machine
 
 
 def run(
     cases: Sequence[Case],
     *,
     store: str | Path | None = None,
-    jobs: int = -1,
+    jobs: int | None = None,
     scheduler: str | None = None,
     gap: bool = False,
     keep: bool = False,
@@ -58,13 +64,16 @@ def run(
         limit, a start or a function of the user's: it cannot know whether those would answer the same again.
     jobs
         The number of processes; -1 for all cores. With 1 it works in your own process, where `print` and the debugger
-        work. Each case runs on one core.
+        work. If it is left out, the cases that hold code of yours run in your own process, and the others on all cores.
+        Each case runs on one core.
     scheduler
-        The address of a Dask scheduler, to run on its workers.
+        The address of a Dask scheduler, to run all cases on its workers. Here and with several `jobs`, your code is
+        sent as it is in your process. A case that a worker cannot run in that way is run in your process after all.
     gap
         Add the proven `optimum`, and the `gap` to it in percent. Both are empty where no proof was found within
-        20 million steps. A run that beats the optimum is an error, since one of the two must then be wrong. Only
-        CP-SAT may, as its problem is wider; it gets an empty gap and a warning.
+        20 million steps, and a cost above an optimum of 0 has no gap in percent. A run that beats the optimum is an
+        error, since one of the two must then be wrong. Only CP-SAT may, as its problem is wider; it gets an empty gap
+        and a warning.
     keep
         Add a column `result` with each run's whole `Result`.
     work
@@ -78,8 +87,8 @@ def run(
         The columns that name a case are `instance`, `stand_in`, `scenario`, `D` (the changeover), `V` (the transfer
         time), `U` (the batch size), `unit_time`, `mode`, `objective`, `timing`, `solver` and `seed`. The settings
         `rates`, `mix` and `decay_law` get a column when they vary; choices without a name are "rates 1", "rates 2"
-        and so on. The results are `td`, `makespan`, `cost` (the objective's value), `visits`, `returns`,
-        `lower_bound` and `status`.
+        and so on. `content` is a fingerprint of the quantities and the rates. The results are `td`, `makespan`,
+        `cost` (the objective's value), `visits`, `returns`, `lower_bound` and `status`.
 
     Examples
     --------
@@ -93,7 +102,9 @@ def run(
     """
     if not cases:
         raise InputError("the grid has no cases")
-    stored.require_unpatched_library()
+    if jobs is not None and whole("jobs", jobs, -1000) == 0:
+        raise InputError("jobs must be a number of processes, or -1 for all cores, not 0")
+    stored.require_unchanged_library()
     keys = [_key(case, keep) or f"unstored {n}" for n, case in enumerate(cases)]
     with closing(stored.Store(store)) as shelf:
         rows = {key: row for key in keys if (row := shelf.get(key))}
@@ -116,10 +127,8 @@ def run(
 
 def _gap(case: Case, cost: float, optimum: float) -> float:
     """How far a cost is above the optimum, in percent."""
-    if cost == optimum:
-        return 0.0
-    gap = percent_above(cost, optimum) if optimum else np.inf * (cost - optimum)
-    if gap < -ROUNDING:
+    gap = percent_above(cost, optimum)
+    if cost < optimum - ROUNDING * abs(optimum):
         where = f"{case.name} reaches {cost:.9g} on {case.problem.instance.name}, below the optimum of {optimum:.9g}"
         if not isinstance(case.solver, Mip):
             raise ScheduleError(f"{where}; it sets its own times or solves another model, so no gap can be given")
@@ -132,11 +141,6 @@ def _has_users_code(case: Case) -> bool:
     """Whether the model, the solver or one of its operators is the user's. A subclass of our solvers is theirs too."""
     ours = type(case.solver) in (Exact, Search, Genetic, Mip, WithinMakespan)
     return case.problem.own_model or not ours or bool(getattr(case.solver, "own_operators", None))
-
-
-def _code_of(case: Case) -> list[Any]:
-    """The parts of a case that may be code of the user's."""
-    return [case.solver, *(getattr(case.problem, setting) for setting in FUNCTION_SETTINGS)]
 
 
 def _key(case: Case, keep: bool) -> str | None:
@@ -197,52 +201,72 @@ def _outcome(case: Case, keep: bool) -> Outcome:
     }
     if keep:  # without its problem, whose name and mark are the caller's
         fields = {name: value for name, value in vars(result).items() if name != "schedule"}
-        outcome["result"] = (schedule.visits, schedule.outbound, schedule.flows, schedule.waits), fields
+        parts = schedule.visits, schedule.outbound, schedule.flows, schedule.waits, schedule.handling_starts
+        outcome["result"] = parts, fields
     return outcome
 
 
-def _run_chunk(
-    chunk: list[tuple[str, Case]], keep: bool, code: tuple[str, ...], modules: dict[str, str] | None, on_cluster: bool
-) -> dict[str, Outcome]:
-    """What a worker does. `code` and `modules` describe the library and the user's modules as the caller has them.
-
-    `modules` is None if no case holds code of the user's.
-    """
-    if code != stored.CODE:
-        raise RunError("a worker has other library code than this process; restart the kernel or cluster")
-    if modules is not None:
-        forget_outdated(modules)
-        require_same(modules, on_cluster)
-    try:
-        return {key: _outcome(case, keep) for key, case in chunk}
-    finally:
-        if modules:  # a function may import a module only when it is called
-            require_same(modules, on_cluster)
+def _outcomes(chunk: Chunk, keep: bool) -> dict[str, Outcome]:
+    return {key: _outcome(case, keep) for key, case in chunk}
 
 
-def _compute(
-    todo: list[tuple[str, Case]], keep: bool, jobs: int, scheduler: str | None
-) -> Iterator[dict[str, Outcome]]:
+def _compute(todo: Chunk, keep: bool, jobs: int | None, scheduler: str | None) -> Iterator[dict[str, Outcome]]:
     """Yield finished runs, a few at a time."""
-    if not todo:
-        return
-    users_code = [_code_of(case) for _, case in todo if _has_users_code(case)]
-    modules = own_modules() if users_code else None
-    if not scheduler:
-        _prepare_this_machine([case for _, case in todo], modules)
-    run_chunk = partial(_run_chunk, keep=keep, code=stored.CODE, modules=modules, on_cluster=bool(scheduler))
-    count = max(min(len(todo), 200), len(todo) // 10)  # at least 200 chunks, of at most 10 cases
-    chunks = [todo[n::count] for n in range(count)]  # slow cases are neighbours, so deal them out
+    from joblib import effective_n_jobs  # slow to import
+
+    processes = effective_n_jobs(jobs or -1)
+
+    def is_sent(case: Case) -> bool:
+        return bool(scheduler) or (processes > 1 and (jobs is not None or not _has_users_code(case)))
+
+    away = [(key, case) for key, case in todo if is_sent(case)]
+    here = [(key, case) for key, case in todo if not is_sent(case)]
+    finished = chain(_on_workers(away, keep, processes, scheduler), (_outcomes([one], keep) for one in here))
     pause = 0.2 if terminal().isatty() else 15  # seconds between two updates of the progress bar
     with tqdm(total=len(todo), unit="run", file=terminal(), delay=max(pause, 2), mininterval=pause, leave=False) as bar:
-        for done in share(run_chunk, chunks, jobs, scheduler, users_code):
+        for done in finished:
             bar.update(len(done))
             yield done
 
 
-def _prepare_this_machine(cases: list[Case], modules: dict[str, str] | None) -> None:
-    if modules:
-        renew_workers(modules)
+def _on_workers(todo: Chunk, keep: bool, processes: int, scheduler: str | None) -> Iterator[dict[str, Outcome]]:
+    """Share the cases among workers. Whatever a worker cannot do as this process would is done here."""
+    if not todo:
+        return
+    count = max(min(len(todo), 200), len(todo) // 10)  # at least 200 chunks, of at most 10 cases
+    chunks = [todo[n::count] for n in range(count)]  # slow cases are neighbours, so deal them out
+    modules = by_value.own_modules()
+    parts = enumerate(by_value.pack(partial(_outcomes, chunk, keep), modules) for chunk in chunks)
+    work = partial(_in_worker, code=stored.CODE, caller=(_IMPORT, os.getpid()))
+    if scheduler:
+        answers = on_cluster(work, parts, scheduler)
+    else:
+        _compile_once([case for _, case in todo])
+        answers = on_cores(work, parts, processes)
+    reasons = []
+    with closing(answers):
+        for n, answer in answers:
+            if isinstance(answer, bytes):
+                yield pickle.loads(answer)
+            else:
+                yield _outcomes(chunks[n], keep)
+                reasons.append(answer)
+    if reasons:
+        warnings.warn(f"some cases ran in your own process, on one core, since {reasons[0]}", stacklevel=4)
+
+
+def _in_worker(part: tuple[int, bytes | str], code: tuple[str, ...], caller: Any) -> tuple[int, bytes | str]:
+    """Do one numbered chunk. `code` describes the library as the caller has it."""
+    n, packed = part
+    if code != stored.CODE:
+        raise RunError("a worker has other library code than this process; restart the kernel or cluster")
+    if caller == (_IMPORT, os.getpid()):  # such a worker would forget the caller's own modules
+        return n, "the workers are threads of that process"
+    return n, by_value.unpack_and_run(packed)
+
+
+def _compile_once(cases: list[Case]) -> None:
+    """Compile the branch and bound here, or else every worker would."""
     proves = any(isinstance(case.solver, Exact) and not case.problem.own_model for case in cases)
-    if proves and is_cold(branch_and_bound):  # compile it once, or else every worker would
+    if proves and is_cold(branch_and_bound):
         Exact()(Problem(Instance(np.ones((1, 1)), np.ones((1, 1)))))

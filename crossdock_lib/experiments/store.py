@@ -1,5 +1,6 @@
 """Finished runs on disk, so that a killed study resumes and a changed plot reruns no search."""
 
+import os
 import pickle
 import sqlite3
 import zlib
@@ -10,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, RunError
-from ..imported import autoreloader
 from ..kernels.sources import fingerprint, modules_in
 
 _LIBRARY = Path(__file__).parents[1]
@@ -26,10 +26,13 @@ def _code_on_disk() -> tuple[str, ...]:
 CODE = _code_on_disk()
 
 
-def require_unpatched_library() -> None:
-    """Raise if `%autoreload` may have loaded an edit to the library, which stored runs and workers know nothing of."""
-    if autoreloader() and _code_on_disk() != CODE:
-        raise RunError("the library has changed, and %autoreload cannot reload all of it; restart the kernel")
+def require_unchanged_library() -> None:
+    """Raise if the library's files have changed since they were imported.
+
+    A reload may have brought a part of that edit into this process, and stored runs and workers know nothing of it.
+    """
+    if _code_on_disk() != CODE:
+        raise RunError("the library has changed since it was imported; restart the kernel or the program")
 
 
 class Store:
@@ -39,7 +42,8 @@ class Store:
         self.path = path
         with self._explaining():
             if path:
-                Path(path).parent.mkdir(parents=True, exist_ok=True)
+                path = Path(os.path.expanduser(path))
+                path.parent.mkdir(parents=True, exist_ok=True)
             self.db = sqlite3.connect(path or ":memory:", timeout=60)
             self.db.execute("CREATE TABLE IF NOT EXISTS runs (key TEXT PRIMARY KEY, row BLOB)")
 

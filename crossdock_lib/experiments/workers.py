@@ -1,66 +1,61 @@
 """Share work among this machine's cores, or a Dask cluster's, and never wait for a worker that has died."""
 
 import os
+import pickle
 import signal
 import time
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, wait
+from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 from ..errors import InputError, RunError
-from ..imported import last_load
 
 RESUME = "Finished runs are kept if there is a store, so the same command resumes"
 PATIENCE = 30  # seconds for which a cluster may have no worker
-NO_WORKER = f"the cluster has had no worker for {PATIENCE} s. {RESUME}"
-_workers_have: dict[str, Any] = {}  # the versions of the user's modules since this machine's workers were renewed
+IDLE_SECONDS = 300  # after which a worker on this machine ends
+THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
 
-def share(
-    work: Callable[[Any], Any], parts: Sequence[Any], jobs: int, scheduler: str | None, users_code: Any = None
-) -> Iterator[Any]:
-    """Yield `work(part)` for every part, in the order in which they finish.
-
-    `users_code` holds the user's functions that are in the parts. A cluster is first asked whether it can load them.
-    """
-    return _on_cluster(work, parts, scheduler, users_code) if scheduler else _on_cores(work, parts, jobs)
-
-
-def renew_workers(modules: dict[str, str]) -> None:
-    """Stop this machine's idle workers if one of the user's modules is new, edited or reloaded since their start.
-
-    joblib reuses its workers, and they would keep the version that they imported.
-    """
-    from joblib.externals.loky import get_reusable_executor
-
-    versions = {name: (fingerprint, last_load(name)) for name, fingerprint in modules.items()}
-    if versions != _workers_have:
-        get_reusable_executor(reuse=True).shutdown()
-        _workers_have.clear()
-        _workers_have.update(versions)
-
-
-def _on_cores(work: Callable[[Any], Any], parts: Sequence[Any], jobs: int) -> Iterator[Any]:
-    import joblib  # slow to import
-    from joblib.externals.loky.process_executor import BrokenProcessPool, TerminatedWorkerError
-
-    parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
+def on_cores(work: Callable[[Any], Any], parts: Iterable[Any], processes: int) -> Generator[Any, None, None]:
+    """Yield `work(part)` for every part, in the order in which this machine's workers finish them."""
+    pool, parts = _pool(processes, os.getpid()), iter(parts)
+    waiting: set[Any] = set()
     try:
-        yield from parallel(joblib.delayed(_in_worker)(work, part, os.getpid()) for part in parts)
-    except TerminatedWorkerError:
-        raise RunError(f"a worker process died, perhaps for lack of memory. {RESUME}") from None
-    except BrokenProcessPool as error:  # it could not unpickle a case; the cause is the worker's traceback, as text
-        cause = str(error.__cause__ or error).strip('"\n').splitlines()[-1]
-        raise RunError(f"a worker cannot load your code ({cause}); if you have edited a module, reload it") from None
+        while True:
+            for part in islice(parts, 2 * processes - len(waiting)):  # so that each worker has its next part at hand
+                waiting.add(pool.submit(work, part))
+            if not waiting:
+                return
+            finished, waiting = wait(waiting, return_when=FIRST_COMPLETED)
+            for future in finished:
+                yield future.result()
+    except BaseException as error:  # after Ctrl-C too, the workers must not go on
+        _pool.cache_clear()
+        pool.shutdown(kill_workers=True)
+        if isinstance(error, BrokenExecutor):
+            raise RunError(f"a worker process died, perhaps for lack of memory. {RESUME}") from None
+        raise
 
 
-def _in_worker(work: Callable[[Any], Any], part: Any, parent: int) -> Any:
-    if os.getpid() != parent:  # Ctrl-C is for the parent, which then stops its workers; each would print a traceback
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-    return work(part)
+@lru_cache(maxsize=1)
+def _pool(processes: int, _owner: int) -> Any:
+    """Workers that are kept for the next run. They are not joblib's shared ones, which the user may have in use.
+
+    The owner's process id keeps a forked process from taking its parent's workers.
+    """
+    from joblib.externals.loky import ProcessPoolExecutor  # slow to import
+
+    one_thread = {name: os.environ.get(name, "1") for name in THREAD_LIMITS}
+    ignore_ctrl_c = signal.SIGINT, signal.SIG_IGN  # it is for the parent; each worker would print a traceback
+    return ProcessPoolExecutor(
+        processes, timeout=IDLE_SECONDS, initializer=signal.signal, initargs=ignore_ctrl_c, env=one_thread
+    )
 
 
-def _on_cluster(work: Callable[[Any], Any], parts: Sequence[Any], scheduler: str, users_code: Any) -> Iterator[Any]:
+def on_cluster(work: Callable[[Any], Any], parts: Iterable[Any], scheduler: str) -> Generator[Any, None, None]:
+    """Yield `work(part)` for every part, in the order in which the workers of a Dask cluster finish them."""
     try:
         from distributed import Client
 
@@ -69,38 +64,15 @@ def _on_cluster(work: Callable[[Any], Any], parts: Sequence[Any], scheduler: str
         raise InputError('a scheduler needs Dask: pip install ".[cluster]"') from None
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {scheduler} ({error})") from None
+
+    pickled = pickle.dumps(work)
+
+    def task(part: Any) -> Any:
+        """This is sent whole, so Dask loads it without this library. A task that it cannot load ends a worker."""
+        return pickle.loads(pickled)(part)
+
     with client:
-        _require_loadable(client, (work, users_code))
-        yield from _results(client, client.map(work, parts, pure=False))
-
-
-def _require_loadable(client: Any, code: Any) -> None:
-    """Raise unless the scheduler and every worker can load this code. A task that it cannot load ends a worker."""
-    import cloudpickle
-
-    def fault(pickled: bytes) -> str | None:  # a nested function is sent whole, so it needs nothing of ours
-        import pickle
-
-        try:
-            pickle.loads(pickled)
-        except ModuleNotFoundError as error:
-            return f"lacks the module {error.name}; install it or copy it there"
-        except Exception as error:
-            return f"cannot load the code of this run ({error!r}); give it the same files, and restart it"
-        return None
-
-    pickled = cloudpickle.dumps(code)
-    try:
-        client.wait_for_workers(1, timeout=PATIENCE)
-    except TimeoutError:
-        raise RunError(NO_WORKER) from None
-    faults = {f"the scheduler at {client.scheduler.address}": client.run_on_scheduler(fault, pickled)}
-    for address, found in client.run(fault, pickled, on_error="ignore").items():  # a worker may be leaving just now
-        faults[f"the worker at {address}"] = found
-    places = [place for place, found in faults.items() if found]
-    if places:
-        others = f" ({len(places) - 1} more of the workers cannot load the run either)" if len(places) > 1 else ""
-        raise RunError(f"{places[0]} {faults[places[0]]}{others}")
+        yield from _results(client, client.map(task, list(parts), pure=False))
 
 
 def _results(client: Any, futures: list[Any]) -> Iterator[Any]:
@@ -110,15 +82,12 @@ def _results(client: Any, futures: list[Any]) -> Iterator[Any]:
     waiting, gave_up = set(futures), False
     while waiting:
         for future in _ready(client, waiting):
-            error = future.exception() if future.status == "error" else None
-            if isinstance(error, ModuleNotFoundError):  # a function may import a module only when it is called
-                raise RunError(f"a worker lacks the module {error.name}; install it or copy it there") from None
-            if error and not isinstance(error, KilledWorker):
-                raise error
             try:
                 result = future.result(timeout=PATIENCE)
             except TimeoutError:  # its worker died just now, and Dask computes it again
                 continue
+            except (ImportError, AttributeError) as error:
+                raise RunError(f"a worker cannot load this library ({error}); install the same one there") from None
             except (KilledWorker, CancelledError):
                 gave_up = True
             else:
@@ -134,7 +103,7 @@ def _ready(client: Any, futures: set[Any]) -> list[Any]:
     while not (ended := [future for future in futures if future.status not in ("pending", "lost")]):
         time.sleep(0.02)
         if time.monotonic() - seen > PATIENCE:  # Dask itself would wait for ever for a new worker
-            raise RunError(NO_WORKER)
+            raise RunError(f"the cluster has had no worker for {PATIENCE} s. {RESUME}")
         if time.monotonic() - seen > PATIENCE / 10 and client.status == "running" and client.nthreads():
             seen = time.monotonic()
     return ended

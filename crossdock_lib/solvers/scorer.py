@@ -3,10 +3,10 @@
 import math
 import os
 import threading
-import warnings
+import uuid
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import numba
 import numpy as np
@@ -26,16 +26,12 @@ Order = Sequence[int] | np.ndarray
 MOST_SHOWN = 200  # characters of a faulty order
 # Compiled code does not check its indices, so two threads that shared its arrays could write outside them.
 _LOCK = threading.RLock()
-_COPY_WARNING = (
-    "A copy gives the right costs, but its evaluations and its best plan never reach the original's result(). "
-    "To use several cores, spread whole runs with run()."
-)
-_this_process = os.getpid()  # kept here, since asking at every call would slow a scorer down
+_this_process = uuid.uuid4().bytes  # unlike a process's id, it is not repeated on another machine
 
 
 def _note_the_new_process() -> None:
     global _this_process
-    _this_process = os.getpid()
+    _this_process = uuid.uuid4().bytes
 
 
 if hasattr(os, "register_at_fork"):  # Windows cannot fork
@@ -49,8 +45,8 @@ class Scorer:
     that door once. The scorer counts the calls and remembers the best plan. It is compiled, unless the model is your
     own.
 
-    Threads may share a scorer. A process pool works on copies, whose counts and best plans stay in the pool, and a
-    warning says so.
+    Threads may share a scorer, and a copy of it is the same scorer. It refuses to work in another process, from where
+    its count and its best plan would never come back.
 
     Parameters
     ----------
@@ -94,16 +90,18 @@ class Scorer:
         self._least = math.inf
         self._records: list[tuple[float, int]] = []  # each new least cost, and the evaluations until then
         self._process = _this_process
-        self._was_copied = False
-        self._make_arrays()
+        self._data = None if problem.own_model else to_arrays(problem)  # what the kernel reads and writes
+        self._chromosome = np.zeros(sum(self.sizes), np.uint16)
 
     def __call__(self, inbound: Order, outbound: Order) -> float:
         """The value of the problem's objective for these two orders."""
         inbound = self._checked("inbound", inbound)
         outbound = self._checked("outbound", outbound)
-        if self._process != _this_process:  # a forked pool copies a scorer without the original's knowledge
-            self._process = _this_process
-            warnings.warn(f"This Scorer is a copy from another process. {_COPY_WARNING}", stacklevel=2)
+        if self._process != _this_process:
+            raise InputError(
+                "a Scorer works only in the process that made it, since its best plan would be lost in any other; "
+                "make it inside your solver, and spread whole runs over the cores with run(cases, jobs=-1)"
+            )
         with _LOCK:
             if self._data is None:  # the model is the user's own
                 cost = time_plan(self.problem, self.plan(inbound, outbound)).cost
@@ -129,8 +127,6 @@ class Scorer:
 
         Its `history` has the columns `best` and `evaluations`, with a row for each improvement and for the last call.
         """
-        if self._was_copied:
-            warnings.warn(f"This Scorer has been copied, as a process pool does. {_COPY_WARNING}", stacklevel=2)
         if not self.evaluations:
             raise InputError("the scorer has no result yet; call it with two orders first")
         schedule = time_plan(self.problem, self.plan(*self._best))
@@ -142,22 +138,11 @@ class Scorer:
         best, evaluations = zip(*rows, strict=True)
         return Result(schedule, history={"best": best, "evaluations": evaluations})
 
-    def _make_arrays(self) -> None:
-        """What the kernel reads and writes. A model of the user's has no use for it."""
-        self._data = None if self.problem.own_model else to_arrays(self.problem)
-        self._chromosome = np.zeros(sum(self.sizes), np.uint16)
+    def __deepcopy__(self, _memo: Any = None) -> Self:
+        """The scorer itself, so that an algorithm that copies its problem, as pymoo may, still counts here."""
+        return self
 
-    def __getstate__(self) -> dict[str, Any]:
-        """What a copy gets. It makes its own arrays, since joblib would hand it large ones read-only."""
-        self._was_copied = True
-        state = dict(vars(self))
-        del state["_data"], state["_chromosome"]
-        return state
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self._was_copied = False
-        self._make_arrays()
+    __copy__ = __deepcopy__
 
     def _checked(self, door: str, order: Any) -> list[int]:
         """An order as a new list. Raises unless it has each number of that door once."""

@@ -1,6 +1,5 @@
-"""A cluster of real processes, of which one lacks the library or a module of the user's."""
+"""A cluster of real processes, of which one lacks the library."""
 
-import importlib
 import json
 import os
 import subprocess
@@ -11,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 import pytest
 
 from crossdock_lib import Genetic, RunError, grid, run
-from tests.helpers import real
+from tests.helpers import ROOT, real
 
 # Runs the `dask` command where the modules named in the first argument cannot be imported.
 DASK = """
@@ -29,7 +28,7 @@ def cluster(folder, scheduler_lacks, worker_lacks):
     with ExitStack() as stack:
 
         def start(lacks, *arguments):
-            command, environment = [sys.executable, "-c", DASK, lacks, *arguments, *local], {"PYTHONPATH": str(folder)}
+            command, environment = [sys.executable, "-c", DASK, lacks, *arguments, *local], {"PYTHONPATH": str(ROOT)}
             process = stack.enter_context(subprocess.Popen(command, cwd=folder, env=os.environ | environment))
             stack.callback(process.kill)
 
@@ -42,33 +41,21 @@ def cluster(folder, scheduler_lacks, worker_lacks):
         yield json.loads(file.read_text())["address"]
 
 
-@pytest.fixture
-def my_costs(tmp_path, monkeypatch):
-    (tmp_path / "my_costs.py").write_text("def cost(schedule):\n    return 7\n")
-    monkeypatch.syspath_prepend(tmp_path)
-    yield importlib.import_module("my_costs")
-    del sys.modules["my_costs"]
-
-
-@pytest.mark.parametrize("module", ["my_costs", "crossdock_lib"])
-@pytest.mark.parametrize("place", ["scheduler", "worker"])
-def test_what_is_missing_is_named_and_the_worker_lives_on(tmp_path, my_costs, place, module):
+def test_a_worker_that_lacks_the_library_is_reported_and_lives_on(tmp_path):
     from distributed import Client
 
-    lacks = (module, "") if place == "scheduler" else ("", module)
-    with cluster(tmp_path, *lacks) as address:
-        with pytest.raises(RunError, match=rf"^the {place} at tcp://127.0.0.1:\d+ lacks the module {module}\b.*there$"):
-            run(grid(real(1), Genetic(4, 1), objective=my_costs.cost), scheduler=address)
+    with cluster(tmp_path, "", "crossdock_lib") as address:
+        with pytest.raises(RunError, match="^a worker cannot load this library .*crossdock_lib.*there$"):
+            run(grid(real(1), Genetic(4, 1)), scheduler=address)
         with Client(address) as client:
             assert client.submit(abs, -3).result(timeout=30) == 3
 
 
-def test_a_module_that_a_worker_misses_only_in_the_run_is_named(tmp_path):
-    def imports_late(schedule):
-        return importlib.import_module("my_costs").cost(schedule)
+@pytest.mark.filterwarnings("error:some cases ran")
+def test_the_scheduler_needs_no_library_and_nobody_needs_the_users_module(tmp_path):
+    with cluster(tmp_path, "crossdock_lib tests", "tests") as address:
+        assert run(grid(real(1), Genetic(4, 1), objective=seven), scheduler=address).cost[0] == 7
 
-    with (
-        cluster(tmp_path, "", "my_costs") as address,
-        pytest.raises(RunError, match="worker lacks the module my_costs"),
-    ):
-        run(grid(real(1), Genetic(4, 1), objective=imports_late), scheduler=address)
+
+def seven(schedule):
+    return 7

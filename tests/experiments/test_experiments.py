@@ -1,15 +1,10 @@
 """The runner, its store, and the cache of compiled code."""
 
-import importlib
-import sys
-import types
-
 import pandas as pd
 import pytest
 
 from crossdock_lib import Exact, Genetic, InputError, Plan, Result, RunError, ScheduleError, grid, run, solve
-from crossdock_lib.experiments import runner, workers
-from crossdock_lib.experiments.own_modules import own_modules
+from crossdock_lib.experiments import runner, store
 from tests.helpers import OPTIMA, copy_library, python, real
 
 SMALL = Genetic(20, 10)
@@ -172,77 +167,16 @@ def test_a_cache_that_cannot_be_written_does_not_stop_a_kernel(tmp_path):
     assert python(KEPT, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)) == first
 
 
-@pytest.fixture
-def own_module(tmp_path, monkeypatch):
-    """Writes a module whose objective is a constant, and imports or reloads it."""
-    monkeypatch.syspath_prepend(tmp_path)
-
-    def write(value, reload=True, name="cost"):
-        (tmp_path / "my_model.py").write_text(f"VALUE = {value}\ndef {name}(schedule):\n    return VALUE\n")
-        importlib.invalidate_caches()
-        return importlib.reload(importlib.import_module("my_model")).cost if reload else None
-
-    yield write
-    sys.modules.pop("my_model", None)
+def test_a_store_may_be_in_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    run(grid(real(1), SMALL), store="~/mine/runs", jobs=1)
+    assert (tmp_path / "mine" / "runs").is_file()
 
 
-def test_workers_use_a_module_that_was_edited_and_reloaded(own_module):
-    for value in (1, 22):
-        assert set(run(grid(real(1), listed, range(4), objective=own_module(value)), jobs=2).cost) == {value}
-
-
-@pytest.mark.parametrize("name", ["cost", "renamed"])
-def test_workers_refuse_a_module_that_was_edited_and_not_reloaded(own_module, name):
-    study = grid(real(1), listed, range(4), objective=own_module(1))
-    own_module(22, reload=False, name=name)
-    assert set(run(study, jobs=1).cost) == {1}
-    with pytest.raises(RunError, match="my_model.*reload it"):
-        run(study, jobs=2)
-    assert set(run(grid(real(1), listed, range(4), objective=own_module(333)), jobs=2).cost) == {333}
-
-
-def test_an_edit_that_is_not_reloaded_does_not_stop_the_workers_of_a_running_program(own_module):
-    study = grid(real(1), listed, range(4), objective=own_module(1))
-    workers.renew_workers(own_modules())
-    before = dict(workers._workers_have)
-    own_module(22, reload=False)
-    run(study, jobs=1)
-    assert workers._workers_have == before
-
-
-@pytest.mark.parametrize(("file", "is_own"), [("DLLs/winsound.pyd", False), ("project/winsound.py", True)])
-def test_a_standard_module_is_not_the_users_unless_a_file_of_theirs_hides_it(file, is_own, tmp_path, monkeypatch):
-    path = tmp_path / file
-    path.parent.mkdir()
-    path.touch()
-    module = types.ModuleType("winsound")
-    module.__file__ = str(path)
-    monkeypatch.setitem(sys.modules, "winsound", module)
-    assert ("winsound" in own_modules()) == is_own
-
-
-def test_an_edit_to_a_module_that_no_case_uses_stops_nothing(own_module):
-    own_module(1)
-    own_module(22, reload=False)
-    assert len(run(grid(real(1), listed, range(4)), jobs=2)) == 4
-
-
-def test_workers_follow_the_file_of_a_module_that_only_they_have_imported(own_module):
-    def imports_late(schedule):
-        import my_model
-
-        return my_model.cost(schedule)
-
-    workers.renew_workers({})  # so that the next ones start with this test's path
-    for value in (1, 22):
-        own_module(value, reload=False)
-        assert set(run(grid(real(1), listed, range(4), objective=imports_late), jobs=2).cost) == {value}
-
-
-def test_a_cluster_with_another_copy_of_a_module_is_refused(own_module):
-    from distributed import LocalCluster
-
-    with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
-        assert run(grid(real(1), listed, objective=own_module(1)), scheduler=cluster.scheduler_address).cost[0] == 1
-        with pytest.raises(RunError, match="another version of your module my_model"):
-            run(grid(real(1), listed, objective=own_module(22)), scheduler=cluster.scheduler_address)
+def test_an_edit_to_the_library_stops_a_run_and_so_does_a_worker_with_other_code(monkeypatch):
+    monkeypatch.setattr(store, "CODE", ("as it was imported",))
+    with pytest.raises(RunError, match="the library has changed"):
+        run(grid(real(1), SMALL), jobs=1)
+    monkeypatch.setattr(store, "_code_on_disk", lambda: store.CODE)
+    with pytest.raises(RunError, match="a worker has other library code"):
+        run(grid(real(1), SMALL), jobs=2)

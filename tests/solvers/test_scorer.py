@@ -1,6 +1,7 @@
 """The scorer, the counts of evaluations, and what tables and charts make of them."""
 
 import array
+import copy
 import importlib
 import math
 import pickle
@@ -10,7 +11,6 @@ import time
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
-import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -104,50 +104,39 @@ def test_a_scorer_can_be_shared_by_threads_and_pickled():
     plans = [shuffled(score, rng) for _ in range(3000)]
     with ThreadPoolExecutor(4) as pool:
         costs = list(pool.map(lambda orders: score(*orders), plans))
-    copy = pickle.loads(pickle.dumps(score))
-    assert costs == [copy(*orders) for orders in plans]
-    assert (score.evaluations, copy.evaluations) == (3000, 6000)
+    again = pickle.loads(pickle.dumps(score))
+    assert costs == [again(*orders) for orders in plans]
+    assert (score.evaluations, again.evaluations) == (3000, 6000)
 
 
-@pytest.mark.filterwarnings("error")
-def test_only_a_scorer_that_was_copied_warns_that_its_result_lacks_the_copys_work():
+def test_what_a_deep_copy_scores_counts_for_the_original():
     score = cd.Scorer(cd.Problem(real(5)))
-    score(*shuffled(score, random.Random(0)))
-    score.result()
-    assert pickle.loads(pickle.dumps(score)).result().evaluations == 1
-    with pytest.warns(UserWarning, match="has been copied.*spread whole runs"):
-        score.result()
+    cost = copy.deepcopy({"score": score})["score"](*shuffled(score, random.Random(0)))
+    assert (score.evaluations, score.result().td) == (1, pytest.approx(cost))
 
 
-@pytest.mark.release  # it starts workers
-def test_joblibs_workers_score_a_problem_whose_arrays_they_would_get_read_only():
-    score, rng = cd.Scorer(cd.Problem(cd.generate_instance(20, 20, 8, 48_000), batch=1)), random.Random(0)
-    plans = [shuffled(score, rng) for _ in range(4)]
-    costs = [score(*orders) for orders in plans]
-    assert joblib.Parallel(2)(joblib.delayed(score)(*orders) for orders in plans) == costs
-    with pytest.warns(UserWarning, match="has been copied"):
-        assert score.result().evaluations == 4
-
-
-FORKED = """
-import multiprocessing, warnings
+POOLS = """
+import multiprocessing, joblib
 import crossdock_lib as cd
 
-score = cd.Scorer(cd.Problem(cd.Instance([[5]], [[5]]), objective="makespan"))
+score = cd.Scorer(cd.Problem(cd.Instance([[5]], [[5]]), objective=lambda schedule: 7))
 
-def twice(_):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        return score([0], [0]), score([0], [0]), [str(warning.message)[:21] for warning in caught]
+def once(_):
+    return score([0], [0])
 
 with multiprocessing.get_context("fork").Pool(1) as pool:
-    print(*pool.map(twice, [0]), twice(0))
+    for elsewhere in (lambda: pool.map(once, [0]), lambda: joblib.Parallel(2)([joblib.delayed(once)(0)])):
+        try:
+            elsewhere()
+        except cd.InputError as error:
+            print("make it inside your solver" in str(error))
+print(once(0))
 """
 
 
-@pytest.mark.release  # it starts an interpreter
-def test_a_copy_in_a_forked_pool_scores_and_warns_once():
-    assert python(FORKED, ROOT) == "(105.0, 105.0, ['This Scorer is a copy']) (105.0, 105.0, [])"
+@pytest.mark.release  # it starts an interpreter and two pools
+def test_a_scorer_refuses_to_work_in_another_process():
+    assert python(POOLS, ROOT).split() == ["True", "True", "7.0"]
 
 
 @pytest.mark.parametrize("settings", [{}, {"objective": lambda schedule: schedule.td}], ids=["compiled", "plain"])
