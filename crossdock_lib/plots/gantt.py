@@ -189,7 +189,10 @@ def _short_names(labels: Iterable[str]) -> dict[str, str]:
             word_start = os.path.commonprefix(alike).rfind(" ") + 1
             names |= {label: f"{name[:8]}…{_short(label[word_start:])}" for label in alike}
     counts = Counter(names.values())
-    return {label: f"{name} ({n})" if counts[name] > 1 else name for n, (label, name) in enumerate(names.items(), 1)}
+    for n, label in enumerate(names, 1):
+        if counts[names[label]] > 1:
+            names[label] += f" ({n})"
+    return names
 
 
 def _short(label: str) -> str:
