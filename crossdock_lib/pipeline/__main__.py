@@ -5,13 +5,9 @@ import sys
 from pathlib import Path
 
 from ..errors import InputError
+from ..files.staging import expanded
 from .notebooks import build, where_to_look
 from .verify import verify
-
-
-def _path(text: str) -> Path:
-    """make hands over a path in quotation marks, so no shell has expanded its `~`."""
-    return Path(text).expanduser()
 
 
 def main() -> int:
@@ -19,8 +15,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m crossdock_lib.pipeline")
     parser.add_argument("action", choices=["run", "verify", "html"])
     parser.add_argument("notebooks", nargs="*", help="numbers or names; all if none is given")
-    parser.add_argument("--params", type=_path)
-    parser.add_argument("--out", type=_path)
+    parser.add_argument("--params", type=expanded)
+    parser.add_argument("--out", type=expanded)
     parser.add_argument("--scheduler")
     options, root = parser.parse_args(), Path.cwd()
     out = (options.out or (Path("runs", options.params.stem) if options.params else root)).resolve()

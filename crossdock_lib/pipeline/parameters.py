@@ -49,6 +49,11 @@ def _text(name: str, value: Any) -> None:
         raise InputError(f"{name} must be a file's path, not {value!r}")
 
 
+def _fast_products(name: str, value: Any) -> None:
+    if not isinstance(value, list):
+        one_of(f"{name}, unless it is a list of products,", value, ("first", "last", "random"))
+
+
 def _address(name: str, value: Any) -> None:
     if not isinstance(value, str) or not re.fullmatch(r"([\w.]+:\w+)?", value):
         raise InputError(f"{name} must name a module and a function, as in my_search:annealer, not {value!r}")
@@ -66,7 +71,7 @@ RULES: dict[str, Rule] = {
     "timing": partial(one_of, choices=tuple(READINGS)),
     "fast_rates": _list(number, 2, distinct=False),
     "slow_rates": _list(number, 2, distinct=False),
-    "fast_products": lambda _, value: Mix(fast_products=value),
+    "fast_products": _fast_products,
     "changeover": number,
     "transfer": number,
     "batch": _count,

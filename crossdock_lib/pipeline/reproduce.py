@@ -21,7 +21,7 @@ def reproduce(folder: Path, params: Path | None = None, scheduler: str | None = 
 
     An earlier copy keeps its edits, and its study: one with another parameter file goes into runs/ there.
     """
-    folder = folder.expanduser().resolve()
+    folder = folder.resolve()
     nearest_folder(folder)
     release = fingerprint(modules_in(LIBRARY))
     study = params.name if params else _PAPERS

@@ -102,7 +102,8 @@ def _of_rates(case: experiments.Case) -> dict[str, Any]:
     if rates:
         return {"own_rates": {product: _as_numbers(rate) for product, rate in rates.items()}}
     products = mix.fast_products if isinstance(mix.fast_products, str) else list(mix.fast_products)
-    if products == list(case.problem.instance.products) and not case.problem.instance.has_numbered_products:
+    instance = case.problem.instance
+    if len(case.problem.fast_products) == len(instance.products) and not instance.has_numbered_products:
         products = ALIKE
     return {"fast_rates": _as_numbers(mix.fast), "slow_rates": _as_numbers(mix.slow), "fast_products": products}
 

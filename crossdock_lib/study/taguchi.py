@@ -72,6 +72,8 @@ def experiment(
     seeds: Iterable[int],
     solver: Callable[..., Any] = genetic,
     best: pd.Series | None = None,
+    *,
+    jobs: int | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
     """Run every trial on every instance and seed. The runs get a column for each factor, and their `response`.
@@ -87,6 +89,8 @@ def experiment(
         Makes the solver of one trial from its levels, which it is passed by name.
     best
         The best known cost of each instance, by name. Without it, that is the best of these runs.
+    jobs
+        As for `run`. Pass -1 to spread a solver of your own over all cores.
     **settings
         One value for each, as for `Problem`.
     """
@@ -94,7 +98,7 @@ def experiment(
     cases = grid(instances, {label: solver(**trial) for label, trial in by_name.items()}, seeds, **settings)
     if len({(case.problem.instance.name, case.name, case.seed) for case in cases}) < len(cases):
         raise InputError("an experiment takes each instance and seed once, and one value for each setting, not a list")
-    runs = run(cases)
+    runs = run(cases, jobs=jobs)
     for factor in by_name[runs.solver[0]]:
         if factor in (*COLUMNS, "response") or (factor in runs and factor not in SOLVER_COLUMNS):
             raise InputError(f"the table of runs has a column {factor} already; give that factor another name")

@@ -130,3 +130,9 @@ def with_arrivals(arrival):
         return cd.Schedule(problem, visits, cd.load(problem, visits, flows), flows)
 
     return timing
+
+
+def borrow_kernels(library):
+    """Let a copy of the library use the checkout's kernels, which are compiled already."""
+    with (library / "kernels" / "__init__.py").open("a") as source:
+        source.write(f"__path__ = [{str(ROOT / 'crossdock_lib' / 'kernels')!r}]\n")

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.helpers import ROOT, copy_library, edit, python
+from tests.helpers import borrow_kernels, copy_library, edit, python
 
 # The second inbound truck arrives at 400.
 EDITS = {
@@ -38,8 +38,7 @@ def assert_withdrawn(folder):
 
 def test_an_edit_to_the_plain_timing_alone(tmp_path):
     library = copy_library(tmp_path)
-    with (library / "kernels" / "__init__.py").open("a") as source:  # borrow the compiled kernels
-        source.write(f"__path__ = [{str(ROOT / 'crossdock_lib' / 'kernels')!r}]\n")
+    borrow_kernels(library)
     before = json.loads(python(SOLVE, tmp_path))
     assert [result["status"] for result in before[:2]] == ["optimal", "optimal"]
     assert all(result["lower_bound"] and "notes" not in result for result in before)
