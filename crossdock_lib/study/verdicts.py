@@ -13,7 +13,7 @@ import yaml
 from . import changes, page
 from .outputs import save_table, show
 from .rules import FAILS, HOLDS, UNCHECKED, UNDECIDED, VERDICTS, Outcome
-from .words import escape, sentence
+from .words import escape, named
 from .workspace import here
 
 # What a record answers. Any other question is the name of a reading of the timing.
@@ -33,7 +33,11 @@ def claims() -> dict[str, dict[str, Any]]:
 
 
 def record(
-    claim: str, tests: Mapping[str, Outcome], on: str = "", one_is_enough: bool = False, certain: bool = True
+    claim: str,
+    tests: Mapping[str, Outcome],
+    on: pd.DataFrame | None = None,
+    one_is_enough: bool = False,
+    certain: bool = True,
 ) -> None:
     """Show each test's figure and threshold, and then the claim's verdict if the study has our tables.
 
@@ -44,8 +48,8 @@ def record(
     tests
         Each under a name that says what its figure is.
     on
-        Such as "instances 1 and 5", if the tests ask whether we get the paper's figures there. Without it, they ask
-        whether the claim is true in general.
+        The rows of the paper's own instances, if the tests ask whether we get its figures there. Without them, the
+        tests ask whether the claim is true in general.
     one_is_enough
         Whether the claim holds if any test passes. Otherwise all must.
     certain
@@ -54,25 +58,32 @@ def record(
     found = [test.verdict for test in tests.values()]
     choose = min if one_is_enough else max
     verdict = choose(found, key=VERDICTS.index, default=UNCHECKED) if certain else UNDECIDED
-    question = ON_INSTANCES if on else GENERAL
-    named = {f"{name} on {on}" if on else name: test for name, test in tests.items()}
     if one_is_enough:
-        named = {name: test._replace(threshold=f"{test.threshold}{_OR_ANOTHER}") for name, test in named.items()}
-    _keep(claim, question, named, verdict)
+        tests = {name: test._replace(threshold=f"{test.threshold}{_OR_ANOTHER}") for name, test in tests.items()}
+    if on is None:
+        _keep(claim, GENERAL, tests, verdict)
+        _show(tests, f"the claim {VERBS[verdict]}")
+    elif on.empty:
+        _keep(claim, ON_INSTANCES, {}, UNCHECKED)
+        page.say("*This study has none of the paper's own instances to compare on.*")
+    else:
+        where = named(on.instance)
+        tests = {f"{name} on {where}": test for name, test in tests.items()}
+        _keep(claim, ON_INSTANCES, tests, verdict)
+        _show(tests, f"on {where}, our figures {MATCHES.get(verdict, 'cannot be compared')}")
 
-    lines = [
-        f"- {escape(sentence(name))}: **{test.figure}**. It must {test.threshold}." for name, test in named.items()
-    ]
+
+def _show(tests: Mapping[str, Outcome], conclusion: str) -> None:
+    lines = [f"- {escape(name)}: **{test.figure}**. It must {test.threshold}." for name, test in tests.items()]
     figures = "\n".join(lines)
-    conclusion = f"Verdict: the claim {VERBS[verdict]}."
-    if on:
-        conclusion = f"Verdict: on {escape(on)}, our figures {MATCHES.get(verdict, 'cannot be compared')}."
-    page.say_unless_changed(f"{figures}\n\n**{conclusion}**", f"{figures}\n\n*A changed study gets no verdict.*")
+    page.say_unless_changed(
+        f"{figures}\n\n**Verdict: {conclusion}.**", f"{figures}\n\n*A changed study gets no verdict.*"
+    )
 
 
 def _keep(claim: str, question: str, tests: Mapping[str, Outcome], verdict: str) -> None:
     _records[claim, question] = {
-        "ours": "\n".join(f"{sentence(name)}: {test.figure}" for name, test in tests.items()),
+        "ours": "\n".join(f"{name}: {test.figure}" for name, test in tests.items()),
         "rule": "\n".join(f"It must {test.threshold}" for test in tests.values()),
         "verdict": verdict if changes.has_our_tables() else WITHHELD,
     }
