@@ -1,19 +1,27 @@
 """Find a table's parts, for instances and rates alike: the names of its columns, and the rows under each header."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from ..errors import InputError
-from . import cells
+from . import cells, totals
 from .cells import Row
-from .totals import says_total
 
 LABELS = ("side", "truck", "product")
+COLUMNS = (*LABELS, "quantity")
+HEADER_ROWS = 100  # within which the header must stand
 UNHEADED, INDEX = "", "index"  # the names of a column with no heading, and of one that stands before the headed ones
-ABOVE_HEADER = "this looks like data, but it stands above the header, so it was left out"
+ABOVE_HEADER = "this looks like data, but it stands above the header"
+
+
+class Line(NamedTuple):
+    """A row whose cells have the names of their columns."""
+
+    row: Row
+    labels: dict[str, str]  # its side, truck and product, as far as it has such columns, and in their order
+    values: dict[str, str]  # its filled cells. All that stands under no heading is joined
 
 
 class Block(NamedTuple):
@@ -25,17 +33,22 @@ class Block(NamedTuple):
     side: str = ""  # if it holds just one
     kind: str = "sheet"  # or "table", if the other side stands on the same sheet
 
-    def records(self) -> Iterator[tuple[Row, dict[str, str]]]:
-        """Each row with its filled cells by column. All that stands under no heading is joined."""
-        for row in self.rows:
-            values: dict[str, str] = {}
-            for name, text in zip_longest(self.names[: len(row.cells)], row.cells, fillvalue=UNHEADED):
-                if text:
-                    values[name] = f"{values[name]}; {text}" if name == UNHEADED and name in values else text
-            for place, text in row.merged:
-                if self.names[place : place + 1] in (["truck"], ["product"]):  # a merged quantity would count twice
-                    values.setdefault(self.names[place], text)
-            yield row, values
+
+def lines_of(blocks: list[Block]) -> list[Line]:
+    """The rows of all blocks."""
+    return [_line(row, block) for block in blocks for row in block.rows]
+
+
+def _line(row: Row, block: Block) -> Line:
+    values: dict[str, str] = {}
+    for name, text in zip_longest(block.names, row.cells, fillvalue=UNHEADED):
+        if text:
+            values[name] = f"{values[name]}; {text}" if name == UNHEADED and name in values else text
+    for place, text in row.merged:
+        if block.names[place : place + 1] in (["truck"], ["product"]):  # a merged quantity would count twice
+            values.setdefault(block.names[place], text)
+    labels = {name: values.get(name, "") for name in block.names if name in LABELS}
+    return Line(row, labels | {"side": block.side} if block.side else labels, values)
 
 
 def column_names(header: Row, wanted: Iterable[str], notes: list[str]) -> list[str]:
@@ -50,19 +63,13 @@ def column_names(header: Row, wanted: Iterable[str], notes: list[str]) -> list[s
         places = [n for n in places if cells.fold(names[n]) == name] or places  # its own name beats an alias
         if len(places) > 1:
             rivals = " and ".join(repr(names[n]) for n in places[:3])
-            cure = "rename one" if name.startswith(("rate", "fresh")) else "rename one, or choose with --columns"
+            cure = "rename one, or choose with --columns" if name in COLUMNS else "rename one"
             raise InputError(f"{header.where}: ambiguous header, the columns {rivals} could be the {name}; {cure}")
         for n in places:
-            _check_unit(header, name, names[n], notes)
+            if name not in LABELS and cells.UNIT.search(names[n]):
+                notes.append(f"the unit in {names[n]!r} was ignored, and the numbers were not converted")
             names[n] = name
     return names
-
-
-def _check_unit(header: Row, name: str, heading: str, notes: list[str]) -> None:
-    if name.startswith("rate") and "%" in heading:
-        raise InputError(f"{header.where}: rates cannot be in %; write them as fractions per unit of time")
-    if name not in LABELS and cells.UNIT.search(heading):
-        notes.append(f"the unit in {heading!r} was ignored, and the numbers were not converted")
 
 
 def split_at_headers(
@@ -76,14 +83,12 @@ def split_at_headers(
         if row.cells == header.cells or (blocks and _is_further_header(row)):
             names = names_of(row)
             blocks.append(Block(row, names, []))
-        elif blocks and len(row.filled) > 1 and not _is_comment(row):
-            blocks[-1].rows.append(row)
-        elif fault := _misplaced_data(row, names, below_header=bool(blocks)):
+        elif not blocks and any(_fits(texts, names) for texts in _readings(row, at_spaces=False)):
             # With no side, it may hold prices or the like. Whether it is a truck shows when the sides are balanced.
-            if blocks or "truck" not in names or any(map(cells.side, re.split(r"\W", " ".join(row.cells)))):
-                raise InputError(f"{row.where}: this looks like data, but {fault}")
+            if "truck" not in names or any(map(cells.side, re.split(r"\W", " ".join(row.cells)))):
+                raise InputError(f"{row.where}: {ABOVE_HEADER}")
             notes.append(f"{row.where}: {ABOVE_HEADER}")
-        elif blocks and not is_remark(row):  # such as a total with no label
+        elif blocks and _is_data(row, names):
             blocks[-1].rows.append(row)
         else:
             ignored.append(row.where)
@@ -96,43 +101,47 @@ def _is_further_header(row: Row) -> bool:
     return not any(map(cells.side, row.cells)) and {"side", "truck"} <= set(map(cells.heading, row.cells))
 
 
-def _misplaced_data(row: Row, names: list[str], below_header: bool) -> str | None:
-    """Why a comment, a row of one cell or a row above the header cannot be read, if it looks like data."""
-    texts = row.cells
-    if _is_comment(row):
-        struck_out = cells.side(texts[0]) or "side" not in names
-        return "it starts with #; remove that, or the row" if not struck_out and _fits(texts, names) else None
-    readings = [texts]
-    if len(row.filled) == 1:
-        [text] = row.filled
-        readings = [_as_cells(line, below_header) for line in {text, *text.split("\n")}]
-    if not any(_fits(reading, names) for reading in readings):
-        return None
-    return "it is all in one cell; separate it as the header is" if below_header else "it stands above the header"
+def _is_data(row: Row, names: list[str]) -> bool:
+    """Whether a row under the header is part of the table. Raises if it looks like data, but cannot be read."""
+    if len(row.filled) > 1 and not _is_comment(row):
+        # A remark may hold the separator, as "Source: yard office, Monday" does. It has no side and no quantity.
+        may_be_remark = row.cells[0] if names[0] == "side" else re.search(r"[:：] ?\D", row.cells[0])
+        if not may_be_remark or any(map(cells.side, row.cells)):
+            return True
+        amounts = [text for name, text in zip_longest(names, row.cells, fillvalue="") if name not in LABELS]
+        return any(map(cells.is_number, amounts))
+    if any(_fits(texts, names) for texts in _readings(row, at_spaces=True)):
+        fault = "starts with #; remove that, or the row" if _is_comment(row) else "is all in one cell; separate it"
+        raise InputError(f"{row.where}: this looks like data, but it {fault}")
+    return not is_remark(row)  # such as a total with no label
 
 
-def _as_cells(line: str, below_header: bool) -> list[str]:
-    """The cells that a line would make, had it been typed with the right separator."""
-    texts = [piece.strip() for piece in re.split("[,;|，；、]", line)]
-    first, *others = line.split()
-    if below_header and len(texts) == 1 and (cells.side(first) or all(map(cells.is_number, others))):
-        return line.split()
-    return texts
+def _readings(row: Row, at_spaces: bool) -> list[list[str]]:
+    """A row's cells; or those that a single cell would make, had it been typed with the right separator."""
+    if _is_comment(row):  # which hides a row on purpose, unless the # is that of a remark before its side
+        return [row.cells] if not cells.side(row.cells[0]) and any(map(cells.side, row.cells)) else []
+    if len(row.filled) > 1:
+        return [row.cells]
+    readings = []
+    for line in {row.filled[0], *row.filled[0].split("\n")}:
+        texts, words = re.split(r"\s*[,;|，；、]\s*", line), line.split()
+        spaced = at_spaces and len(texts) == 1 and (cells.side(words[0]) or all(map(cells.is_number, words[1:])))
+        readings.append(words if spaced else texts)
+    return readings
 
 
 def _fits(texts: list[str], names: list[str]) -> bool:
     """Whether cells would make a row under these columns: with a side or a label in its place, and with numbers."""
     values = dict(zip(names, texts, strict=False))
     labels = [values.get("truck", ""), values.get("product", "")]
-    if not any(labels) or any(map(says_total, labels)):
+    if not any(labels) or any(map(totals.says_total, labels)):
         return False
     others = [text for name, text in zip_longest(names, texts, fillvalue="") if text and name not in (*LABELS, INDEX)]
     numeric = [text[0].isdecimal() and not cells.DATE.match(text) for text in others]
     if values.get("side"):
         return bool(cells.side(values["side"])) and any(numeric)
-    if "quantity" in names:
-        return any(numeric)
-    return (True, True) in pairwise(numeric)  # two in a row, unlike "Changeover, 75, Transfer, 100"
+    # A matrix's row has two numbers side by side, unlike "Changeover, 75, Transfer, 100".
+    return any(numeric) if "quantity" in names else (True, True) in pairwise(numeric)
 
 
 def _is_comment(row: Row) -> bool:
@@ -140,29 +149,19 @@ def _is_comment(row: Row) -> bool:
 
 
 def is_remark(row: Row) -> bool:
-    """Whether a row is a comment, or prose such as a source under the table. Its first line decides."""
-    if _is_comment(row):
-        return True
-    if len(row.filled) > 1:
-        return False
-    text = "".join(row.cells).partition("\n")[0]
+    """Whether a row is a comment, or prose in one cell, such as a source under the table. Its first line decides."""
+    text = row.filled[0].partition("\n")[0]
     holds_numbers = re.search(r"[,;\t|]\s*[\d.]+\s*([,;\t|]|$)|^[\d.,\s]+$", text)
-    return not holds_numbers and not cells.side(text)
+    return _is_comment(row) or (len(row.filled) == 1 and not holds_numbers and not cells.side(text))
 
 
-def note_ignored(blocks: list[Block], used: Collection[str], notes: list[str]) -> None:
+def note_ignored(blocks: list[Block], lines: list[Line], used: Collection[str], notes: list[str]) -> None:
     """Name the columns that are not used. A number under no heading is most often the half after a comma."""
     names = {name for block in blocks if block.rows for name in block.names} - {UNHEADED, INDEX}
-    for block in blocks:
-        for row, values in block.records():
-            names |= values.keys() & {UNHEADED, INDEX}
-            text = values.get(UNHEADED, "")[:40]
-            if text and UNHEADED not in used and cells.is_number(text.partition("; ")[0]):
-                raise InputError(f"{row.where}: {text!r} stands under no heading; quote values that hold the separator")
+    for row, _, values in lines:
+        names |= values.keys() & {UNHEADED, INDEX}
+        text = values.get(UNHEADED, "")[:40]
+        if UNHEADED not in used and cells.is_number(text.partition("; ")[0]):
+            raise InputError(f"{row.where}: {text!r} stands under no heading; quote values that hold the separator")
     if ignored := sorted(name or "one with no heading" for name in names if name not in used):
         notes.append(f"these columns were ignored: {', '.join(ignored)}")
-
-
-def repeated(names: Iterable[str]) -> list[str]:
-    """The names that occur more than once."""
-    return [name for name, count in Counter(names).items() if count > 1]

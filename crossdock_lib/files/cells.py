@@ -4,10 +4,10 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from ..errors import InputError
-from ..model.instance import MAX_QUANTITY
+from ..model.instance import MAX_QUANTITY, loose_key
 
 HEADINGS = {
     "side": "side direction 方向",
@@ -31,17 +31,25 @@ DATE = re.compile(  # how a date or a time starts: 2026-03-19, 19.03.26, 19-03-2
     r"(?i)\d{4}[-/.]\d\d?[-/.]\d\d?(?!\d)|\d\d?([/.]\d\d?[/.]\d\d|-\d\d?-\d{4})|\d+[年月日点时]|\d\d?:\d\d"
     r"|\d\d?(st|nd|rd|th)?\W*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|[ap]m\b)"
 )
+NUMBERED = re.compile(r"(?i)(p|product|产品)?[\W_]*\d+(\s*[(\[（].*)?")  # headings that can only be products
 MAX_DIGITS = 400  # more than any float has
 UNCOMPUTED = "a formula with no saved value"
-PARTLY_STRUCK = "a number that is partly struck through"
+STRUCK = "struck through"
+MISDATED = "a number with a format that reads as a date"
 RECALCULATE = "recalculate the workbook (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it"
-CURES = {UNCOMPUTED: RECALCULATE, PARTLY_STRUCK: "delete the part that does not count"}  # by what stands for the cell
+CURES = {
+    UNCOMPUTED: RECALCULATE,
+    STRUCK: "delete what does not count, or take the line off it",
+    MISDATED: "give it a plain format, or put the format's unit in quotation marks",
+}
 # What spreadsheets show for an error, in any language: #N/A, #REF!, #¿NOMBRE?, Err:502, or #### for a narrow column.
 ERROR = re.compile(r"#[¡¿]?[A-ZА-ЯÀ-Ý][A-ZА-ЯÀ-Ý0-9/_. ]*[!?]|#(N/[A-Z]|NV|Н/Д|GETTING_DATA|#{2,})|Err:\d{3}")
-INVISIBLE = re.compile("[\xad\u061c\u180e\u200b\u200e\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff]")
-JOINERS = re.compile("[\u200c\u200d]+")
-# Arabic to the scripts of India and South-East Asia, and emoji: where a joiner changes what is written.
-JOINING = re.compile("[\u0600-\u1cff\u2600-\u27bf\ufb50-\ufdff\ufe0f\ufe70-\ufefc\U0001f000-\U0001faff]")
+INVISIBLE = re.compile(
+    "[\xad\u061c\u180e\u200b\u200e\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff]"
+    # A joiner changes what is written only in the scripts from Arabic to those of South-East Asia, and in emoji,
+    "|(?<![\u0600-\u1cff\u2600-\u27bf\ufb50-\ufdff\ufe0f\ufe70-\ufefc\U0001f000-\U0001faff])[\u200c\u200d]+"
+    "|(?<=[\u0620-\u064a\u066e-\u06d3])[\u200c\u200d]+(?!\\S)"  # and not at the end of an Arabic or Persian word
+)
 # Where a table came from, which decides what 1,200 and 1.200 mean.
 COMMA_SEPARATED, SHEET, OTHER_TEXT = "comma-separated", "sheet", "other text"
 
@@ -56,7 +64,6 @@ class Row(NamedTuple):
     cells: list[str]
     origin: str = COMMA_SEPARATED
     merged: tuple[tuple[int, str], ...] = ()  # the place and the text of each cell that is merged with the one above
-    hides_errors: bool = False  # whether an empty cell may be one with an error
 
     @property
     def filled(self) -> list[str]:
@@ -64,93 +71,61 @@ class Row(NamedTuple):
         return list(filter(None, self.cells))
 
 
-class Faulty(str):
-    """A cell that holds an error, or one of the faults in `CURES`. It is refused only if it is used."""
-
-    cell: str
+Tables: TypeAlias = dict[str, list[Row]]  # by the sheet's name; a text file has one table, with no name
 
 
-def faulty(text: str, row: int, column: int) -> Faulty:
+class Marked(str):
+    """A cell that is not what its text says. That matters only if the cell is used."""
+
+    cell: str  # such as B7
+    fault: str  # a spreadsheet error, or one of `CURES`
+    look: str  # what its number format adds
+
+
+def marked(text: str, row: int, column: int, fault: str, look: str = "") -> Marked:
     """Mark the cell at a row and a column, both counted from 1."""
-    letters = ""
-    while column:
-        column, digit = divmod(column - 1, 26)
-        letters = chr(ord("A") + digit) + letters
-    marked = Faulty(text)
-    marked.cell = f"{letters}{row}"
-    return marked
+    from openpyxl.utils import get_column_letter  # slow to import
+
+    cell = Marked(text)
+    cell.cell, cell.fault, cell.look = f"{get_column_letter(column)}{row}", fault, look
+    return cell
 
 
-def require_sound(name: str, text: str) -> None:
-    """Refuse a `Faulty` cell that is about to be used as the truck, the quantity or the like."""
-    if isinstance(text, Faulty):
-        cure = CURES.get(text, "mend that spreadsheet error")
-        raise InputError(f"the {name} in cell {text.cell} is {text}; {cure}")
+def require_sound(what: str, text: str) -> None:
+    """Refuse a cell with a fault that is about to be used as the truck, the quantity or the like."""
+    if isinstance(text, Marked) and text.fault:
+        cure = CURES.get(text.fault, "mend that spreadsheet error")
+        raise InputError(f"{what} in cell {text.cell} is {text.fault}; {cure}")
 
 
-class Formatted(str):
-    """A cell that its number format shows otherwise. Cells with one text and one `look` are shown alike."""
-
-    look: str
+def clean_row(texts: Iterable[str], number: int) -> list[str]:
+    """The cells of a row, cleaned, and with their errors marked."""
+    return [marked(text, number, n, text) if is_error(text) else text for n, text in enumerate(map(clean, texts), 1)]
 
 
 @lru_cache(maxsize=2**16)
-def formatted(text: str, look: str) -> Formatted:
-    """Mark a cell with its look."""
-    marked = Formatted(text)
-    marked.look = look
-    return marked
+def is_error(text: str) -> bool:
+    """Whether a cell is a spreadsheet error, or stands for a value that cannot be had."""
+    return text in (UNCOMPUTED, MISDATED) or bool(ERROR.fullmatch(text))
 
 
+@lru_cache(maxsize=2**16)
 def clean(text: str) -> str:
     """A cell as its author sees it: without invisible characters, and with one space or line end for each run."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", JOINERS.sub(_needed_joiner, INVISIBLE.sub("", text)))
-    lines = (" ".join(line.split()) for line in text.split("\n"))
+    lines = (" ".join(line.split()) for line in INVISIBLE.sub("", text).split("\n"))
     return label("\n".join(filter(None, lines)))
-
-
-def _needed_joiner(found: re.Match[str]) -> str:
-    """A joiner stays inside a word of a script that uses it, or after a vowel sign at its end."""
-    before = found.string[: found.start()][-1:]
-    after = found.string[found.end() :][:1]
-    inside = after.strip() or (before and unicodedata.combining(before))
-    return found[0][0] if JOINING.match(before) and inside else ""
-
-
-class Cleaner(dict[str, str]):
-    """Cleans the rows of one file. It remembers each text, as most cells repeat, and notes what it changed."""
-
-    def __init__(self, notes: list[str]) -> None:
-        self.notes = notes
-        self.errors: set[str] = set()
-        self.altered: list[str] = []
-
-    def __missing__(self, text: str) -> str:
-        self[text] = cleaned = text if text.isascii() and text.isalnum() else clean(text)
-        if cleaned != text and cleaned != label(text.replace("\xa0", " ").strip()):
-            self.altered.append(cleaned)
-        if ERROR.fullmatch(cleaned) or cleaned in CURES:
-            self.errors.add(cleaned)
-        return cleaned
-
-    def row(self, texts: Iterable[str], number: int) -> list[str]:
-        """The cells of a row."""
-        cells = list(map(self.__getitem__, texts))
-        if self.errors and not self.errors.isdisjoint(cells):
-            return [faulty(text, number, n) if text in self.errors else text for n, text in enumerate(cells, 1)]
-        return cells
-
-    def finish(self) -> None:
-        """Add the note, if there is anything to say."""
-        if visible := [text for text in self.altered if text]:
-            self.notes.append(f"invisible characters or extra spaces were removed, first from {visible[0][:40]!r}")
 
 
 def label(text: str) -> str:
     """A label as it was meant: in one Unicode form, and without the quote that guards it in a spreadsheet."""
     text = unicodedata.normalize("NFC", text)
     return text[1:] if text.startswith("'") and FORMULA.match(text) else text
+
+
+@lru_cache(maxsize=2**16)
+def label_key(text: str) -> str:
+    """What all spellings of a label share: they may differ in case, spaces, width, or the zeros before a code."""
+    return loose_key("".join(text.split())) or text[-1:]  # zeros alone are 0
 
 
 def one_line(text: str) -> str:
@@ -179,14 +154,19 @@ def side(text: str) -> str | None:
 @lru_cache(maxsize=2**16)
 def is_number(text: str) -> bool:
     """Whether a cell is a number, fit for a quantity or not, or a fault that may hide one."""
-    return text in CURES or bool(ERROR.fullmatch(text)) or as_float(text) is not None
+    return is_error(text) or as_float(text) is not None
 
 
 def holds_quantities(texts: Collection[str]) -> bool:
     """Whether a column's filled cells are quantities: any is a number, or all are such as "120 kg"."""
-    if any(map(is_number, texts)):
-        return True
-    return len(texts) > 1 and all(WITH_UNIT.fullmatch(text) and not DATE.match(text) for text in texts)
+    texts = [text for text in texts if text.strip(DASHES)]
+    with_units = len(texts) > 1 and all(WITH_UNIT.fullmatch(text) and not DATE.match(text) for text in texts)
+    return with_units or any(map(is_number, texts))
+
+
+def is_word(label: str) -> bool:
+    """Whether a label is neither numbered nor lettered."""
+    return not re.search(r"\d|^[A-Za-z]?$", label)
 
 
 def tidy_numbering(labels: Iterable[str]) -> dict[str, str]:
@@ -198,12 +178,11 @@ def tidy_numbering(labels: Iterable[str]) -> dict[str, str]:
 
 def decimal(name: str, text: str) -> float:
     """The quantity, the rate or the like in a cell, which must be a number and not negative."""
-    require_sound(name, text)
+    require_sound(f"the {name}", text)
     if not text:
         raise InputError(f"the {name} is missing")
     if (value := as_float(text)) is None:
-        fault = "too long for a number" if len(text) > MAX_DIGITS else "not a number"
-        raise InputError(f"the {name} {text[:40]!r} is {fault}")
+        raise InputError(f"the {name} {text[:40]!r} is {'too long for' if text[MAX_DIGITS:] else 'not'} a number")
     if value < 0:
         raise InputError(f"the {name} {text[:40]} is negative")
     return value
@@ -225,12 +204,11 @@ def as_float(text: str) -> float | None:
 @lru_cache(maxsize=4096)
 def quantity(text: str, origin: str) -> int:
     """A whole number of units, from a table of the given origin."""
-    if marked := re.fullmatch(r"([1-9]\d{0,2})([.,])(\d{3})", text):
-        thousands, mark, rest = marked.groups()
+    if grouped := re.fullmatch(r"([1-9]\d{0,2})([.,])(\d{3})", text):
+        thousands, mark, rest = grouped.groups()
         if mark == "," and (origin == COMMA_SEPARATED or (origin == SHEET and rest != "000")):
             return int(thousands + rest)
-        if origin != COMMA_SEPARATED:
-            raise InputError(f"the quantity {text} is ambiguous: {thousands}{rest} or a decimal? Write digits only")
+        raise InputError(f"the quantity {text} is ambiguous: {thousands}{rest} or a decimal? Write digits only")
     value = decimal("quantity", text)
     if value > MAX_QUANTITY:
         raise InputError(f"the quantity {text[:40]} is more than the limit of {MAX_QUANTITY:,}")

@@ -13,9 +13,11 @@ SIZES = {"i": 1, "o": 1, "n": 1, "r": 3, "s": 3}  # how many numbers follow each
 COUNTS = {"i": "inbound trucks", "o": "outbound trucks", "n": "products"}
 
 
-def entries(start: re.Match[str], notes: list[str]) -> list[Entry]:
+def entries(text: str, notes: list[str]) -> list[Entry]:
     """The quantities. Each truck and product that is declared gets a zero too, so that an empty one is noted."""
-    above, body = start.string[: start.start()], start.string[start.start() :]
+    if not (start := START.search(text)):
+        raise InputError("this is not course text, which starts with i N and has no columns")
+    above, body = text[: start.start()], text[start.start() :]
     if re.search(r"(?im)^[ \t]*[rs][\s,;]+\d", above):
         raise InputError("the counts i, o and n must come first")
     if above.strip():

@@ -2,17 +2,16 @@
 
 import re
 import unicodedata
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable
-from typing import NamedTuple
-
-import numpy as np
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from ..errors import InputError
-from ..model.instance import Instance, check_size, loose_key, natural_order, one_width
+from ..model.instance import Instance, check_size, natural_order
 from . import cells
 
-ROUNDED_CODE = re.compile(r"\d[.,]\d+E\+\d\d")  # as Excel saves a barcode
+ROUNDED_CODE = re.compile(r"\d([.,]\d+)?E\+\d\d")  # as Excel saves a barcode
 
 
 class Entry(NamedTuple):
@@ -34,43 +33,64 @@ class Entry(NamedTuple):
     def units(self) -> int:
         """The quantity as a number."""
         try:
-            cells.require_sound("quantity", self.text)
+            cells.require_sound("the quantity", self.text)
             return cells.quantity(self.text, self.origin)
         except InputError as error:
             raise InputError(f"{self.where}: truck {self.truck}, product {self.product}: {error}") from None
 
 
-def assemble(entries: list[Entry], notes: list[str], advice: str = "") -> Instance:
-    """Add up entries that are all data. If supply differs from demand, the error ends with the `advice`."""
-    sides: dict[str | None, list[Entry]] = {side: [] for side in cells.SIDES}
+def loads(entries: Iterable[Entry]) -> tuple[Counter[str], Counter[str]]:
+    """The supply and the demand by product, without what is no quantity."""
+    sums = {side: Counter[str]() for side in (*cells.SIDES, None)}
     for entry in entries:
-        sides[cells.side(entry.side)].append(entry)
-    product_of = _product_spellings(entries, notes)
-    lots = [_lots(str(side), own, product_of, notes) for side, own in sides.items()]
+        with suppress(InputError):
+            sums[cells.side(entry.side)][cells.label_key(entry.product)] += entry.units
+    return +sums["inbound"], +sums["outbound"]
+
+
+def check_cells(entries: list[Entry]) -> None:
+    """Refuse any cell that is struck through, and a label with an error. A total's quantity may have one."""
+    used = [(one.where, text) for one in entries for text in (*one.labels, one.text) if isinstance(text, cells.Marked)]
+    if struck := {where: text.cell for where, text in used if text.fault == cells.STRUCK}:
+        places = "; ".join(f"{where}, cell {cell}" for where, cell in list(struck.items())[:10])
+        raise InputError(f"{places}: this is struck through, so it may not count; {cells.CURES[cells.STRUCK]}")
+    for entry in entries if used else []:
+        for name, text in zip(("side", "truck", "product"), entry.labels, strict=True):
+            cells.require_sound(f"{entry.where}: the {name}", text)
+
+
+def assemble(entries: list[Entry], notes: list[str], stored: bool = False) -> Instance:
+    """Add up entries that are all data. The labels of a file that is as `write_instance` stored it are kept."""
+    sides = {side: [entry for entry in entries if cells.side(entry.side) == side] for side in cells.SIDES}
+    product_of = {} if stored else _spellings("product", [entry.product for entry in entries], notes)
+    lots = [_lots(side, own, product_of, notes, stored) for side, own in sides.items()]
     products = _in_use("product", [(product, units) for own in lots for (_, product), units in own.items()], notes)
     trucks = [
         _in_use(f"{side} truck", [(truck, units) for (truck, _), units in own.items()], notes)
         for side, own in zip(sides, lots, strict=True)
     ]
     check_size(len(trucks[0]), len(trucks[1]), len(products))
-    _note_doubtful_cells(entries, [*products, *trucks[0], *trucks[1]], notes)
-    supply, demand = (_matrix(own, labels, products) for own, labels in zip(lots, trucks, strict=True))
+    supply: Any = [[lots[0][truck, product] for product in products] for truck in trucks[0]]
+    demand: Any = [[lots[1][truck, product] for product in products] for truck in trucks[1]]
     try:
         return Instance(supply, demand, trucks[0], trucks[1], products)
     except InputError as error:
-        raise InputError(f"{error}{advice}") from None
+        advice = "; every column of numbers was read as a product, so remove any that is not one"
+        raise InputError(f"{error}{advice if any(entry.in_matrix for entry in entries) else ''}") from None
 
 
-def _lots(side: str, entries: list[Entry], product_of: dict[str, str], notes: list[str]) -> Counter[tuple[str, str]]:
+def _lots(
+    side: str, entries: list[Entry], product_of: dict[str, str], notes: list[str], stored: bool
+) -> Counter[tuple[str, str]]:
     """One side's units by truck and product."""
-    truck_of = _spellings(f"{side} truck", [entry.truck for entry in entries], notes)
+    truck_of = {} if stored else _spellings(f"{side} truck", [entry.truck for entry in entries], notes)
     lots: Counter[tuple[str, str]] = Counter()
     repeats = []
     for entry in entries:
-        truck, product, units = truck_of[entry.truck], product_of[entry.product], entry.units
-        if units and lots[truck, product]:
+        truck, product = truck_of.get(entry.truck, entry.truck), product_of.get(entry.product, entry.product)
+        if lots[truck, product] and entry.units:
             repeats.append(f"{entry.where} repeats {side} truck {truck}, product {product}")
-        lots[truck, product] += units
+        lots[truck, product] += entry.units
     if repeats:
         notes.append(f"{repeats[0]}; repeated lines ({len(repeats)} on this side) were added up")
     if not lots.total():
@@ -78,81 +98,38 @@ def _lots(side: str, entries: list[Entry], product_of: dict[str, str], notes: li
     return lots
 
 
-def _matrix(lots: Counter[tuple[str, str]], trucks: list[str], products: list[str]) -> np.ndarray:
-    row, column = ({label: n for n, label in enumerate(labels)} for labels in (trucks, products))
-    matrix = np.zeros((len(trucks), len(products)))
-    for (truck, product), units in lots.items():
-        if units:
-            matrix[row[truck], column[product]] = units
-    return matrix
-
-
 def _spellings(kind: str, written: list[str], notes: list[str]) -> dict[str, str]:
-    """For each label, the one that it stands for.
-
-    That is 12 for 12.0, one on a single line for the same one wrapped, and the first of those that differ in width.
-    """
-    _note_other_looks(kind, written, notes)
-    tidy = cells.tidy_numbering(dict.fromkeys(written))
+    """For each label, the one that it stands for: 12 for 12.0, and else the first of its spellings."""
+    looks: dict[str, str] = {}
+    for label in written:
+        if looks.setdefault(label, getattr(label, "look", "")) != getattr(label, "look", ""):
+            raise InputError(f"{kind} {label} is ambiguous, its cells have different number formats; type them as text")
     first: dict[str, str] = {}
     spelling = {}
-    for label in tidy:
-        unwrapped = cells.one_line(label) if cells.one_line(label) in tidy else label
-        same = first.setdefault(one_width(unwrapped), unwrapped)
-        if same != unwrapped:
-            notes.append(f"{kind}s {same} and {label} differ only in the width of characters, and were read as one")
-        spelling[label] = tidy[same]
+    for label, tidy in cells.tidy_numbering(looks).items():
+        if ROUNDED_CODE.fullmatch(label):
+            raise InputError(
+                f"{kind} {label} is ambiguous, a spreadsheet has rounded it, so different codes may have merged; "
+                "format that column as text, and export it again"
+            )
+        spelling[label] = same = first.setdefault(_letters(tidy), tidy)
+        if cells.label_key(same) != cells.label_key(tidy):
+            raise InputError(
+                f"{kind}s {same!r} and {tidy!r} differ only in punctuation; spell them alike, or rename one"
+            )
+        if same != tidy:
+            notes.append(f"{kind}s {same!r} and {tidy!r} were read as two spellings of one label")
     return spelling
 
 
-def _note_other_looks(kind: str, written: list[str], notes: list[str]) -> None:
-    """Number formats may show one value as two labels, such as N-1 and S-1."""
-    looks: dict[str, set[str]] = defaultdict(set)
-    for label in written:
-        looks[label].add(label.look if isinstance(label, cells.Formatted) else label)
-    if mixed := [label for label, own in looks.items() if len(own) > 1]:
-        notes.append(
-            f"the cells of {kind} {mixed[0]} have different number formats, and were read as one label; "
-            "if they show different labels, type those as text"
-        )
-
-
-def _product_spellings(entries: list[Entry], notes: list[str]) -> dict[str, str]:
-    """Likewise; and a product that one side alone has takes the other side's spelling, if they are alike."""
-    spelling = _spellings("product", [entry.product for entry in entries], notes)
-    supplied = {spelling[entry.product] for entry in entries if cells.side(entry.side) == "inbound"}
-    ordered = {spelling[entry.product] for entry in entries if cells.side(entry.side) == "outbound"}
-    inbound_only = {loose_key(product): product for product in sorted(supplied - ordered)}
-    matched = {product: inbound_only.get(loose_key(product), product) for product in ordered - supplied}
-    return {label: matched.get(product, product) for label, product in spelling.items()}
+def _letters(label: str) -> str:
+    """A label's key without its punctuation. Between digits that counts, as 1-12 is not 11-2."""
+    key = re.sub(r"(?<=\d)[\W_]+(?=\d)", " ", cells.label_key(label).replace("\u2212", "-"))
+    return "".join(sign for sign in key if not unicodedata.category(sign).startswith("P"))
 
 
 def _in_use(kind: str, amounts: list[tuple[str, int]], notes: list[str]) -> list[str]:
     """The labels that have any units, in natural order."""
     used = {label for label, units in amounts if units}
     notes += [f"{kind} {label} is empty and was left out" for label, _ in amounts if label not in used]
-    by_letters = defaultdict(list)
-    for label in sorted(used):
-        by_letters[_letters(label)].append(label)
-    if alike := [label for labels in by_letters.values() if len(labels) > 1 for label in labels]:
-        notes.append(f"{kind}s {', '.join(alike)} differ only in case, spaces or punctuation, and were kept apart")
     return natural_order(used)
-
-
-def _letters(label: str) -> str:
-    """A label without its case, spaces and punctuation."""
-    kept = [sign for sign in one_width(label).casefold() if unicodedata.category(sign)[0] not in "PZC"]
-    return "".join(kept).replace("\u2212", "")  # a minus sign, typed for a dash
-
-
-def _note_doubtful_cells(entries: list[Entry], labels: Iterable[str], notes: list[str]) -> None:
-    """Cells that a spreadsheet may have changed on saving."""
-    if rounded := next(filter(ROUNDED_CODE.fullmatch, labels), None):
-        notes.insert(
-            0, f"{rounded} looks like a long code that a spreadsheet rounded, so different codes may have merged; "
-            "format that column as text, and export it again",
-        )  # fmt: skip
-    for entry in entries:
-        if entry.text.endswith(".000") and re.fullmatch(r"[1-9]\d{0,2}\.000", entry.text):
-            notes.append(f"{entry.where}: {entry.text} was read as {entry.units}, with a decimal point")
-            break

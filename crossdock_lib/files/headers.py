@@ -1,19 +1,16 @@
 """Find an instance's table: its header, and which column is which."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from functools import partial
 from itertools import zip_longest
 
 from ..errors import InputError
-from . import cells
-from .blocks import LABELS, Block, column_names, is_remark, repeated, split_at_headers
-from .cells import Row
-from .delimited import HEADER_ROWS
-from .parts import find_parts
-from .source import Tables
+from . import cells, parts
+from .blocks import HEADER_ROWS, Block, column_names, is_remark, split_at_headers
+from .cells import Row, Tables
 
-COLUMNS = (*LABELS, "quantity")
 LIKELY = {"sku": "product", "item": "product", "pallets": "quantity", "amount": "quantity"}  # only as a pair
 NAME_THEM = "head the columns side, truck, product and quantity, or say which they are with --columns"
 
@@ -28,22 +25,14 @@ def _key(heading: str) -> str:
     return cells.one_line(cells.clean(heading)).casefold()
 
 
-def renamed(texts: list[str], columns: Mapping[str, str]) -> list[str]:
-    """A header with our names in place of the user's headings, and with their rivals set aside."""
-    if not columns:
-        return texts
-    ours = {_key(theirs): name for name, theirs in columns.items()}
-    found = {ours.get(_key(text)) for text in texts} - {None}
-    return [ours.get(_key(t)) or (f"other {t}" if cells.heading(t) in found else t) for t in texts]
-
-
 def find_blocks(tables: Tables, layout: str | None, columns: Mapping[str, str], notes: list[str]) -> list[Block]:
     """The rows of the instance under their headers, with our names for the columns."""
     blocks = []
-    for rows, side, kind in find_parts(_with_our_headings(tables, columns), notes):
+    for rows, side, kind in parts.find_parts(_with_our_headings(tables, columns) if columns else tables, notes):
         top = [row for row in rows[:HEADER_ROWS] if is_header(row.cells) or (side and not is_remark(row))]
-        top = _without_captions(top, rows)
-        header = ([row for row in top if names_trucks(row)] or top or rows)[0]
+        if not top:
+            raise InputError(f"no header row found, and no course text that starts with i N; {NAME_THEM}")
+        header = [*filter(names_trucks, top), *_pivot_headers(top, rows), *top][0]
         place = rows.index(header)
         if rows[place + 1 :] and (joined := _joined(header.cells, rows[place + 1].cells)):
             notes.append(f"{rows[place + 1].where} was read as the header's second row")
@@ -54,22 +43,11 @@ def find_blocks(tables: Tables, layout: str | None, columns: Mapping[str, str], 
     return blocks
 
 
-def _without_captions(top: list[Row], rows: list[Row]) -> list[Row]:
-    """The rows that may be the header, without a pivot table's filters and captions.
-
-    In any language, one word heads its last column and starts its last row, and those above it are narrower.
-    """
-    footer = next((row for row in reversed(rows) if not is_remark(row)), rows[-1])
-    margin, corner = footer.filled[0], footer.filled[-1]
-    place = next((n for n, row in enumerate(top) if _width(row) >= _width(footer)), 0)
-    if place and top[place].filled[-1] == margin and cells.is_number(corner) and not cells.is_number(margin):
-        return top[place:]
-    return top
-
-
-def _width(row: Row) -> int:
-    """The number of the last column that is filled."""
-    return max(column for column, text in enumerate(row.cells, 1) if text)
+def _pivot_headers(top: list[Row], rows: list[Row]) -> list[Row]:
+    """The rows that may head a pivot table: in any language, one word ends its header and starts its last row."""
+    footer = next((row.filled for row in reversed(rows) if not is_remark(row)), [""])
+    is_margin = cells.is_number(footer[-1]) and not cells.is_number(footer[0])
+    return [row for row in top if is_margin and row.filled[-1] == footer[0]]
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str] | None:
@@ -94,16 +72,18 @@ def names_trucks(header: Row) -> bool:
 
 
 def _with_our_headings(tables: Tables, columns: Mapping[str, str]) -> Tables:
-    """In each table, rename the first row that has any of the user's headings, and its repeats."""
-    if not columns:
-        return tables
-    stated = set(map(_key, columns.values()))
-    unseen, result = set(stated), {}
+    """In each table, rename the first row that has any of the user's headings, and set their rivals aside."""
+    ours = {_key(theirs): name for name, theirs in columns.items()}
+    unseen, result = set(ours), {}
     for name, rows in tables.items():
         top = [row.cells for row in rows[:HEADER_ROWS] if not is_remark(row)]
-        header = next((texts for texts in top if stated.intersection(map(_key, texts))), [])
+        header = next((texts for texts in top if ours.keys() & map(_key, texts)), [])
         unseen -= set(map(_key, header))
-        result[name] = [row._replace(cells=renamed(header, columns)) if row.cells == header else row for row in rows]
+        found = {ours[key] for key in map(_key, header) if key in ours}
+        renamed = [
+            ours.get(_key(text)) or (f"other {text}" if cells.heading(text) in found else text) for text in header
+        ]
+        result[name] = [row._replace(cells=renamed) if row.cells == header else row for row in rows]
     if unseen:
         raise InputError(f"no column is headed {min(unseen)!r}")
     return result
@@ -119,15 +99,15 @@ def _names(header: Row, side: str, layout: str | None, notes: list[str]) -> list
     if long and layout == "matrix":
         raise InputError(f"{header.where}: a matrix has no column named product or quantity")
     spare = [n for n, text in enumerate(header.cells) if text and names[n] not in for_long]
-    if "truck" not in names and (place := _likely_truck(header, spare, long, bool(side))) is not None:
+    if "truck" not in names and spare and (place := _likely_truck(header, spare, long, bool(side))) is not None:
         names[place] = "truck"
     if missing := [name for name in (for_long if long else for_matrix) if name not in names]:
         raise InputError(f"{header.where}: the header has no column named {' or '.join(missing)}; {NAME_THEM}")
-    if not long and (twice := repeated(name for name, text in zip(names, header.cells, strict=True) if text)):
+    keys = Counter(cells.label_key(name) for name, text in zip(names, header.cells, strict=True) if text)
+    if not long and (twice := [name for name in names if keys[cells.label_key(name)] > 1]):
         raise InputError(f"{header.where}: ambiguous header, two columns are named {twice[0]}")
-    for n, name in enumerate(names):
-        if name != written[n]:
-            notes.append(f"{header.where}: column {header.cells[n] or n + 1!r} was read as the {name}")
+    guessed = {name: header.cells[n] or n + 1 for n, name in enumerate(names) if name != written[n]}
+    notes += [f"{header.where}: column {column!r} was read as the {name}" for name, column in guessed.items()]
     return names
 
 
@@ -139,12 +119,8 @@ def _with_likely_pair(names: list[str]) -> list[str]:
 
 def _likely_truck(header: Row, spare: list[int], long: bool, one_side: bool) -> int | None:
     """The column of the trucks where none is headed so. `spare` lists the headed columns that have no use yet."""
-    if not spare:
-        return None
     first = spare[0]
     if not long and first > 0 and not header.cells[first - 1]:  # a matrix may leave its corner empty
         return first - 1
     could_be_product = re.fullmatch(r"[A-Za-z]?[\d.]+", header.cells[first])
-    if one_side and (not long or len(spare) == 1) and not could_be_product:  # or put any word there
-        return first
-    return None
+    return first if one_side and (not long or len(spare) == 1) and not could_be_product else None  # or put any word

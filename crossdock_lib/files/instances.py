@@ -1,5 +1,6 @@
 """Read an instance in any of the known layouts."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -7,8 +8,21 @@ from pathlib import Path
 
 from ..errors import InputError, naming, one_of
 from ..model.instance import Instance
-from . import choice, course, delimited, headers, layouts, limits, parts, source, totals
-from .blocks import ABOVE_HEADER
+from . import (
+    blocks,
+    cells,
+    choice,
+    coincidences,
+    course,
+    delimited,
+    entries,
+    headers,
+    layouts,
+    limits,
+    source,
+    stored,
+    totals,
+)
 from .source import Source
 
 LAYOUTS = ("long", "matrix", "course")
@@ -37,12 +51,12 @@ def read_instance(
     Returns
     -------
     Instance
-        It is named after the file. Its `notes` tell whatever was ignored or guessed.
+        It is named after the file. Its `notes` tell whatever was ignored or merged.
 
     Raises
     ------
     InputError
-        If the file cannot be read, its layout cannot be told, or supply differs from demand.
+        If the file cannot be read, can be read in two ways, or supply differs from demand.
 
     Examples
     --------
@@ -67,38 +81,59 @@ def read_with_layout(
     columns = {} if columns is None else columns
     _check_options(layout, columns)
     notes: list[str] = []
-
-    def is_header(texts: list[str]) -> bool:
-        return headers.is_header(headers.renamed(texts, columns))
-
-    glance = partial(limits.check_sample, layout=layout, columns=columns)
     with naming(name := source.name_of(path)):
-        text, tables = source.load(path, encoding, is_header, notes, glance)
-        if not tables and not course.START.search(text) and parts.may_be_stacked(text):
-            tables = {"": delimited.split_without_header(text, notes)}
-        no_totals = _take_no_totals_line(tables)
-        if tables and layout != "course":
-            blocks = headers.find_blocks(tables, layout, columns, notes)
-            limits.check_counts(blocks)
-            try:
-                instance, words = choice.read_table(blocks, layout, notes, no_totals)
-            except InputError as error:
-                left_out = [note for note in notes if note.endswith(ABOVE_HEADER)]
-                raise InputError("; ".join([*left_out[:1], str(error)])) from None
-        elif layout == "course" and columns:
-            raise InputError("course text has no columns")
-        elif layout == "course" or (not layout and not columns and course.START.search(text)):
-            instance, words = layouts.as_course(text, notes), "course text"
+        data, text, tables = source.load(path, encoding, notes, partial(_check_limits, layout=layout, columns=columns))
+        if layout == "course" or (not layout and not columns and _is_course_text(text)):
+            instance, words = entries.assemble(course.entries(text, notes), notes), "course text"
         else:
-            raise InputError(f"no header row found, and no course text that starts with i N; {headers.NAME_THEM}")
-        if not no_totals:
-            totals.check_unnamed_totals(instance, layout, notes)
+            tables = tables or {"": delimited.split(text)}
+            no_totals = _take_no_totals_line(tables)
+            found = headers.find_blocks(tables, layout, columns, notes)
+            limits.check_counts(found)
+            try:
+                instance, words = _read_table(found, layout, notes, no_totals, stored.is_stored(data))
+            except InputError as error:
+                left_out = [note for note in notes if note.endswith(blocks.ABOVE_HEADER)]
+                raise InputError("; ".join([*left_out[:1], str(error)])) from None
     return replace(instance, name=Path(name).stem, notes=tuple(dict.fromkeys(notes))), words
 
 
-def _take_no_totals_line(tables: source.Tables) -> bool:
+def _check_limits(tables: cells.Tables, layout: str | None, columns: Mapping[str, str]) -> None:
+    """Count the trucks and the products in a workbook's bare values. Any other fault is left for later."""
+    try:
+        found = headers.find_blocks(tables, layout, columns, notes=[])
+    except InputError:
+        return
+    limits.check_counts(found)
+
+
+def _is_course_text(text: str) -> bool:
+    """Whether a text has the counts i, o and n, and no table's header."""
+    top = text[: delimited.SAMPLE].split("\n")[: blocks.HEADER_ROWS]
+    has_header = any(headers.is_header(re.split(f"[{delimited.SEPARATORS}]", line)) for line in top)
+    return not has_header and bool(course.START.search(text))
+
+
+def _read_table(
+    found: list[blocks.Block], layout: str | None, notes: list[str], no_totals: bool, is_stored: bool
+) -> tuple[Instance, str]:
+    """The instance in a table, and its layout in plain words. A `layout` that the user states is not questioned."""
+    words = " and ".join(sorted({"a long table" if "product" in block.names else "a matrix" for block in found}))
+    if not layout and words == "a matrix":
+        choice.check_matrix(found)
+    quantities = layouts.entries_of(found, notes)
+    entries.check_cells(quantities)
+    instance = entries.assemble(totals.drop_totals(quantities, notes, no_totals), notes, is_stored)
+    if not layout and not no_totals:
+        coincidences.check_unnamed_totals(instance, is_stored)
+        if words == "a matrix":
+            coincidences.check_columns(instance)
+    return instance, f"{words} with a {found[-1].kind} for each side" if found[-1].side else words
+
+
+def _take_no_totals_line(tables: cells.Tables) -> bool:
     """Remove the line that says a file has no totals, and tell whether it was there."""
-    marked = [rows for rows in tables.values() if "".join(rows[0].cells) == totals.NO_TOTALS and rows[1:]]
+    marked = [rows for rows in tables.values() if rows[1:] and " ".join(rows[0].filled) == stored.NO_TOTALS]
     for rows in marked:
         del rows[0]
     return bool(marked)
@@ -110,4 +145,6 @@ def _check_options(layout: str | None, columns: Mapping[str, str]) -> None:
     if not isinstance(columns, Mapping) or not all(isinstance(text, str) and text for text in columns.values()):
         raise InputError(f"columns must map our names to your headings, like {{'product': 'sku'}}, not {columns!r}")
     for name in columns:
-        one_of("a name in columns", name, headers.COLUMNS)
+        one_of("a name in columns", name, blocks.COLUMNS)
+    if layout == "course" and columns:
+        raise InputError("course text has no columns")

@@ -1,122 +1,76 @@
-"""Step 2 of reading: the ways to read a table. Each gives an instance, or raises the reason why not."""
+"""Step 2 of reading: take the quantities out of a long table or a matrix, each with its labels."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections import Counter
+from collections.abc import Collection
 from itertools import compress, takewhile
-from typing import NamedTuple
 
-from ..errors import InputError, naming
-from ..model.instance import Instance
-from . import cells, course, totals
-from .blocks import LABELS, Block, note_ignored
-from .cells import DASHES, Row
-from .entries import Entry, assemble
-from .headers import COLUMNS
+from ..errors import InputError
+from . import cells, totals
+from .blocks import COLUMNS, INDEX, LABELS, Block, Line, lines_of, note_ignored
+from .entries import Entry, loads
 
 
-class Line(NamedTuple):
-    """One row of an instance's table."""
-
-    row: Row
-    labels: dict[str, str]  # its side, truck and, in a long table, product: in the order of the columns
-    values: dict[str, str]  # its filled cells, by column
-
-
-def as_long(blocks: list[Block], notes: list[str], no_totals: bool = False) -> Instance:
-    """A row for each product on each truck."""
-    for block in blocks:
-        if not is_long(block):
-            raise InputError(f"{block.header.where}: the header has no columns named product and quantity")
-    note_ignored(blocks, COLUMNS, notes)
-    return _instance([long_entry(line) for line in filled_down(lines_of(blocks), notes)], notes, no_totals)
-
-
-def as_matrix(blocks: list[Block], notes: list[str], no_totals: bool = False) -> Instance:
-    """A row for each truck, and a column for each product. A workbook may have its other side as a long table."""
-    lines = lines_of(blocks)
-    products = {name for name in number_columns(lines) if cells.heading(name) != "no product"}
-    note_ignored(blocks, {*COLUMNS, *products}, notes)
-    for name in sorted(products):
-        if cells.fold(name) == "date":  # the fruit, or dates that lost their format
-            notes.append(f"column {name!r} holds numbers, and was read as a product; remove it if they are dates")
+def entries_of(blocks: list[Block], notes: list[str]) -> list[Entry]:
+    """Every quantity, totals included. One side may be a long table, and the other a matrix."""
+    lines = filled_down(lines_of(blocks), notes)
+    numbers = number_columns(lines)
+    products = {name for name in numbers if cells.heading(name) != "no product"}
+    for name in sorted(numbers - products - {INDEX}):
+        _check_no_product(name, without_totals(lines))
+    note_ignored(blocks, lines, {*COLUMNS, *products}, notes)
     spare = min(sorted(products), key=lambda name: not name or totals.hints_total(name), default="")
-    entries: list[Entry] = []
-    for line in filled_down(lines, notes):
-        entries += [long_entry(line)] if "product" in line.labels else matrix_entries(line, products, spare)
-    advice = "; every column of numbers was read as a product, so remove any that is not one"
-    return _instance(entries, notes, no_totals, advice)
+    return [entry for line in lines for entry in line_entries(line, products, spare)]
 
 
-def as_course(text: str, notes: list[str]) -> Instance:
-    """The counts i, o and n, and then a line for each load and each order."""
-    start = course.START.search(text)
-    if not start:
-        raise InputError("this is not course text, which starts with i N and has no columns")
-    return assemble(course.entries(start, notes), notes)
+def _check_no_product(name: str, lines: list[Line]) -> None:
+    """Refuse a column such as NR or door that balances as a product does, unless it just counts 1, 2, 3."""
+    supply, demand = loads(entry for line in lines for entry in line_entries(line, [name], name))
+    values = {cells.as_float(line.values.get(name, "")) or 0 for line in lines}
+    if supply and supply == demand and max(values) - min(values) >= len(values):
+        raise InputError(
+            f"column {name!r} is ambiguous, it is not headed like a product but balances like one; "
+            "give the product another name, or remove the column"
+        )
 
 
-def _instance(entries: list[Entry], notes: list[str], no_totals: bool, advice: str = "") -> Instance:
-    for entry in entries:
-        if cells.Faulty in map(type, entry.labels):
-            with naming(entry.where):
-                for name, text in zip(LABELS, entry.labels, strict=True):
-                    cells.require_sound(name, text)
-    return assemble(totals.drop_totals(entries, notes, no_totals), notes, advice)
-
-
-def is_long(block: Block) -> bool:
-    """Whether a header names the columns of a long table."""
-    return "product" in block.names
-
-
-def lines_of(blocks: list[Block]) -> list[Line]:
-    """The rows of all blocks."""
-    lines = []
-    for block in blocks:
-        order = [name for name in block.names if name in LABELS]
-        for row, values in block.records():
-            labels = {name: values.get(name, "") for name in order}
-            lines.append(Line(row, labels | {"side": block.side} if block.side else labels, values))
-    return lines
+def without_totals(lines: list[Line]) -> list[Line]:
+    """The lines that have a truck, and hold no total."""
+    trucks = [line for line in lines if line.labels["truck"] and not totals.hints_total(line.labels["truck"])]
+    return [line for line in trucks if not totals.says_total(line.labels.get("product", ""))]
 
 
 def number_columns(lines: list[Line]) -> set[str]:
     """The columns of a matrix that hold quantities."""
-    columns = defaultdict(list)
-    for line in lines:
-        if "product" not in line.labels:
-            for name, text in line.values.items():
-                if text.strip(DASHES):
-                    columns[name].append(text)
-    return {name for name, texts in columns.items() if name not in COLUMNS and cells.holds_quantities(texts)}
+    rows = [line.values for line in lines if "product" not in line.labels]
+    names = set().union(*rows) - set(COLUMNS)
+    return {name for name in names if cells.holds_quantities([row[name] for row in rows if name in row])}
 
 
-def long_entry(line: Line) -> Entry:
-    """The quantity in one row of a long table."""
-    side, truck, product = (line.labels[name] for name in LABELS)
-    return Entry(line.row.where, side, truck, product, line.values.get("quantity", ""), line.row.origin)
-
-
-def matrix_entries(line: Line, products: Collection[str], spare: str) -> list[Entry]:
-    """The quantities in one row of a matrix. An empty row gets none of the `spare` product, and is noted as empty."""
-    lots = [(name, text) for name, text in line.values.items() if name in products and text.strip(DASHES)]
+def line_entries(line: Line, products: Collection[str], spare: str = "") -> list[Entry]:
+    """The quantities in one row. A matrix's empty row gets none of the `spare` product, and is noted as empty."""
+    row, labels, values = line
+    if "product" in labels:
+        return [
+            Entry(row.where, labels["side"], labels["truck"], labels["product"], values.get("quantity", ""), row.origin)
+        ]
+    lots = [(name, text) for name, text in values.items() if name in products and text.strip(cells.DASHES)]
     if not lots and products:
         lots = [(spare, "0")]
-    side, truck = line.labels["side"], line.labels["truck"]
-    return [Entry(line.row.where, side, truck, product, text, line.row.origin, True) for product, text in lots]
-
-
-# Labels that are written once for a group of rows, as in merged cells.
+    return [Entry(row.where, labels["side"], labels["truck"], name, text, row.origin, True) for name, text in lots]
 
 
 def filled_down(lines: list[Line], notes: list[str]) -> list[Line]:
-    """The lines with their empty labels taken from above.
+    """The lines with their empty labels taken from above, for tables that write a label once for a group of rows.
 
     If a truck would then list a product twice, only sides are filled in. The other rows with empty labels must then
     prove to be totals, or be refused.
     """
-    filled = list(_with_labels_from_above(lines))
-    lots = Counter(_lot(line) for line in filled)
+    above, filled = dict.fromkeys(LABELS, ""), []
+    for line in lines:
+        above |= {name: text for name, text in line.labels.items() if text and (name != "side" or cells.side(text))}
+        taken = {name: above[name] for name in _gaps(line.labels)}
+        filled.append(line._replace(labels=line.labels | taken) if taken else line)
+    lots = Counter(map(_lot, filled))
     regrouped = [_lot(old)[1:] != _lot(new)[1:] for old, new in zip(lines, filled, strict=True)]
     if any(lots[_lot(line)] > 1 for line in compress(filled, regrouped)):
         filled = [old if undo else new for old, new, undo in zip(lines, filled, regrouped, strict=True)]
@@ -129,22 +83,10 @@ def _lot(line: Line) -> tuple[str | None, ...]:
     return tuple(map(line.labels.get, LABELS))
 
 
-def _with_labels_from_above(lines: list[Line]) -> Iterator[Line]:
-    above = dict.fromkeys(LABELS, "")
-    for line in lines:
-        above |= {name: text for name, text in line.labels.items() if text and (name != "side" or cells.side(text))}
-        gaps = _gaps(line)
-        yield line._replace(labels=line.labels | {name: above[name] for name in gaps}) if gaps else line
-
-
-def _gaps(line: Line) -> list[str]:
+def _gaps(labels: dict[str, str]) -> list[str]:
     """The labels that a row leaves to the one above: its first ones while they are empty, and a truck's side."""
-    labels = line.labels
-    if all(labels.values()):
+    has_label = labels["truck"] or labels.get("product")
+    if all(labels.values()) or not has_label or any(map(totals.says_total, labels.values())):
         return []
-    if not (labels["truck"] or labels.get("product")) or any(map(totals.says_total, labels.values())):
-        return []
-    if line.row.hides_errors:  # a wrong side would not balance, but a wrong truck or product might
-        return [] if labels["side"] else ["side"]
     gaps = list(takewhile(lambda name: not labels[name], labels))
     return [*gaps, "side"] if labels["truck"] and not labels["side"] else gaps

@@ -1,20 +1,23 @@
 """Read a table of decay rates."""
 
 import math
+import re
 from difflib import get_close_matches
 
 from ..errors import InputError, naming
-from ..model.instance import one_width
 from ..model.rates import Rate
-from . import blocks, cells, source, totals
-from .cells import Row
+from . import blocks, cells, delimited, source, totals
 
 COLUMNS = ("product", "rate_truck", "rate_dock", "freshness")
-Record = tuple[Row, dict[str, str]]
+SPANS = "day|hour|hr|week|tag|stunde|jour|heure|d[ií]a|hora|天|日|小?时|周"  # of time, too long for a changeover's unit
+PER_SPAN = re.compile(  # as in "per day", "每天", "(1/h)" and "(d-1)"
+    rf"(?i)1?((?<![a-z])(per|pro|par|por)[ _]|/ ?|每)({SPANS})(?![a-z])|\b(daily|hourly)\b"
+    r"|(\bper |1?(?<![a-z])/ ?)[dh]\b|[(\[](d|h|day|hour)\W*[1¹]?[)\]]"
+)
 
 
 class Rates(dict[str, Rate]):
-    """Rates by product. `notes` lists whatever the reader ignored or guessed."""
+    """Rates by product. `notes` lists whatever the reader ignored."""
 
     notes: tuple[str, ...] = ()
     file: str | None = None  # the study's parameter `rates_file`, if they came from that
@@ -36,32 +39,33 @@ def read_rates(path: source.Source, encoding: str | None = None) -> Rates:
     Returns
     -------
     Rates
-        A dictionary with a `Rate` for each product, to pass as `rates`. Its `notes` tell whatever was ignored or
-        guessed.
+        A dictionary with a `Rate` for each product, to pass as `rates`. Its `notes` tell whatever was ignored.
 
     Raises
     ------
     InputError
-        If the file cannot be read, or a rate is missing, negative or no number.
+        If the file cannot be read, or a rate is missing, negative, no number, or given per day or per hour.
     """
     notes: list[str] = []
     rates = Rates()
     with naming(source.name_of(path)):
-        found = _find_blocks(source.load(path, encoding, _is_header, notes)[1], notes)
-        records = _without_totals([record for block in found for record in block.records()], notes)
-        product_of = cells.tidy_numbering(values.get("product", "") for _, values in records)
+        _, text, tables = source.load(path, encoding, notes)
+        lines = _find_lines(tables or {"": delimited.split(text)}, notes)
+        product_of = cells.tidy_numbering(line.labels["product"] for line in lines)
         known: dict[str, Rate] = {}
-        for row, values in records:
+        for row, labels, values in lines:
             with naming(row.where):
-                product, rate = product_of[values.get("product", "")], _rate(values)
+                product, rate = product_of[labels["product"]], _rate(values)
                 rates[product] = rate
-                if known.setdefault(one_width(product), rate) != rate:
+                if known.setdefault(cells.label_key(product), rate) != rate:
                     raise InputError(f"product {product} is ambiguous, an earlier row gives it other rates")
-    if high := [product for product, rate in rates.items() if rate.freshness > 1 and not totals.says_total(product)]:
-        notes.append(
-            f"the freshness of {high[0]} is {rates[high[0]].freshness:g}, which may be a percentage; "
-            "it was not converted, and wholly fresh is 1"
-        )
+        high = [product for product, rate in rates.items() if rate.freshness > 1]
+        if high and (empty := [row.where for row, _, values in lines if "freshness" not in values]):
+            raise InputError(
+                f"{empty[0]}: the freshness is empty, which means 1, but that of {high[0]} is above 1; "
+                "fill it in, or write percentages as fractions such as 0.95"
+            )
+    notes += [f"the freshness of {product} is above 1, and was not taken for a percentage" for product in high[:1]]
     if rates and not any(rate.truck or rate.dock for rate in rates.values()):
         notes.append(f"every rate is 0, so nothing decays; if they are formulas, {cells.RECALCULATE}")
     rates.notes = tuple(dict.fromkeys(notes))
@@ -72,51 +76,55 @@ def _is_header(texts: list[str]) -> bool:
     return set(COLUMNS[:3]) <= set(map(cells.heading, texts))
 
 
-def _find_blocks(tables: source.Tables, notes: list[str]) -> list[blocks.Block]:
+def _find_lines(tables: cells.Tables, notes: list[str]) -> list[blocks.Line]:
+    """The rows of the one table of rates, without its totals."""
     headers = {name: row for name, rows in tables.items() for row in reversed(rows) if _is_header(row.cells)}
     if len(headers) != 1:
         raise InputError("expected exactly one table with the columns product, rate_truck and rate_dock")
     name, header = headers.popitem()
     notes += [f"sheet {other!r} was not read" for other in tables if other != name]
+    _check_units(tables[name], header)
     found = blocks.split_at_headers(tables[name], header, lambda row: blocks.column_names(row, COLUMNS, notes), notes)
-    names = found[0].names
+    names, lines = found[0].names, blocks.lines_of(found)
     if "freshness" not in names and (near := get_close_matches("freshness", map(cells.fold, names), 1)):
         raise InputError(f"{header.where}: the column {near[0]!r} is ambiguous; did you mean freshness?")
-    blocks.note_ignored(found, COLUMNS, notes)
-    return found
+    blocks.note_ignored(found, lines, COLUMNS, notes)
+    products = [line.values for line in lines if not _may_be_total(line.labels["product"])]
+    sums = {line.row.where for line in lines if _may_be_total(line.labels["product"]) and _adds_up(line, products)}
+    notes += [f"totals were left out: {where}" for where in sorted(sums)]
+    return [line for line in lines if line.row.where not in sums]
 
 
-def _without_totals(records: list[Record], notes: list[str]) -> list[Record]:
-    """Leave out a row that is named as a total, or not at all, and that adds up the others."""
-    products = [values for _, values in records if not _may_be_total(values)]
-    kept = []
-    for row, values in records:
-        label = values.get("product", "")
-        if _may_be_total(values) and _adds_up(values, products):
-            notes.append(f"totals were left out: {repr(label) if label else 'unlabelled'}, first in {row.where}")
-            continue
-        if totals.says_total(label):
-            notes.append(f"{row.where}: {label!r} is not plainly the sum of other rows, and was read as a product")
-        kept.append((row, values))
-    return kept
+def _check_units(rows: list[cells.Row], header: cells.Row) -> None:
+    """Refuse rates that are in % or per day, as a heading, a title or a column of units may say."""
+    if any("%" in text and cells.heading(text) in COLUMNS[1:3] for text in header.cells):
+        raise InputError(f"{header.where}: rates cannot be in %; write them as fractions per unit of time")
+    top = [(row.where, text) for row in rows[: rows.index(header) + 1] for text in row.cells if "min" not in text]
+    said = [(where, text) for where, text in top if PER_SPAN.search(text)]
+    said += [(row.where, text) for row in rows for text in row.cells if PER_SPAN.fullmatch(text)]
+    for where, text in said:
+        raise InputError(
+            f"{where}: this says {text[:40]!r}, but rates are per unit of time and are never converted; if your times "
+            "are in minutes, divide rates per day by 1,440 and rates per hour by 60, and then remove the unit"
+        )
 
 
-def _adds_up(total: dict[str, str], products: list[dict[str, str]]) -> bool:
+def _may_be_total(product: str) -> bool:
+    return not product or totals.says_total(product) or cells.fold(product) == "all"
+
+
+def _adds_up(total: blocks.Line, products: list[dict[str, str]]) -> bool:
     """Whether a row's numbers are the sums, as rounded for show. A row named Total may have none."""
-    numbers = {name: number for name in COLUMNS[1:] if (number := cells.as_float(total.get(name, ""))) is not None}
+    numbers = {name: own for name in COLUMNS[1:] if (own := cells.as_float(total.values.get(name, ""))) is not None}
     if not numbers:
-        return totals.says_total(total.get("product", ""))
+        return totals.says_total(total.labels["product"])
     sums = {name: sum(cells.as_float(values.get(name, "")) or 0 for values in products) for name in numbers}
     return len(products) > 1 and all(math.isclose(numbers[name], sums[name], rel_tol=0.01) for name in numbers)
 
 
-def _may_be_total(values: dict[str, str]) -> bool:
-    return "product" not in values or totals.says_total(values["product"]) or cells.fold(values["product"]) == "all"
-
-
 def _rate(values: dict[str, str]) -> Rate:
-    cells.require_sound("product", values.get("product", ""))
     if "product" not in values:
         raise InputError("the product is missing")
+    cells.require_sound("the product", values["product"])
     texts = {"freshness": "1"} | values
     return Rate(*(cells.decimal(name, texts.get(name, "")) for name in COLUMNS[1:]))

@@ -3,26 +3,22 @@
 import io
 import os
 import re
+from collections.abc import Callable
 from contextlib import nullcontext
-from json import detect_encoding
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from ..errors import InputError
 from ..model.instance import is_frame
-from .cells import Row
-from .delimited import HeaderTest, split
-from .glance import Glance
-from .workbooks import WAY_OUT, is_workbook, read_workbook
+from .cells import Tables
+from .workbooks import OLD_EXCEL, WAY_OUT, ZIP, read_workbook
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Source: TypeAlias = "str | os.PathLike[str] | IO[Any] | bytes | bytearray | memoryview | pd.DataFrame"
-Tables: TypeAlias = dict[str, list[Row]]  # by the sheet's name; a text file has one table, with no name
 
 MAX_BYTES = 10 * 2**20
-QUICK_BYTES = 2**20  # a file up to this size is split into rows so soon that a sample would save nothing
 OTHER_FORMATS = {
     "JSON": r'\A\s*(\{\s*"|\[\s*[\[{])',
     "AMPL data": r"(?m)^[ \t]*(param|set)\b[^;]{0,200}:=",
@@ -39,66 +35,57 @@ def name_of(source: Source) -> str:
 
 
 def load(
-    source: Source, encoding: str | None, is_header: HeaderTest, notes: list[str], glance: Glance | None = None
-) -> tuple[str, Tables]:
-    """A source's text, which is empty for a workbook, and its tables. `glance` first sees a sample of a large one."""
+    source: Source, encoding: str | None, notes: list[str], check_limits: Callable[[Tables], None] = lambda tables: None
+) -> tuple[bytes, str, Tables]:
+    """A source's bytes, and either its text or, if it is a workbook, its tables."""
     data = read_bytes(source)
-    if len(data) <= QUICK_BYTES:
-        glance = None
-    if is_workbook(data):
-        return "", read_workbook(data, notes, glance)
+    if data.startswith((ZIP, OLD_EXCEL)):
+        return data, "", read_workbook(data, notes, check_limits)
     if (is_text := is_frame(source) or isinstance(source, io.TextIOBase)) and encoding:
         raise InputError("this is text already, so it takes no encoding")
     text = decode(data, "utf-8" if is_text else encoding, notes)
     for name, sign in OTHER_FORMATS.items():
         if re.search(sign, text):
             raise InputError(f"this is {name}; {WAY_OUT}")
-    rows = split(text, is_header, notes, glance)
-    return text, {"": rows} if rows else {}
+    return data, text, {}
 
 
 def read_bytes(source: Any) -> bytes:
     """A source's content, within the size limit. A DataFrame comes as CSV, and text as UTF-8."""
+    is_path = isinstance(source, str | os.PathLike)
     if is_frame(source):
         row_numbers = source.index.name is None and source.index.dtype.kind in "iu"
         source = io.StringIO(source.to_csv(index=not row_numbers))
     elif isinstance(source, bytes | bytearray | memoryview):
         source = io.BytesIO(source)
-    elif not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
+    elif not is_path and not hasattr(source, "read"):
         raise InputError(f"expected a path, an open file, bytes or a DataFrame, not {type(source).__name__}")
     try:
-        with open(source, "rb") if isinstance(source, str | os.PathLike) else nullcontext(source) as file:
-            content = file.read(MAX_BYTES + 1) or _read_again(file)
+        with open(os.path.expanduser(source), "rb") if is_path else nullcontext(source) as file:
+            content = file.read(MAX_BYTES + 1)
+            if not content:  # it may have been read before, as an upload is when a cell runs twice
+                file.seek(0)
+                content = file.read(MAX_BYTES + 1)
         data = content.encode() if isinstance(content, str) else content
-    except InputError:
-        raise
+    except (AttributeError, io.UnsupportedOperation):
+        raise InputError("the file is empty, or was read before and cannot be rewound; open it again") from None
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot be read ({getattr(error, 'strerror', None) or error}){_hint(source)}") from None
+        is_example = is_path and Path(source).parent.parts[-2:] == ("data", "examples")
+        hint = "; `crossdock examples` copies the example files to data/examples" if is_example else ""
+        raise InputError(f"cannot be read ({getattr(error, 'strerror', None) or error}){hint}") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_BYTES // 2**20} MB")
     return data
 
 
-def _read_again(file: Any) -> Any:
-    """An open file that gives nothing may have been read before, as an upload is when a cell runs twice."""
-    try:
-        file.seek(0)
-    except (AttributeError, OSError):
-        raise InputError("the file is empty, or was read before and cannot be rewound; open it again") from None
-    return file.read(MAX_BYTES + 1)
-
-
-def _hint(source: Any) -> str:
-    if isinstance(source, str | os.PathLike) and Path(source).parent.parts[-2:] == ("data", "examples"):
-        return "; `crossdock examples` copies the example files to data/examples"
-    return ""
-
-
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     """Bytes to text, with every kind of line end made a line feed."""
-    if not (encoding := encoding or _unicode_form(data)):
-        encoding = _legacy_encoding(data)
-        notes.append(f"the file is not UTF-8 and was read as {encoding}; name its encoding if labels look wrong")
+    if not encoding:
+        import chardet  # slow to import
+
+        encoding = chardet.detect(data, max_bytes=MAX_BYTES, prefer_superset=True)["encoding"] or "utf-8"
+        if not data.isascii() and not encoding.lower().startswith("utf"):
+            notes.append(f"the file is not UTF-8 and was read as {encoding}; name its encoding if labels look wrong")
     try:
         if re.search("[\0-\x06]", data.decode(encoding, "replace").rstrip("\x1a\0")):
             raise InputError(f"this is a binary file, neither a text file nor a workbook; {WAY_OUT}")
@@ -110,33 +97,3 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     if not text.strip():
         raise InputError("the file is empty")
     return re.sub(r"(?<!\r)\r+\n|\r", "\n", text)  # a run of \r is tried once, or a long one would take hours
-
-
-def _unicode_form(data: bytes) -> str | None:
-    if (marked := detect_encoding(data)) in ("utf-8-sig", "utf-16", "utf-32"):  # by a byte-order mark
-        return marked
-    even, odd = data[::2].count(0), data[1::2].count(0)
-    if abs(even - odd) > len(data) / 10:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8" if _decodes(data, "utf-8") else None
-
-
-def _legacy_encoding(data: bytes) -> str:
-    """A guess. On a few labels charset-normalizer mostly misses GBK, so its word counts only for a plain script."""
-    # Western accents and apostrophes stand alone or in pairs inside a word; other scripts come in longer runs.
-    if re.sub(rb"(?i)(?<=[a-z])[\x92\xc0-\xff]{1,2}|[\xc0-\xff](?=[a-z])", b"", data).isascii():
-        return "Windows-1252"
-    from charset_normalizer import from_bytes  # slow to import
-
-    for match in from_bytes(data, cp_isolation=["cp1251", "cp932", "cp949"]):
-        letters = re.sub("[\0-\x7f\xa0«»№–—]", "", str(match))
-        russian = letters.isalpha() and re.search("[а-я]{3}", str(match))
-        japanese = re.search("[ぁ-ヶ]{2}", str(match))
-        korean = re.fullmatch("[가-힣]+", letters) and len(set(letters)) >= 8 and _decodes(data, "euc_kr")
-        if russian or japanese or korean:
-            return match.encoding
-    return "GB18030" if _decodes(data, "gb18030") else "Windows-1252"  # GB18030 contains GBK
-
-
-def _decodes(data: bytes, encoding: str) -> bool:
-    return data.decode(encoding, "ignore").encode(encoding) == data

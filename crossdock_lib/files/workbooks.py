@@ -1,93 +1,153 @@
-"""Read a workbook's sheets as rows of cells."""
+"""Read a workbook's sheets as rows of cells: the values by calamine, and then the marks that change their meaning."""
 
-import io
-import zipfile
+import re
+import warnings
 from collections import defaultdict
+from collections.abc import Callable
+from importlib import import_module
+from io import BytesIO
+from itertools import product
+from typing import Any
+from zipfile import ZipFile
+
+from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
 
 from ..errors import InputError
-from . import cells, ods, sheet_xml
-from .cells import Row
-from .glance import Glance, sample
-from .sheets import Sheet
+from . import cells
+from .cells import Row, Tables
+from .marks import Mark, check_area
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how the files start
 MAX_UNPACKED_BYTES = 50 * 2**20
+MAX_CELLS = 3_000_000
 WAY_OUT = "save the table as CSV or .xlsx, or give the numbers in Python as cd.Instance(supply, demand)"
 
-
-def is_workbook(data: bytes) -> bool:
-    """Whether a file starts as .xlsx, .ods and .xls files do."""
-    return data.startswith((ZIP, OLD_EXCEL))
+Values = dict[int, list[Any]]  # the rows of a sheet that hold anything, by number
 
 
-def read_workbook(data: bytes, notes: list[str], glance: Glance | None = None) -> dict[str, list[Row]]:
-    """The sheets that hold anything, by name."""
+def read_workbook(data: bytes, notes: list[str], check_limits: Callable[[Tables], None]) -> Tables:
+    """The sheets that hold anything, by name. `check_limits` sees their values before the slow marks are read."""
+    kind = "xls" if data.startswith(OLD_EXCEL) else "ods" if b"content.xml" in data else "xlsx"
     try:
-        sheets = _open(data)
-    except (InputError, KeyboardInterrupt):
+        if kind != "xls" and sum(part.file_size for part in ZipFile(BytesIO(data)).infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB")
+        # Only the marks tell how far a sheet's values reach before calamine sets memory aside for all of it.
+        marks = _ask(kind, "read_marks", data) if _ask(kind, "may_be_vast", data) else None
+        sheets = _read_values(data, kind)
+    except (InputError, ImportError, KeyboardInterrupt):
         raise
-    except BaseException as error:  # a damaged workbook fails in many ways, and calamine's panics are no Exception
-        raise InputError(f"this is not a readable {_kind(data)} ({type(error).__name__}); {WAY_OUT}") from None
-    texts = {sheet.name: sheet.texts() for sheet in sheets}
-    if glance:
-        glance({name: sample(rows.values()) for name, rows in texts.items()})
-    cleaner, tables = cells.Cleaner(notes), {}
-    for sheet in sheets:
-        notes += sheet.notes
-        if sheet.hides:
-            notes.append(f"sheet {sheet.name!r} has hidden rows or columns; hiding does not keep them from being read")
-        if sheet.struck_rows:
-            notes.append(_note_on_strikes(sheet))
-        if rows := _rows(sheet, texts[sheet.name], cleaner):
-            tables[sheet.name] = rows
-    cleaner.finish()
-    return tables
+    except BaseException:  # a damaged workbook fails in many ways, and calamine's panics are no Exception
+        raise InputError(
+            f"this is not a readable .{kind} workbook, it may be damaged, password-protected or too large; {WAY_OUT}"
+        ) from None
+    check_limits({name: rows for name, sheet in sheets.items() if (rows := _rows(name, *sheet))})
+    marks = marks or _ask(kind, "read_marks", data) or {}
+    if not marks and kind != "xls":
+        notes.append("only the saved values of this workbook could be read; save it again to have its formats checked")
+    tables = {}
+    for name, (values, own) in sheets.items():
+        own += marks.get(name, [])
+        if any(mark.hidden for mark in own):
+            notes.append(f"sheet {name!r} has hidden rows or columns; hiding does not keep them from being read")
+        tables[name] = _rows(name, values, own)
+    return {name: rows for name, rows in tables.items() if rows}
 
 
-def _kind(data: bytes) -> str:
-    """What a file is that cannot be read. The names in an archive show even if it is damaged."""
-    if data.startswith(OLD_EXCEL):
-        return "workbook; it may be password-protected, or a damaged old .xls"
-    if b"content.xml" in data or b"opendocument.spreadsheet" in data:
-        return ".ods workbook; it may be password-protected, or damaged"
-    return ".xlsx workbook"
+def _ask(kind: str, function: str, data: bytes) -> Any:
+    """Call a function of the module `xlsx` or `ods`. Gives None for an .xls, and for a file that it cannot read.
+
+    Their libraries are slow to import, and stricter than calamine, whose reading must not be lost to them.
+    """
+    with warnings.catch_warnings(action="ignore"):  # of parts that openpyxl would lose if it saved the file
+        try:
+            return getattr(import_module(f".{kind}", __package__), function)(data) if kind != "xls" else None
+        except (InputError, ImportError):
+            raise
+        except Exception:
+            return None
 
 
-def _note_on_strikes(sheet: Sheet) -> str:
-    rows = [f"row {number}" for number in sorted(sheet.struck_rows)]
-    where = ", ".join(rows[:10]) + (" and more" if rows[10:] else "")
-    return f"sheet {sheet.name!r} has struck-through cells in {where}; striking does not keep them from being read"
+def _read_values(data: bytes, kind: str) -> dict[str, tuple[Values, list[Mark]]]:
+    """The values of each sheet, and the marks that calamine tells: merged cells, and whether it is hidden."""
+    book = CalamineWorkbook.from_filelike(BytesIO(data))
+    sheets, size = {}, 0
+    for about in book.sheets_metadata:
+        # An .ods keeps the cache of a link to another workbook as a sheet, under a name that no real one may have.
+        if about.typ != SheetTypeEnum.WorkSheet or about.name.startswith("'"):
+            continue
+        source = book.get_sheet_by_name(about.name, load_merged_cells=kind != "ods")
+        check_area(about.name, *(last + 1 for last in source.end or (0, 0)))
+        values = {}
+        for number, row in enumerate(source.to_python(False, preserve_errors=True, empty_as_none=True), 1):
+            while row and row[-1] is None:
+                row.pop()
+            if row:
+                values[number] = row
+        size += sum(map(len, values.values()))
+        if size > MAX_CELLS:
+            raise InputError(f"the workbook has more than the limit of {MAX_CELLS:,} cells")
+        merges = [
+            Mark(range(top + 1, bottom + 2), range(left + 1, right + 2), merged=True)
+            for (top, left), (bottom, right) in (source.merged_cell_ranges if kind != "ods" else [])
+        ]
+        sheets[about.name] = values, [*merges, Mark(hidden=about.visible != SheetVisibleEnum.Visible)]
+    return sheets
 
 
-def _rows(sheet: Sheet, texts: dict[int, list[str]], cleaner: cells.Cleaner) -> list[Row]:
-    cleaned = {number: cleaner.row(row, number) for number, row in texts.items()}
-    for (number, column), look in sheet.looks.items():
-        text = cleaned[number][column - 1]
-        if text and not isinstance(text, cells.Faulty):
-            cleaned[number][column - 1] = cells.formatted(text, look)
-    last, merged = max(cleaned, default=0), defaultdict(list)
-    for top, column, bottom, _ in sheet.merges:
-        for text in filter(None, cleaned.get(top, [])[column - 1 : column]):
-            for number in range(top + 1, min(bottom, last) + 1):
-                merged[number].append((column - 1, text))
+def _rows(name: str, values: Values, marks: list[Mark]) -> list[Row]:
+    """The rows as their author sees them."""
+    texts = defaultdict(list, {number: cells.clean_row(map(_text, row), number) for number, row in values.items()})
+    for mark in (mark for mark in marks if not mark.merged):
+        _apply(mark, texts, values)
+    merged = _clear_covered(texts, [mark for mark in marks if mark.merged])
     return [
-        Row(f"sheet {sheet.name!r}, row {number}", row, cells.SHEET, tuple(merged.get(number, ())), sheet.hides_errors)
-        for number, row in cleaned.items()
+        Row(f"sheet {name!r}, row {number}", row, cells.SHEET, tuple(merged.get(number, ())))
+        for number, row in sorted(texts.items())
         if any(row)
     ]
 
 
-def _open(data: bytes) -> list[Sheet]:
-    if data.startswith(OLD_EXCEL):
-        from . import xls  # its libraries are seldom needed
+def _text(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    if isinstance(value, CellError):
+        return value.value if cells.is_error(value.value) else "#ERROR!"
+    return "" if value is None else str(value)
 
-        return xls.read(data)
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise InputError(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB")
-    parts = {part.filename.replace("\\", "/").lower(): archive.read(part) for part in archive.infolist()}
-    if "content.xml" in parts:
-        return ods.read(parts["content.xml"], parts.get("styles.xml", b""))
-    if "xl/workbook.bin" in parts:
-        raise InputError(f"this is an .xlsb workbook, which cannot be read; {WAY_OUT}")
-    return sheet_xml.read(parts)
+
+def _apply(mark: Mark, texts: dict[int, list[str]], values: Values) -> None:
+    """Mark the cells that are not what they seem. They are refused only if they are used."""
+    for number, column in product(mark.rows, mark.columns):
+        saved, row = values.get(number, []), texts[number]
+        row += [""] * (column - len(row))
+        value = saved[column - 1] if column <= len(saved) else None
+        replaced = mark.text and (not mark.placeholders or value in mark.placeholders)
+        text = cells.clean(mark.text) if replaced else row[column - 1]
+        if isinstance(value, float) and text.isdecimal() and re.fullmatch("00+", mark.number_format):  # as in 00417
+            text = text.zfill(len(mark.number_format))
+        fault = text if cells.is_error(text) else cells.STRUCK if mark.struck else ""
+        look = _look(value, mark.number_format)
+        row[column - 1] = cells.marked(text, number, column, fault, look) if text and (fault or look) else text
+
+
+def _look(value: Any, number_format: str) -> str:
+    """What a number format adds to a value, such as the N- of N-1, or the last digit of 1.10."""
+    if isinstance(value, float) and not value.is_integer():
+        return number_format.removeprefix("General")
+    if isinstance(value, float) or (isinstance(value, str) and "@" in number_format):
+        return re.sub(r"General|\[.*?\]|[_*].|;.*|[0#?@,.\s\\\"]", "", number_format)
+    return ""
+
+
+def _clear_covered(texts: dict[int, list[str]], merges: list[Mark]) -> dict[int, list[tuple[int, str]]]:
+    """Empty the cells that merged ones cover. Gives `Row.merged` for each row."""
+    merged, end = defaultdict(list), max(texts, default=0) + 1
+    for merge in merges:
+        top, left = merge.rows.start, merge.columns.start - 1
+        shown = texts.get(top, [])[left : left + 1]
+        for number in range(top, min(merge.rows.stop, end)):
+            row, covered = texts.get(number, []), slice(left + 1 if number == top else left, merge.columns[-1])
+            row[covered] = [""] * len(row[covered])
+            if number > top and row and any(shown):
+                merged[number].append((left, shown[0]))
+    return merged

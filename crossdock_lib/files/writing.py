@@ -8,7 +8,7 @@ from ..model.instance import Instance
 from .cells import FORMULA
 from .instances import read_instance
 from .staging import staged
-from .totals import NO_TOTALS
+from .stored import NO_TOTALS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,27 +48,25 @@ def write_instance(instance: Instance, path: str | Path) -> None:
     path
         The path of the CSV file. A file that is already there is replaced.
     """
-    if Path(path).suffix.lower() in (".xls", ".xlsx", ".ods"):
+    path = Path(path).expanduser()
+    if path.suffix.lower() in (".xls", ".xlsx", ".ods"):
         raise InputError(f"{path}: instances are written as CSV, so name the file .csv")
     lots = instance.to_frame().stack().rename("quantity")
     table = lots[lots > 0].reset_index()
     content = _csv(table)
-    if _fault_on_opening(content, instance):
+    if _fault_on_opening(content, table):
         content = _csv(table, above=f"{NO_TOTALS}\n")
-        if fault := _fault_on_opening(content, instance):
+        if fault := _fault_on_opening(content, table):
             raise InputError(f"{path}: not written, since it would not open again: {fault}")
-    with staged(Path(path).parent) as scratch:
-        (scratch / Path(path).name).write_bytes(content)
+    with staged(path.parent) as scratch:
+        (scratch / path.name).write_bytes(content)
 
 
-def _fault_on_opening(content: bytes, instance: Instance) -> str | None:
-    """Why a file would be refused, or lose a truck or a product of the instance."""
-
-    def counts(one: Instance) -> tuple[int, int, int]:
-        return len(one.inbound), len(one.outbound), int(one.supply.any(axis=0).sum())
-
+def _fault_on_opening(content: bytes, table: "pd.DataFrame") -> str | None:
+    """Why a file would be refused, or lose a truck or a product of its table."""
     try:
         opened = read_instance(content)
     except InputError as error:
         return str(error).removeprefix("data: ")
-    return None if counts(opened) == counts(instance) else "two of its labels would be read as one"
+    counts = table.groupby(["side", "truck"]).ngroups, table["product"].nunique()
+    return None if opened.to_frame().shape == counts else "two of its labels would be read as one"
