@@ -1,8 +1,9 @@
 """Reading and writing files. docs/data.md describes the formats and the limits.
 
-A table is read in three steps: `cells` cleans each cell, `layouts` holds the ways to read a table, and `choice` picks
-one. The other modules open a file (`source`, `delimited`, `workbooks`), read a workbook's format (`sheets`,
-`sheet_xml`, `ods`, `xls`), find the table (`parts`, `headers`, `blocks`), or add up quantities (`totals`, `entries`).
+A table is read in three steps: `cells` cleans each cell, `layouts` takes the quantities out, and `choice` and
+`coincidences` refuse what has a second reading. The other modules open a file (`source`, `delimited`, `workbooks`,
+`stored`), tell a workbook's marks (`marks`, `xlsx`, `ods`), find the table (`parts`, `headers`, `blocks`, `limits`), or
+add up quantities (`totals`, `entries`).
 """
 
 from .instances import read_instance

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from . import cells, totals
-from .cells import Row
 
 LABELS = ("side", "truck", "product")
 COLUMNS = (*LABELS, "quantity")
@@ -19,7 +18,7 @@ ABOVE_HEADER = "this looks like data, but it stands above the header"
 class Line(NamedTuple):
     """A row whose cells have the names of their columns."""
 
-    row: Row
+    row: cells.Row
     labels: dict[str, str]  # its side, truck and product, as far as it has such columns, and in their order
     values: dict[str, str]  # its filled cells. All that stands under no heading is joined
 
@@ -27,9 +26,9 @@ class Line(NamedTuple):
 class Block(NamedTuple):
     """The rows under one header."""
 
-    header: Row
+    header: cells.Row
     names: list[str]  # by column: our own name for it, or else its heading
-    rows: list[Row]
+    rows: list[cells.Row]
     side: str = ""  # if it holds just one
     kind: str = "sheet"  # or "table", if the other side stands on the same sheet
 
@@ -39,7 +38,7 @@ def lines_of(blocks: list[Block]) -> list[Line]:
     return [_line(row, block) for block in blocks for row in block.rows]
 
 
-def _line(row: Row, block: Block) -> Line:
+def _line(row: cells.Row, block: Block) -> Line:
     values: dict[str, str] = {}
     for name, text in zip_longest(block.names, row.cells, fillvalue=UNHEADED):
         if text:
@@ -51,13 +50,14 @@ def _line(row: Row, block: Block) -> Line:
     return Line(row, labels | {"side": block.side} if block.side else labels, values)
 
 
-def column_names(header: Row, wanted: Iterable[str], notes: list[str]) -> list[str]:
+def column_names(header: cells.Row, wanted: Iterable[str], notes: list[str]) -> list[str]:
     """A header's labels, with our own name for each wanted column that it has."""
     headings = list(map(cells.heading, header.cells))
     headed = [n for n, text in enumerate(header.cells) if text]
     # A column with no heading may be a matrix's product, unless it stands first. In a long table it cannot be one.
     edge = headed[-1] if "product" in headings else headed[0]
-    names = [cells.one_line(text) or (INDEX if n < edge else UNHEADED) for n, text in enumerate(header.cells)]
+    unwrapped = [text.replace("\n", " ") if "\n" in text else text for text in header.cells]  # the others keep marks
+    names = [text or (INDEX if n < edge else UNHEADED) for n, text in enumerate(unwrapped)]
     for name in wanted:
         places = [n for n, heading in enumerate(headings) if heading == name]
         places = [n for n in places if cells.fold(names[n]) == name] or places  # its own name beats an alias
@@ -73,7 +73,7 @@ def column_names(header: Row, wanted: Iterable[str], notes: list[str]) -> list[s
 
 
 def split_at_headers(
-    rows: list[Row], header: Row, names_of: Callable[[Row], list[str]], notes: list[str]
+    rows: list[cells.Row], header: cells.Row, names_of: Callable[[cells.Row], list[str]], notes: list[str]
 ) -> list[Block]:
     """The rows under a header, without titles and remarks. A further header may follow, with other columns."""
     blocks: list[Block] = []
@@ -97,26 +97,24 @@ def split_at_headers(
     return blocks
 
 
-def _is_further_header(row: Row) -> bool:
+def _is_further_header(row: cells.Row) -> bool:
     return not any(map(cells.side, row.cells)) and {"side", "truck"} <= set(map(cells.heading, row.cells))
 
 
-def _is_data(row: Row, names: list[str]) -> bool:
+def _is_data(row: cells.Row, names: list[str]) -> bool:
     """Whether a row under the header is part of the table. Raises if it looks like data, but cannot be read."""
     if len(row.filled) > 1 and not _is_comment(row):
         # A remark may hold the separator, as "Source: yard office, Monday" does. It has no side and no quantity.
         may_be_remark = row.cells[0] if names[0] == "side" else re.search(r"[:：] ?\D", row.cells[0])
-        if not may_be_remark or any(map(cells.side, row.cells)):
-            return True
-        amounts = [text for name, text in zip_longest(names, row.cells, fillvalue="") if name not in LABELS]
-        return any(map(cells.is_number, amounts))
+        amounts = (text for name, text in zip_longest(names, row.cells, fillvalue="") if name not in LABELS)
+        return not may_be_remark or any(map(cells.side, row.cells)) or any(map(cells.is_number, amounts))
     if any(_fits(texts, names) for texts in _readings(row, at_spaces=True)):
         fault = "starts with #; remove that, or the row" if _is_comment(row) else "is all in one cell; separate it"
         raise InputError(f"{row.where}: this looks like data, but it {fault}")
     return not is_remark(row)  # such as a total with no label
 
 
-def _readings(row: Row, at_spaces: bool) -> list[list[str]]:
+def _readings(row: cells.Row, at_spaces: bool) -> list[list[str]]:
     """A row's cells; or those that a single cell would make, had it been typed with the right separator."""
     if _is_comment(row):  # which hides a row on purpose, unless the # is that of a remark before its side
         return [row.cells] if not cells.side(row.cells[0]) and any(map(cells.side, row.cells)) else []
@@ -125,8 +123,8 @@ def _readings(row: Row, at_spaces: bool) -> list[list[str]]:
     readings = []
     for line in {row.filled[0], *row.filled[0].split("\n")}:
         texts, words = re.split(r"\s*[,;|，；、]\s*", line), line.split()
-        spaced = at_spaces and len(texts) == 1 and (cells.side(words[0]) or all(map(cells.is_number, words[1:])))
-        readings.append(words if spaced else texts)
+        words_are_cells = cells.side(words[0]) or all(map(cells.is_number, words[1:]))
+        readings.append(words if at_spaces and len(texts) == 1 and words_are_cells else texts)
     return readings
 
 
@@ -144,11 +142,11 @@ def _fits(texts: list[str], names: list[str]) -> bool:
     return any(numeric) if "quantity" in names else (True, True) in pairwise(numeric)
 
 
-def _is_comment(row: Row) -> bool:
+def _is_comment(row: cells.Row) -> bool:
     return row.cells[0].startswith("# ") and not row.cells[0][2:].isdecimal()
 
 
-def is_remark(row: Row) -> bool:
+def is_remark(row: cells.Row) -> bool:
     """Whether a row is a comment, or prose in one cell, such as a source under the table. Its first line decides."""
     text = row.filled[0].partition("\n")[0]
     holds_numbers = re.search(r"[,;\t|]\s*[\d.]+\s*([,;\t|]|$)|^[\d.,\s]+$", text)

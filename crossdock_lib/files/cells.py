@@ -128,11 +128,6 @@ def label_key(text: str) -> str:
     return loose_key("".join(text.split())) or text[-1:]  # zeros alone are 0
 
 
-def one_line(text: str) -> str:
-    """A heading or a label that was wrapped, on one line."""
-    return text.replace("\n", " ") if "\n" in text else text
-
-
 @lru_cache(maxsize=2**16)
 def fold(text: str) -> str:
     """A keyword without its case, spacing and bracketed unit."""

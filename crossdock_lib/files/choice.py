@@ -5,9 +5,8 @@ from itertools import product as pairs
 import numpy as np
 
 from ..errors import InputError
-from . import cells, coincidences, headers, layouts, totals
+from . import cells, coincidences, entries, headers, layouts, totals
 from .blocks import COLUMNS, INDEX, Block, Line, lines_of
-from .entries import loads
 
 MOST_NUMBER_COLUMNS, MOST_COLUMNS = 6, 50  # that a long table is thought to have
 SAY_MATRIX = "if it is a matrix with a row for each truck, say so with --layout matrix"
@@ -41,8 +40,8 @@ def check_matrix(blocks: list[Block]) -> None:
 
 def _balances_turned(lines: list[Line], numbers: set[str]) -> bool:
     """Whether the sides balance with a row for each product."""
-    entries = [entry for line in lines for entry in layouts.line_entries(line, numbers)]
-    supply, demand = loads(entry._replace(product=entry.truck) for entry in entries)
+    lots = [entry for line in lines for entry in layouts.line_entries(line, numbers)]
+    supply, demand = entries.loads(entry._replace(product=entry.truck) for entry in lots)
     return bool(supply) and supply == demand
 
 
@@ -55,7 +54,7 @@ def _as_long(line: Line, product: str, quantity: str, leads: bool) -> Line:
 
 def _is_rival(long: list[Line], product: str, quantity: str, numbers: set[str], trucks_repeat: bool) -> bool:
     """Whether a table is as likely to be this long table as a matrix."""
-    supply, demand = loads(entry for line in long for entry in layouts.line_entries(line, ()))
+    supply, demand = entries.loads(entry for line in long for entry in layouts.line_entries(line, ()))
     if not supply or all(cells.DATE.match(name) for name in supply if name):
         return False
     amounts = {name for name in numbers if cells.heading(name) != "no product"}
@@ -65,12 +64,13 @@ def _is_rival(long: list[Line], product: str, quantity: str, numbers: set[str], 
         return supply.keys() == demand.keys() if len(amounts) <= 2 else supply == demand and len(supply) > 1
     if len(amounts) > 2 or quantity not in amounts or supply != demand:
         return False
-    # A long table has no gaps. With a single product, any other matrix would pass, so its numbers must not be round.
     columns = [quantity, *amounts - {quantity}]
     table = np.array([[cells.as_float(line.values.get(name, "")) or 0 for name in columns] for line in long])
     table = table.clip(0, 1e15).astype(np.int64)
-    units = table[:, :1] if product in numbers else table
+    # A long table has no gaps. A 0 is a gap, unless it is among codes that count 0, 1, 2.
+    units = table[:, :1] if "1" in supply else table
     if not units.all() or not all(name.strip(cells.DASHES) for name in supply):
         return False
-    one_amount = len(long) > 2 and np.linalg.matrix_rank(units, rtol=1e-3) == 1  # as boxes and their weight are
+    # With a single product any matrix would pass, unless its columns must tell one amount, as boxes and weight do.
+    one_amount = product in numbers or (len(long) > 2 and np.linalg.matrix_rank(table, rtol=1e-3) == 1)
     return len(supply) > 1 or (one_amount and coincidences.is_unlikely(table, 1, coincidences.SHORT_ODDS))

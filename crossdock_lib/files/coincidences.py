@@ -33,14 +33,12 @@ def check_columns(instance: Instance) -> None:
     # A weight or a price is on every truck, and is larger than the units that it follows from.
     for n in np.argsort(-table.sum(axis=0)):
         is_constant = constant[n] and is_unlikely(table, len(table) - 2, LONG_ODDS)
-        is_derived = derived[n] and table[:, n].all() and is_unlikely(table, equations, LONG_ODDS)
+        is_derived = derived[n] and table[:, n].all() and is_unlikely(table, equations, SHORT_ODDS)
         if (is_constant or is_derived) and not constant.all() and not cells.NUMBERED.fullmatch(instance.products[n]):
-            doubt = (
-                "is the same on every truck, as a date is" if is_constant else "follows from others, as a weight does"
-            )
             raise InputError(
-                f"column {instance.products[n]!r} is ambiguous, it {doubt}; "
-                "remove it if it is no product, or else confirm the table with --layout matrix"
+                f"column {instance.products[n]!r} is ambiguous, it "
+                f"{'is the same on every truck' if is_constant else 'follows from the other columns'}; remove it if it "
+                "is a date, a weight or the like, or else confirm the table with --layout matrix"
             )
 
 
@@ -88,7 +86,7 @@ def _sums_among(rows: np.ndarray, labels: Sequence[str], stored: bool) -> dict[s
 
     `write_instance` stores a numbered or lettered label without the line `# no totals`, so there it is never in doubt.
     """
-    sums = [labels[n] for n in np.flatnonzero((2 * rows == rows.sum(axis=0)).all(axis=1))]
+    sums = [labels[n] for n in np.flatnonzero((2 * rows == rows.sum(axis=0)).all(axis=1)).tolist()]
     doubted = [label for label in sums if cells.is_word(label) or not stored]
     return {label: LONG_ODDS if _in_series(label, labels) else SHORT_ODDS for label in doubted}
 

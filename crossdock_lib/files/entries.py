@@ -75,8 +75,9 @@ def assemble(entries: list[Entry], notes: list[str], stored: bool = False) -> In
     try:
         return Instance(supply, demand, trucks[0], trucks[1], products)
     except InputError as error:
+        left_out = "".join(f"; {note}" for note in notes if "above the header" in note)
         advice = "; every column of numbers was read as a product, so remove any that is not one"
-        raise InputError(f"{error}{advice if any(entry.in_matrix for entry in entries) else ''}") from None
+        raise InputError(f"{error}{left_out or (advice if any(one.in_matrix for one in entries) else '')}") from None
 
 
 def _lots(

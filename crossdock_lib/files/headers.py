@@ -9,7 +9,6 @@ from itertools import zip_longest
 from ..errors import InputError
 from . import cells, parts
 from .blocks import HEADER_ROWS, Block, column_names, is_remark, split_at_headers
-from .cells import Row, Tables
 
 LIKELY = {"sku": "product", "item": "product", "pallets": "quantity", "amount": "quantity"}  # only as a pair
 NAME_THEM = "head the columns side, truck, product and quantity, or say which they are with --columns"
@@ -21,17 +20,13 @@ def is_header(texts: list[str]) -> bool:
     return ("side" in names and sum(map(bool, texts)) > 1) or {"truck", "product", "quantity"} <= names
 
 
-def _key(heading: str) -> str:
-    return cells.one_line(cells.clean(heading)).casefold()
-
-
-def find_blocks(tables: Tables, layout: str | None, columns: Mapping[str, str], notes: list[str]) -> list[Block]:
+def find_blocks(tables: cells.Tables, layout: str | None, columns: Mapping[str, str], notes: list[str]) -> list[Block]:
     """The rows of the instance under their headers, with our names for the columns."""
     blocks = []
     for rows, side, kind in parts.find_parts(_with_our_headings(tables, columns) if columns else tables, notes):
         top = [row for row in rows[:HEADER_ROWS] if is_header(row.cells) or (side and not is_remark(row))]
         if not top:
-            raise InputError(f"no header row found, and no course text that starts with i N; {NAME_THEM}")
+            raise InputError(f"no header row with a side column was found, and no course text; {NAME_THEM}")
         header = [*filter(names_trucks, top), *_pivot_headers(top, rows), *top][0]
         place = rows.index(header)
         if rows[place + 1 :] and (joined := _joined(header.cells, rows[place + 1].cells)):
@@ -43,7 +38,7 @@ def find_blocks(tables: Tables, layout: str | None, columns: Mapping[str, str], 
     return blocks
 
 
-def _pivot_headers(top: list[Row], rows: list[Row]) -> list[Row]:
+def _pivot_headers(top: list[cells.Row], rows: list[cells.Row]) -> list[cells.Row]:
     """The rows that may head a pivot table: in any language, one word ends its header and starts its last row."""
     footer = next((row.filled for row in reversed(rows) if not is_remark(row)), [""])
     is_margin = cells.is_number(footer[-1]) and not cells.is_number(footer[0])
@@ -61,35 +56,35 @@ def _joined(upper: list[str], lower: list[str]) -> list[str] | None:
         if above and below:
             spans = next_below and not next_above and cells.heading(above) not in ("side", "truck")
             merged.append(spans or (cells.heading(above) == "product" and "quantity" not in headings))
-    if all(merged) and (merged or set(headings) == {"side", "truck"}):
-        return [below or above for above, below in pairs]
-    return None
+    is_second_row = all(merged) and (merged or set(headings) == {"side", "truck"})
+    return [below or above for above, below in pairs] if is_second_row else None
 
 
-def names_trucks(header: Row) -> bool:
+def names_trucks(header: cells.Row) -> bool:
     """Whether a header says which column holds the trucks."""
     return "truck" in map(cells.heading, header.cells)
 
 
-def _with_our_headings(tables: Tables, columns: Mapping[str, str]) -> Tables:
+def _with_our_headings(tables: cells.Tables, columns: Mapping[str, str]) -> cells.Tables:
     """In each table, rename the first row that has any of the user's headings, and set their rivals aside."""
-    ours = {_key(theirs): name for name, theirs in columns.items()}
+    ours = {cells.label_key(theirs): name for name, theirs in columns.items()}
     unseen, result = set(ours), {}
     for name, rows in tables.items():
         top = [row.cells for row in rows[:HEADER_ROWS] if not is_remark(row)]
-        header = next((texts for texts in top if ours.keys() & map(_key, texts)), [])
-        unseen -= set(map(_key, header))
-        found = {ours[key] for key in map(_key, header) if key in ours}
+        header = next((texts for texts in top if ours.keys() & map(cells.label_key, texts)), [])
+        unseen -= set(map(cells.label_key, header))
+        found = {ours[key] for key in map(cells.label_key, header) if key in ours}
         renamed = [
-            ours.get(_key(text)) or (f"other {text}" if cells.heading(text) in found else text) for text in header
+            ours.get(cells.label_key(text)) or (f"other {text}" if cells.heading(text) in found else text)
+            for text in header
         ]
         result[name] = [row._replace(cells=renamed) if row.cells == header else row for row in rows]
     if unseen:
-        raise InputError(f"no column is headed {min(unseen)!r}")
+        raise InputError(f"no column is headed {columns[ours[min(unseen)]]!r}")
     return result
 
 
-def _names(header: Row, side: str, layout: str | None, notes: list[str]) -> list[str]:
+def _names(header: cells.Row, side: str, layout: str | None, notes: list[str]) -> list[str]:
     """A name for each column. One that is taken for the truck, product or quantity under another name gets a note."""
     for_matrix = ["truck"] if side else ["side", "truck"]
     for_long = [*for_matrix, "product", "quantity"]
@@ -117,7 +112,7 @@ def _with_likely_pair(names: list[str]) -> list[str]:
     return likely if likely.count("product") == likely.count("quantity") == 1 else list(names)
 
 
-def _likely_truck(header: Row, spare: list[int], long: bool, one_side: bool) -> int | None:
+def _likely_truck(header: cells.Row, spare: list[int], long: bool, one_side: bool) -> int | None:
     """The column of the trucks where none is headed so. `spare` lists the headed columns that have no use yet."""
     first = spare[0]
     if not long and first > 0 and not header.cells[first - 1]:  # a matrix may leave its corner empty

@@ -23,13 +23,16 @@ from . import (
     stored,
     totals,
 )
-from .source import Source
 
 LAYOUTS = ("long", "matrix", "course")
 
 
 def read_instance(
-    path: Source, encoding: str | None = None, *, layout: str | None = None, columns: Mapping[str, str] | None = None
+    path: source.Source,
+    encoding: str | None = None,
+    *,
+    layout: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Instance:
     """Read what each inbound truck carries and what each outbound truck needs.
 
@@ -44,7 +47,7 @@ def read_instance(
         The encoding of a text file, such as "gbk". By default it is detected.
     layout
         "long" for a row for each product on each truck, "matrix" for a row for each truck and a column for each
-        product, or "course" for course text. By default the content decides.
+        product, or "course" for course text. By default the content decides, and a table with two readings is refused.
     columns
         Your own headings for any of "side", "truck", "product" and "quantity", such as {"product": "sku"}.
 
@@ -75,7 +78,11 @@ def read_instance(
 
 
 def read_with_layout(
-    path: Source, encoding: str | None = None, *, layout: str | None = None, columns: Mapping[str, str] | None = None
+    path: source.Source,
+    encoding: str | None = None,
+    *,
+    layout: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> tuple[Instance, str]:
     """What `read_instance` returns, and the layout in plain words."""
     columns = {} if columns is None else columns
@@ -86,15 +93,12 @@ def read_with_layout(
         if layout == "course" or (not layout and not columns and _is_course_text(text)):
             instance, words = entries.assemble(course.entries(text, notes), notes), "course text"
         else:
-            tables = tables or {"": delimited.split(text)}
+            is_stored = stored.is_stored(data)
+            tables = tables or {"": delimited.split(text, "," if is_stored else delimited.SEPARATORS)}
             no_totals = _take_no_totals_line(tables)
             found = headers.find_blocks(tables, layout, columns, notes)
             limits.check_counts(found)
-            try:
-                instance, words = _read_table(found, layout, notes, no_totals, stored.is_stored(data))
-            except InputError as error:
-                left_out = [note for note in notes if note.endswith(blocks.ABOVE_HEADER)]
-                raise InputError("; ".join([*left_out[:1], str(error)])) from None
+            instance, words = _read_table(found, layout, notes, no_totals, is_stored)
     return replace(instance, name=Path(name).stem, notes=tuple(dict.fromkeys(notes))), words
 
 
@@ -109,9 +113,8 @@ def _check_limits(tables: cells.Tables, layout: str | None, columns: Mapping[str
 
 def _is_course_text(text: str) -> bool:
     """Whether a text has the counts i, o and n, and no table's header."""
-    top = text[: delimited.SAMPLE].split("\n")[: blocks.HEADER_ROWS]
-    has_header = any(headers.is_header(re.split(f"[{delimited.SEPARATORS}]", line)) for line in top)
-    return not has_header and bool(course.START.search(text))
+    top = [re.split(f"[{delimited.SEPARATORS}]", line) for line in delimited.first_lines(text)]
+    return not any(map(headers.is_header, top)) and bool(course.START.search(text))
 
 
 def _read_table(
@@ -123,7 +126,7 @@ def _read_table(
         choice.check_matrix(found)
     quantities = layouts.entries_of(found, notes)
     entries.check_cells(quantities)
-    instance = entries.assemble(totals.drop_totals(quantities, notes, no_totals), notes, is_stored)
+    instance = entries.assemble(totals.drop_totals(quantities, notes, no_totals, is_stored), notes, is_stored)
     if not layout and not no_totals:
         coincidences.check_unnamed_totals(instance, is_stored)
         if words == "a matrix":

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError
 
-MAX_AREA = 20_000_000  # calamine sets aside 32 bytes for every cell up to a sheet's last row and column
+MAX_AREA = 10_000_000  # calamine sets memory aside for every cell up to a sheet's last row and column
 
 
 class Mark(NamedTuple):

@@ -13,7 +13,6 @@ from .cells import ERROR, UNCOMPUTED
 from .marks import Mark, check_area
 
 MAX_REPEATS = 100_000  # of the cells in rows that repeat the one above, on one sheet
-Strikes = Callable[[str, str | None], bool]  # whether the style of that family and name strikes its text through
 
 
 def may_be_vast(data: bytes) -> bool:
@@ -27,10 +26,11 @@ def read_marks(data: bytes) -> dict[str, list[Mark]]:
     """The marks of each sheet, by its name."""
     document = Document(BytesIO(data))
     strikes = cache(partial(_strikes, document))
-    return {str(table.name): list(_sheet_marks(table, strikes)) for table in document.body.get_elements("table:table")}
+    return {str(table.name): list(_sheet_marks(table, strikes)) for table in document.body.tables}
 
 
-def _sheet_marks(table: Any, strikes: Strikes) -> Iterator[Mark]:
+def _sheet_marks(table: Any, strikes: Callable[[str, str | None], bool]) -> Iterator[Mark]:
+    """`strikes` tells whether the style of a family and a name strikes its text through."""
     yield Mark(hidden=table.get_element(".//*[@table:visibility != 'visible']") is not None)
     columns_with_styles = _runs(table.get_elements(".//table:table-column"))
     struck_columns = [run for run, column in columns_with_styles if strikes("table-cell", column.default_cell_style)]
@@ -66,12 +66,13 @@ def _runs(elements: list[Any]) -> Iterator[tuple[range, Any]]:
 
 def _cell_mark(cell: Any, mark: Mark) -> Mark:
     """Add what the text that a cell shows tells of its value."""
-    shown = "".join(cell.xpath("text:p//text()"))
+    shown = "".join(cell.xpath("text:p//text()")) if cell.formula or cell.type != "string" else ""
     if cell.formula and not shown and (cell.type == "float" or not cell.children):
         return mark._replace(text=UNCOMPUTED, placeholders=(None, ""))
     if not cell.type or ERROR.fullmatch(shown):  # some programs save no type for a text, or 0 for an error
         return mark._replace(text=shown)
-    return mark._replace(number_format=re.sub(r"\d", "0" if shown.startswith("0") else "#", shown))
+    number_format = re.sub(r"\d", "0" if shown.startswith("0") else "#", shown)
+    return mark._replace(number_format=number_format) if cell.type == "float" else mark
 
 
 def _strikes(document: Document, family: str, name: str | None) -> bool:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from . import blocks, cells
-from .cells import Row, Tables
 
 # Words in a sheet's name or a title. The looser ones may mean either side, as in "Advance Shipping Notice".
 FIRM_WORDS = "inbound|outbound|入库|出库"
@@ -16,12 +15,12 @@ ALL_WORDS = f"{FIRM_WORDS}|supply|demand|receiving|shipping"
 class Part(NamedTuple):
     """A sheet, or the rows of one that stand under a title."""
 
-    rows: list[Row]
+    rows: list[cells.Row]
     side: str = ""  # unless a column gives it
     kind: str = "sheet"
 
 
-def find_parts(tables: Tables, notes: list[str]) -> list[Part]:
+def find_parts(tables: cells.Tables, notes: list[str]) -> list[Part]:
     """The sheets of the two sides; or else the one sheet that holds both, by a side column or under two titles."""
     whole = [name for name, rows in tables.items() if _has_headings(rows, {"side"})]
     if sides := _sheet_sides(tables):
@@ -45,20 +44,24 @@ def find_parts(tables: Tables, notes: list[str]) -> list[Part]:
     return [part for parts in used.values() for part in parts]
 
 
-def _has_headings(rows: list[Row], headings: set[str]) -> bool:
-    """Whether a sheet has such a header. A row like "side, inbound" is none, but the filter of a pivot table."""
-    top = [row.filled for row in rows[: blocks.HEADER_ROWS] if len(row.filled) != 2 or not cells.side(row.filled[1])]
+def _has_headings(rows: list[cells.Row], headings: set[str]) -> bool:
+    """Whether a sheet has a header with these headings."""
+    top = [
+        row.filled
+        for row in rows[: blocks.HEADER_ROWS]
+        if len(row.filled) != 2 or not cells.side(row.filled[1])  # "side, inbound" is the filter of a pivot table
+    ]
     return any(headings <= set(map(cells.heading, texts)) for texts in top)
 
 
-def _looks_like_side(name: str, rows: list[Row]) -> bool:
+def _looks_like_side(name: str, rows: list[cells.Row]) -> bool:
     """Whether a sheet has a table of numbers, and a name such as "Inbound 2" or a title that tells a side."""
     title = rows[0].filled[0] if len(rows[0].filled) == 1 else ""
     told = cells.side(name.rstrip("0123456789")) or _told_side(name, FIRM_WORDS) or _told_side(title, FIRM_WORDS)
     return bool(told) and any(cells.is_number(text) for row in rows for text in row.filled[1:])
 
 
-def _sheet_sides(tables: Tables) -> dict[str, str]:
+def _sheet_sides(tables: cells.Tables) -> dict[str, str]:
     """The sheet of each side, by the surest sign that picks exactly one for each; or none."""
     named = {name: side for name in tables if (side := cells.side(name))}
     exact = {name: side for name, side in named.items() if re.fullmatch(FIRM_WORDS, name.strip().casefold())}
@@ -69,9 +72,13 @@ def _sheet_sides(tables: Tables) -> dict[str, str]:
     return next((sides for sides in (exact, named, told) if sorted(sides.values()) == list(cells.SIDES)), {})
 
 
-def _sheets_that_tell(tables: Tables, words: str) -> dict[str, str]:
-    """The side that each sheet's name gives, or else its title or corner cell. A sheet with no table has none."""
-    firsts = {name: rows[0].filled[0] for name, rows in tables.items() if any(len(row.filled) > 1 for row in rows)}
+def _sheets_that_tell(tables: cells.Tables, words: str) -> dict[str, str]:
+    """The side that each sheet's name gives, or else its title or corner cell."""
+    firsts = {
+        name: rows[0].filled[0]
+        for name, rows in tables.items()
+        if any(len(row.filled) > 1 for row in rows)  # a sheet with no table has no side
+    }
     return {name: side for name in firsts if (side := _told_side(name, words) or _told_side(firsts[name], words))}
 
 
@@ -80,7 +87,7 @@ def _told_side(text: str, words: str) -> str | None:
     return told.pop() if len(told) == 1 else None
 
 
-def _stacked(rows: list[Row], notes: list[str]) -> list[Part]:
+def _stacked(rows: list[cells.Row], notes: list[str]) -> list[Part]:
     """The tables of the two sides, if one stands above the other and each has its side in its title or corner."""
     for starts in (_starts(rows, FIRM_WORDS), _starts(rows, ALL_WORDS)):
         if len(starts) != 2:
@@ -101,7 +108,7 @@ def _stacked(rows: list[Row], notes: list[str]) -> list[Part]:
     return []
 
 
-def _starts(rows: list[Row], words: str) -> dict[int, str]:
+def _starts(rows: list[cells.Row], words: str) -> dict[int, str]:
     """The places at which the side changes: the last title before a table, or a corner such as "Inbound truck"."""
     starts: dict[int, str] = {}
     title: tuple[int, str] | None = None

@@ -72,13 +72,14 @@ def read_rates(path: source.Source, encoding: str | None = None) -> Rates:
     return rates
 
 
-def _is_header(texts: list[str]) -> bool:
-    return set(COLUMNS[:3]) <= set(map(cells.heading, texts))
-
-
 def _find_lines(tables: cells.Tables, notes: list[str]) -> list[blocks.Line]:
     """The rows of the one table of rates, without its totals."""
-    headers = {name: row for name, rows in tables.items() for row in reversed(rows) if _is_header(row.cells)}
+    headers = {
+        name: row
+        for name, rows in tables.items()
+        for row in reversed(rows)  # so that the first one stays
+        if set(COLUMNS[:3]) <= set(map(cells.heading, row.cells))
+    }
     if len(headers) != 1:
         raise InputError("expected exactly one table with the columns product, rate_truck and rate_dock")
     name, header = headers.popitem()

@@ -10,8 +10,7 @@ from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from ..errors import InputError
 from ..model.instance import is_frame
-from .cells import Tables
-from .workbooks import OLD_EXCEL, WAY_OUT, ZIP, read_workbook
+from . import cells, workbooks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,18 +34,21 @@ def name_of(source: Source) -> str:
 
 
 def load(
-    source: Source, encoding: str | None, notes: list[str], check_limits: Callable[[Tables], None] = lambda tables: None
-) -> tuple[bytes, str, Tables]:
+    source: Source,
+    encoding: str | None,
+    notes: list[str],
+    check_limits: Callable[[cells.Tables], None] = lambda tables: None,
+) -> tuple[bytes, str, cells.Tables]:
     """A source's bytes, and either its text or, if it is a workbook, its tables."""
     data = read_bytes(source)
-    if data.startswith((ZIP, OLD_EXCEL)):
-        return data, "", read_workbook(data, notes, check_limits)
+    if data.startswith((workbooks.ZIP, workbooks.OLD_EXCEL)):
+        return data, "", workbooks.read_workbook(data, notes, check_limits)
     if (is_text := is_frame(source) or isinstance(source, io.TextIOBase)) and encoding:
         raise InputError("this is text already, so it takes no encoding")
     text = decode(data, "utf-8" if is_text else encoding, notes)
     for name, sign in OTHER_FORMATS.items():
         if re.search(sign, text):
-            raise InputError(f"this is {name}; {WAY_OUT}")
+            raise InputError(f"this is {name}; {workbooks.WAY_OUT}")
     return data, text, {}
 
 
@@ -83,12 +85,16 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     if not encoding:
         import chardet  # slow to import
 
-        encoding = chardet.detect(data, max_bytes=MAX_BYTES, prefer_superset=True)["encoding"] or "utf-8"
+        # Without the encodings of old mainframes and the like, it is right far more often on a few labels.
+        guess = chardet.detect(
+            data, encoding_era=chardet.EncodingEra.MODERN_WEB, max_bytes=MAX_BYTES, prefer_superset=True
+        )
+        encoding = guess["encoding"] or "utf-8"
         if not data.isascii() and not encoding.lower().startswith("utf"):
             notes.append(f"the file is not UTF-8 and was read as {encoding}; name its encoding if labels look wrong")
     try:
         if re.search("[\0-\x06]", data.decode(encoding, "replace").rstrip("\x1a\0")):
-            raise InputError(f"this is a binary file, neither a text file nor a workbook; {WAY_OUT}")
+            raise InputError(f"this is a binary file, neither a text file nor a workbook; {workbooks.WAY_OUT}")
         text = data.decode(encoding).replace("\ufeff", "").rstrip("\x1a\0")
     except (LookupError, TypeError):
         raise InputError(f"{encoding!r} is not a known encoding") from None

@@ -1,8 +1,5 @@
 """Tell a file that is exactly as `write_instance` stored it. Its labels are those of an instance, and are kept."""
 
-import codecs
-import csv
-import io
 import re
 from itertools import groupby
 
@@ -15,9 +12,9 @@ FORM = re.compile(rf"(?:{NO_TOTALS}\n)?side,truck,product,quantity\n((?:inbound{
 def is_stored(data: bytes) -> bool:
     """Whether a file has that form byte for byte, with each truck's rows together and no product on it twice."""
     form = FORM.fullmatch(data.decode("utf-8-sig", "replace"))
-    if not form or data.startswith(codecs.BOM_UTF8) == form[1].isascii():
+    if not form or data.startswith(b"\xef\xbb\xbf") == form[1].isascii():  # only other text gets that byte-order mark
         return False
-    lots = [tuple(row[:3]) for row in csv.reader(io.StringIO(form[1], newline=""))]
+    lots = re.findall(rf"(inbound|outbound),({LABEL}),({LABEL}),\d+\n", form[1])
     trucks = [truck for truck, _ in groupby(lot[:2] for lot in lots)]
     supplied, ordered = ({product for own, _, product in lots if own == side} for side in ("inbound", "outbound"))
     return len(set(lots)) == len(lots) and len(set(trucks)) == len(trucks) and supplied == ordered

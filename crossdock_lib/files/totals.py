@@ -26,9 +26,9 @@ def hints_total(label: str) -> bool:
     return says_total(label) or bool(re.search(f"(?<![a-z])(?:{WORDS}|^all$)(?![a-z])", cells.fold(label)))
 
 
-def drop_totals(entries: list[Entry], notes: list[str], no_totals: bool) -> list[Entry]:
+def drop_totals(entries: list[Entry], notes: list[str], no_totals: bool, stored: bool) -> list[Entry]:
     """The entries that are data. Any other must plainly be a total, or it is refused."""
-    words = set() if no_totals else _total_words(entries)
+    words = set() if no_totals else _total_words(entries, stored)
     groups: dict[str, list[Entry]] = {}
     for entry in entries:
         if None in _key(entry, words):
@@ -44,8 +44,11 @@ def drop_totals(entries: list[Entry], notes: list[str], no_totals: bool) -> list
     return [entry for entry in entries if None not in _key(entry, words)] if groups else entries
 
 
-def _total_words(entries: list[Entry]) -> set[str]:
-    """The labels that stand for totals. One that only hints at a total is a name unless its numbers are the sums."""
+def _total_words(entries: list[Entry], stored: bool) -> set[str]:
+    """The labels that stand for totals. One that only hints at a total is a name unless its numbers are the sums.
+
+    Where `write_instance` stored one such name without the line `# no totals`, the others are names as well.
+    """
     names = {entry.truck for entry in entries} | {entry.product for entry in entries}
     sides = {entry.side for entry in entries}
     # In any language, a pivot table has one word for its last row and its last column.
@@ -60,7 +63,7 @@ def _total_words(entries: list[Entry]) -> set[str]:
     sums, _ = _sums(loads, firm)
     trucks = {one.truck for one in loads if 2 * one.units != sums[cells.side(one.side), None, one.product]}
     products = {one.product for one in loads if 2 * one.units != sums[cells.side(one.side), one.truck, None]}
-    return words - trucks - products
+    return firm if stored and words & (trucks | products) else words - trucks - products
 
 
 def _key(entry: Entry, words: set[str]) -> Key:

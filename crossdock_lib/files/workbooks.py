@@ -4,6 +4,7 @@ import re
 import warnings
 from collections import defaultdict
 from collections.abc import Callable
+from datetime import date, time, timedelta
 from importlib import import_module
 from io import BytesIO
 from itertools import product
@@ -14,7 +15,6 @@ from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVis
 
 from ..errors import InputError
 from . import cells
-from .cells import Row, Tables
 from .marks import Mark, check_area
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how the files start
@@ -25,9 +25,10 @@ WAY_OUT = "save the table as CSV or .xlsx, or give the numbers in Python as cd.I
 Values = dict[int, list[Any]]  # the rows of a sheet that hold anything, by number
 
 
-def read_workbook(data: bytes, notes: list[str], check_limits: Callable[[Tables], None]) -> Tables:
+def read_workbook(data: bytes, notes: list[str], check_limits: Callable[[cells.Tables], None]) -> cells.Tables:
     """The sheets that hold anything, by name. `check_limits` sees their values before the slow marks are read."""
-    kind = "xls" if data.startswith(OLD_EXCEL) else "ods" if b"content.xml" in data else "xlsx"
+    is_ods = re.search(b"content.xml|opendocument", data) and b"[Content_Types]" not in data  # even if it is damaged
+    kind = "xls" if data.startswith(OLD_EXCEL) else "ods" if is_ods else "xlsx"
     try:
         if kind != "xls" and sum(part.file_size for part in ZipFile(BytesIO(data)).infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB")
@@ -40,17 +41,15 @@ def read_workbook(data: bytes, notes: list[str], check_limits: Callable[[Tables]
         raise InputError(
             f"this is not a readable .{kind} workbook, it may be damaged, password-protected or too large; {WAY_OUT}"
         ) from None
-    check_limits({name: rows for name, sheet in sheets.items() if (rows := _rows(name, *sheet))})
+    check_limits(_tables(sheets))
     marks = marks or _ask(kind, "read_marks", data) or {}
     if not marks and kind != "xls":
         notes.append("only the saved values of this workbook could be read; save it again to have its formats checked")
-    tables = {}
-    for name, (values, own) in sheets.items():
+    for name, (_, own) in sheets.items():
         own += marks.get(name, [])
         if any(mark.hidden for mark in own):
             notes.append(f"sheet {name!r} has hidden rows or columns; hiding does not keep them from being read")
-        tables[name] = _rows(name, values, own)
-    return {name: rows for name, rows in tables.items() if rows}
+    return _tables(sheets)
 
 
 def _ask(kind: str, function: str, data: bytes) -> Any:
@@ -71,10 +70,8 @@ def _read_values(data: bytes, kind: str) -> dict[str, tuple[Values, list[Mark]]]
     """The values of each sheet, and the marks that calamine tells: merged cells, and whether it is hidden."""
     book = CalamineWorkbook.from_filelike(BytesIO(data))
     sheets, size = {}, 0
-    for about in book.sheets_metadata:
-        # An .ods keeps the cache of a link to another workbook as a sheet, under a name that no real one may have.
-        if about.typ != SheetTypeEnum.WorkSheet or about.name.startswith("'"):
-            continue
+    # An .ods keeps the cache of a link to another workbook as a sheet, under a name that no real one may have.
+    for about in [one for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet and one.name[:1] != "'"]:
         source = book.get_sheet_by_name(about.name, load_merged_cells=kind != "ods")
         check_area(about.name, *(last + 1 for last in source.end or (0, 0)))
         values = {}
@@ -94,14 +91,18 @@ def _read_values(data: bytes, kind: str) -> dict[str, tuple[Values, list[Mark]]]
     return sheets
 
 
-def _rows(name: str, values: Values, marks: list[Mark]) -> list[Row]:
+def _tables(sheets: dict[str, tuple[Values, list[Mark]]]) -> cells.Tables:
+    return {name: rows for name, (values, marks) in sheets.items() if (rows := _rows(name, values, marks))}
+
+
+def _rows(name: str, values: Values, marks: list[Mark]) -> list[cells.Row]:
     """The rows as their author sees them."""
     texts = defaultdict(list, {number: cells.clean_row(map(_text, row), number) for number, row in values.items()})
-    for mark in (mark for mark in marks if not mark.merged):
+    for mark in [mark for mark in marks if not mark.merged]:
         _apply(mark, texts, values)
     merged = _clear_covered(texts, [mark for mark in marks if mark.merged])
     return [
-        Row(f"sheet {name!r}, row {number}", row, cells.SHEET, tuple(merged.get(number, ())))
+        cells.Row(f"sheet {name!r}, row {number}", row, cells.SHEET, tuple(merged.get(number, ())))
         for number, row in sorted(texts.items())
         if any(row)
     ]
@@ -125,6 +126,8 @@ def _apply(mark: Mark, texts: dict[int, list[str]], values: Values) -> None:
         text = cells.clean(mark.text) if replaced else row[column - 1]
         if isinstance(value, float) and text.isdecimal() and re.fullmatch("00+", mark.number_format):  # as in 00417
             text = text.zfill(len(mark.number_format))
+        if isinstance(value, date | time | timedelta) and mark.number_format.startswith(("0", "#")):
+            text = cells.MISDATED  # calamine takes the s of `0 pcs` for seconds
         fault = text if cells.is_error(text) else cells.STRUCK if mark.struck else ""
         look = _look(value, mark.number_format)
         row[column - 1] = cells.marked(text, number, column, fault, look) if text and (fault or look) else text
@@ -134,9 +137,8 @@ def _look(value: Any, number_format: str) -> str:
     """What a number format adds to a value, such as the N- of N-1, or the last digit of 1.10."""
     if isinstance(value, float) and not value.is_integer():
         return number_format.removeprefix("General")
-    if isinstance(value, float) or (isinstance(value, str) and "@" in number_format):
-        return re.sub(r"General|\[.*?\]|[_*].|;.*|[0#?@,.\s\\\"]", "", number_format)
-    return ""
+    applies = isinstance(value, float) or (isinstance(value, str) and "@" in number_format)
+    return re.sub(r"General|\[.*?\]|[_*].|;.*|[0#?@,.\s\\\"]", "", number_format) if applies else ""
 
 
 def _clear_covered(texts: dict[int, list[str]], merges: list[Mark]) -> dict[int, list[tuple[int, str]]]:

@@ -1,6 +1,5 @@
 """The marks of an .xlsx, as openpyxl tells them."""
 
-import re
 from io import BytesIO
 from typing import Any
 from zipfile import ZipFile
@@ -8,7 +7,7 @@ from zipfile import ZipFile
 from openpyxl import load_workbook
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 
-from .cells import MISDATED, UNCOMPUTED
+from .cells import UNCOMPUTED
 from .marks import MAX_AREA, Mark, check_area
 
 
@@ -40,10 +39,7 @@ def _sheet_marks(sheet: Any, placeholders: tuple[Any, ...]) -> list[Mark]:
         if cell.data_type == "f":
             marks.append(mark._replace(text=UNCOMPUTED, placeholders=placeholders))
         elif mark.struck or mark.number_format != "General":
-            # In a format such as `0 pcs`, both libraries take the s for seconds.
-            marks.append(
-                mark._replace(text=MISDATED) if cell.is_date and re.match("[0#]", mark.number_format) else mark
-            )
+            marks.append(mark)
     return marks
 
 
