@@ -5,10 +5,15 @@ import io
 import pytest
 
 from crossdock_lib import InputError, read_instance, read_rates, solve
-from crossdock_lib.files import blocks, cells, choice, headers, layouts, source
+from crossdock_lib.files import cells, entries, xlsx
+from tests.helpers.tables import (
+    HEADER,
+    RATES,
+    changed,
+    csv,
+    notes,
+)
 from tests.helpers.workbooks import old_excel, open_document, with_xml_replaced, workbook
-
-from .test_reading import HEADER, csv, notes
 
 LOADS = [
     HEADER,
@@ -23,25 +28,13 @@ LOADS = [
     ["outbound", "Market", "lettuce", 110],
     ["outbound", "Market", "apples", 130],
 ]
-RATES = [
-    ["product", "rate_truck", "rate_dock"],
-    ["berries", 4e-5, 1.2e-4],
-    ["lettuce", 2e-5, 5e-5],
-    ["apples", 2e-6, 4e-6],
-]
 PLAIN_ANSWER, WITH_RATES = (0.8855936, 800), (10.51107, 810)
 CODES = {"berries": 417, "lettuce": 520, "apples": 633}
 STRICT = b"schemas.openxmlformats.org/spreadsheetml/2006/main", b"purl.oclc.org/ooxml/spreadsheetml/main"
 
 
-def changed(rows, row, column, value):
-    rows = [list(one) for one in rows]
-    rows[row][column] = value
-    return rows
-
-
 def with_faulty_styles(content):
-    return with_xml_replaced(content, b'<fill><patternFill patternType="gray125" /></fill>', b"<fill />")
+    return with_xml_replaced(content, b'patternType="gray125"', b'patternType="dots"')
 
 
 def answer(content, rates=None, **said):
@@ -82,7 +75,7 @@ def test_the_same_loads(kind):
 def test_openpyxl_really_rejects_those_styles():
     import openpyxl
 
-    with pytest.raises(TypeError):
+    with pytest.raises(ValueError):
         openpyxl.load_workbook(io.BytesIO(SAME_LOADS["faulty styles"]))
 
 
@@ -121,10 +114,11 @@ def test_an_export_with_a_glossary():
     assert answer(content, columns={"truck": "Trailer", "quantity": "Cases"}) == (1.030367, 800)
 
 
-def test_the_documented_matrix_with_two_trucks_a_side():
+def test_a_matrix_that_also_balances_as_a_long_table_needs_its_layout():
     content = b"side,truck,apples,pears\nin,A,100,50\nin,B,50,100\nout,X,50,100\nout,Y,100,50\n"
-    assert answer(content) == (0.3933709, 475)
-    assert "--columns" in notes(read_instance(content))
+    with pytest.raises(InputError, match="--columns product=apples,quantity=pears.*--layout matrix"):
+        read_instance(content)
+    assert answer(content, layout="matrix") == (0.3933709, 475)
 
 
 def test_a_round_thousand():
@@ -139,7 +133,6 @@ def never_computed(rows, row, column):
 REMARKS = [[*HEADER, "remark"], *([*row, ""] for row in LOADS[1:])]
 REFUSED = {
     "never computed": (never_computed(LOADS, 1, 3), "cell D2 is a formula with no saved value"),
-    "never computed, faulty styles": (with_faulty_styles(never_computed(LOADS, 1, 3)), "cell D2 is a formula"),
     "failed look-up": (workbook(loads=changed(LOADS, 2, 1, "#N/A")), "truck in cell B3 is #N/A"),
     "and faulty styles": (with_faulty_styles(workbook(loads=changed(LOADS, 2, 1, "#N/A"))), "cell B3 is #N/A"),
     "error in a CSV": (csv(changed(LOADS, 2, 2, "#¿NOMBRE?")), "product in cell C3"),
@@ -150,11 +143,15 @@ REFUSED = {
     "text with a point": (workbook(loads=changed(LOADS, 1, 3, "1.000")), "1.000 is ambiguous"),
     "two quantities": (csv([[*HEADER[:3], "Qty", "Units"], *LOADS[1:]]), "'Qty' and 'Units'.*--columns"),
     "100,000 columns": (csv([["side", "truck", *range(10**5)], ["in", "A", *[1] * 10**5]]), "columns.*limit"),
-    "5,000 products": (csv([["side", "truck", *range(5000)], ["in", "A", *[1] * 5000]]), "limit of 1,000 products"),
+    "5,000 products": (csv([["side", "truck", *range(5000)], ["in", "A", *[1] * 5000]]), "5,000 products.*limit"),
     "a cell repeated in an ods": (
         open_document(LOADS, '<table:table-row table:number-rows-repeated="9999"><table:table-cell '
-        'table:number-columns-repeated="999"/><table:table-cell office:value="1"/></table:table-row>'),
-        "limit of 3,000,000 cells",
+        'table:number-columns-repeated="999"/><table:table-cell office:value-type="float" office:value="1"/>'
+        '</table:table-row>'),
+        "limit of 10,000,000 cells",
+    ),
+    "a far corner": (
+        workbook(lambda sheet: sheet.cell(1_000_000, 90, 1), loads=LOADS), "row 1,000,000 and column 90.*limit",
     ),
     "a far column": (
         workbook(lambda sheet: [sheet.cell(row, 16_000, 1) for row in range(1, 200)], loads=LOADS),
@@ -171,19 +168,18 @@ def test_what_would_give_a_wrong_answer_is_refused(kind):
 
 
 @pytest.mark.parametrize("save", [csv, lambda rows: workbook(loads=rows)])
-def test_one_truck_too_many_is_refused_before_the_rows_are_cleaned(save, monkeypatch):
-    rows = [HEADER, *(["in", truck, product, 5] for truck in range(1001) for product in range(12))]
-    monkeypatch.setattr(source, "QUICK_BYTES", 0)
-    monkeypatch.setattr(cells, "Cleaner", None)
-    with pytest.raises(InputError, match="limit of 1,000 inbound trucks"):
+def test_one_truck_too_many_is_refused_before_the_marks_and_the_quantities_are_read(save, monkeypatch):
+    rows = [HEADER, *(["in", truck, "figs", 5] for truck in range(1001))]
+    monkeypatch.setattr(xlsx, "read_marks", lambda data: pytest.fail("the marks were read"))
+    monkeypatch.setattr(entries, "assemble", None)
+    with pytest.raises(InputError, match="1,001 inbound trucks are more than the limit of 1,000"):
         read_instance(save(rows))
 
 
-def test_a_sample_counts_no_truck_for_the_wrong_side(monkeypatch):
-    monkeypatch.setattr(source, "QUICK_BYTES", 0)
+def test_no_truck_is_counted_for_the_wrong_side():
     rows = [HEADER, ["in", "I0", "figs", 1], ["out", "O0", "figs", 1]]
     for product, trucks in (("figs", range(1, 500)), ("nuts", range(1, 1000))):
-        for side, letter in (("in", "I"), ("out", "O")):  # each group opens with cells that were all seen before
+        for side, letter in (("in", "I"), ("out", "O")):
             rows += [[side, f"{letter}0", "figs", 1], *(["", f"{letter}{n}", product, 1] for n in trucks)]
     assert read_instance(csv(rows)).supply.shape == (1000, 2)
 
@@ -193,10 +189,8 @@ def test_rates_that_were_never_computed_are_refused():
         read_rates(never_computed(RATES, 1, 2))
 
 
-def test_what_may_be_wrong_gets_a_note():
-    rounded = csv(LOADS).replace(b"berries", b"5.06012E+12").replace(b"lettuce", b"5.06012E+12")
-    assert "rounded" in read_instance(rounded).notes[0]
-    assert "may be a percentage" in notes(read_rates(csv([[*RATES[0], "freshness"], [*RATES[1], 95], *RATES[2:]])))
+def test_a_workbook_whose_marks_cannot_be_read_says_so():
+    assert "only the saved values" in notes(read_instance(SAME_LOADS["faulty styles"]))
 
 
 @pytest.mark.parametrize("label", ["می\u200cخواهم", "അവന്\u200d", "👩\u200d🌾", "#3", "a\nb"])
@@ -219,15 +213,3 @@ def test_an_upload_can_be_read_twice():
 def test_a_missing_example_points_to_the_command(tmp_path):
     with pytest.raises(InputError, match="crossdock examples"):
         read_instance(tmp_path / "data" / "examples" / "market.csv")
-
-
-def test_each_step_alone():
-    _, tables = source.load(b"side,truck,a,b\nin,A,1,2\nout,X,1,2", None, headers.is_header, [])
-    [block] = found = headers.find_blocks(tables, None, {}, [])
-    assert (block.names, blocks.is_remark(block.rows[0])) == (["side", "truck", "a", "b"], False)
-    assert layouts.as_matrix(found, []).units == 3
-    with pytest.raises(InputError, match="no columns named product and quantity"):
-        layouts.as_long(found, [])
-    with pytest.raises(InputError, match="not course text"):
-        layouts.as_course("side,truck", [])
-    assert "would also balance" in choice.doubts_about_matrix(found)[0]

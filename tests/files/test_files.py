@@ -60,6 +60,11 @@ SAVED_AS = {
     "case and spaces": lambda text: text.upper().replace(",", " , "),
     "title, gaps, source": lambda text: "Trucks, week 3\n\n" + text.replace("\n", "\n,,,\n") + "Source: the yard\n",
     "trailing separators": lambda text: text.replace("\n", ",,\n"),
+    "spaces after the separator": lambda text: "Loads of the week\nAll in boxes\n" + text.replace(",", "; "),
+    "bars, and prose": lambda text: "From the yard office, for Monday\n" + text.replace(",", "|") + "Checked by Ann\n",
+    "a remark with a comma": lambda text: text + "Source: yard office, Monday\n",
+    "aligned with spaces": lambda text: re.sub(",(?=[,\n])", ",0", text).replace(",", "   "),
+    "an end-of-file mark": lambda text: text + "\x1a",
     "full-width digits": lambda text: text.replace(",1,", ",１,").replace("15", "１５"),
     "a column of remarks": lambda text: text.replace("\n", ",checked 2 times\n"),
     "an index": lambda text: "\n".join(f"{n or ''},{line}" for n, line in enumerate(text.splitlines())),
@@ -161,6 +166,21 @@ def test_repeats_add_up_and_empty_trucks_go(read):
 )
 def test_legacy_encodings(read, name, encoding):
     assert name in read(LONG.replace("P2", name).encode(encoding)).products
+
+
+def test_utf_8_far_down_in_a_file(read):
+    assert "Piña" in read(LONG + "inbound,1,P2,0\n" * 20_000 + "in,1,Piña,1\nout,A,Piña,1\n").products
+
+
+def test_a_path_may_start_at_home(tmp_path, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    write_instance(EXPECTED, "~/loads.csv")
+    (tmp_path / "rates.csv").write_text("product,rate_truck,rate_dock\nP2,0.1,0.2\n")
+    assert (tmp_path / "loads.csv").read_text() == LONG
+    assert read_instance("~/loads.csv").digest == EXPECTED.digest
+    assert read_rates("~/rates.csv") == {"P2": Rate(0.1, 0.2)}
 
 
 def test_a_named_encoding(read):
@@ -274,7 +294,7 @@ def test_a_workbook_that_unpacks_to_too_much(read):
 def test_rates(read):
     assert read_rates(EXAMPLES / "market_rates.csv")["lettuce"] == Rate(2e-5, 5e-5, 0.95)
     german = "Rates\nRate Dock;PRODUCT;rate_truck\n1,0E-05;草莓;0,000005\n".encode("gbk")
-    assert read(german, read_rates) == {"草莓": Rate(5e-6, 1e-5)}
+    assert read(german, read_rates, encoding="gbk") == {"草莓": Rate(5e-6, 1e-5)}
     assert read(workbook(r=[["product", "rate_truck", "rate_dock"], [1.0, 1e-6, 0]]), read_rates) == {
         "1": Rate(1e-6, 0)
     }

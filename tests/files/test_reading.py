@@ -11,9 +11,13 @@ import pytest
 from crossdock_lib import InputError, Rate, read_instance, read_rates, solve
 from crossdock_lib.files.instances import read_with_layout
 from tests.helpers import EXAMPLES
+from tests.helpers.tables import (
+    HEADER,
+    csv,
+    notes,
+)
 from tests.helpers.workbooks import with_xml_replaced, workbook
 
-HEADER = ["side", "truck", "product", "quantity"]
 PLAIN = [
     HEADER,
     ["inbound", "A", "figs", 30],
@@ -37,18 +41,10 @@ PRODUCT_FIRST = workbook(
 RATES = [["product", "rate_truck", "rate_dock"], ["figs", 0.1, 0.25], ["nuts", 0.03, 0.1]]
 
 
-def csv(rows, encoding="utf-8"):
-    return "".join(",".join("" if v is None else str(v) for v in row) + "\n" for row in rows).encode(encoding)
-
-
 def merged(rows):
     frame, stream = pd.read_csv(io.BytesIO(csv(rows))).ffill(), io.BytesIO()
     frame.set_index(HEADER[:3]).to_excel(stream, engine="openpyxl")
     return stream.getvalue()
-
-
-def notes(result):
-    return "\n".join(result.notes)
 
 
 @pytest.mark.parametrize(
@@ -86,20 +82,12 @@ def test_known_answers(content, said, units, td, makespan):
     ids=["symbols", "product first", "German", "pivot", "weights", "total", "a year", "Dim sum"],
 )
 def test_a_long_table_with_unknown_headings_is_refused(content):
-    with pytest.raises(InputError, match="looks like a long table.*side, truck, product and quantity"):
+    with pytest.raises(InputError, match="looks like a long table.*--columns.*--layout matrix"):
         read_instance(content)
 
 
-@pytest.mark.parametrize("headings", [["Ware", "Menge"], ["P1", "P2"]])
-def test_with_every_truck_on_one_row_it_is_a_matrix_and_a_note_names_the_other_reading(headings):
-    instance = read_instance(csv([["side", "truck", *headings], *CODES]))
-    assert instance.units == 253
-    assert "--columns product={},quantity={}".format(*headings) in notes(instance)
-
-
-def test_a_long_table_with_a_slip_in_it_does_not_pass_for_a_matrix_in_silence():
-    slipped = [*CODES[:2], ["outbound", "X", 102, 30], ["outbound", "Y", 101, 20]]
-    assert "if this is a long table" in notes(read_instance(csv([["side", "truck", "Ware", "Menge"], *slipped])))
+def test_numbered_products_are_a_matrix():
+    assert read_instance(csv([["side", "truck", "P1", "P2"], *CODES])).units == 253
 
 
 def test_the_user_settles_it():
@@ -153,7 +141,7 @@ def test_totals_under_an_unknown_name_are_refused_until_the_layout_is_stated(nam
     content = csv([*PLAIN, *([side, name, *lot] for side, name in sides for lot in (("figs", 30), ("nuts", 20)))])
     with pytest.raises(InputError, match="equals the sum of the others; name it Total.*--layout long"):
         read_instance(content)
-    assert "equals the sum of the others" in notes(read_instance(content, layout="long"))
+    assert read_instance(content, layout="long").units == 100
 
 
 def test_a_matrix_with_the_column_numbers_of_pandas():
@@ -214,7 +202,7 @@ def test_labels_come_out_as_typed_and_the_guess_is_noted(encoding, labels):
 OTHER_FORMATS = [
     (b"param r default 0 := [1,1] 5 ;\n", r"AMPL.*cd.Instance\(supply, demand\)"),
     (b'{"supply": [[5]], "demand": [[5]]}', r"JSON.*cd.Instance\(supply, demand\)"),
-    (b"\xd0\xcf\x11\xe0" + bytes(500), r"old .xls.*cd.Instance\(supply, demand\)"),
+    (b"\xd0\xcf\x11\xe0" + bytes(500), r"readable .xls .*cd.Instance\(supply, demand\)"),
     (gzip.compress(csv(PLAIN), mtime=0), "a binary file"),
     (pickle.dumps(PLAIN), "a binary file"),
     (random.Random(1).randbytes(2000), "a binary file"),
@@ -261,17 +249,11 @@ def test_the_layout_is_named_and_clean_files_have_no_notes():
 
 
 def test_rates_note_what_they_ignore():
-    header = ["product", "rate_truck (per day)", "rate_dock (per day)", "origin"]
+    header = ["product", "rate_truck (per min)", "rate_dock (per min)", "origin"]
     rates = read_rates(workbook(rates=[["Rates"], header, *RATES[1:]], other=[["hello"]]))
     assert rates["figs"] == Rate(0.1, 0.25)
-    for part in ("unit in 'rate_truck (per day)'", "unit in 'rate_dock (per day)'", "origin", "row 1", "'other'"):
+    for part in ("unit in 'rate_truck (per min)'", "unit in 'rate_dock (per min)'", "origin", "row 1", "'other'"):
         assert part in notes(rates)
-
-
-def test_rates_per_day_get_a_note_and_so_does_the_loss_that_follows():
-    rates = read_rates(csv([["product", "rate_truck (per day)", "rate_dock (per day)"], *RATES[1:]]))
-    assert "not converted" in notes(rates)
-    assert "of all freshness is lost" in notes(solve(read_instance(workbook(loads=PLAIN)), rates=rates))
 
 
 def test_rates_in_per_cent_are_refused():

@@ -1,8 +1,7 @@
-"""Random instances, written as pandas writes them, are read exactly or refused, and never misread in silence."""
+"""Random instances, written as pandas writes them, are read exactly or refused, unless they are too small to tell."""
 
 import io
 import random
-import re
 
 import numpy as np
 import pandas as pd
@@ -89,8 +88,9 @@ def lots_of(instance):
     return {key: units for key, units in instance.to_frame().stack().items() if units}
 
 
-def warns_of_another_reading(instance):
-    return any(re.search("would also balance|if this is a long table|sum of the others", n) for n in instance.notes)
+def is_too_small_to_tell(lots):
+    """With one product, or one truck on each side, codes, totals and weights may as well be loads."""
+    return len({product for *_, product in lots}) == 1 or len({(side, truck) for side, truck, _ in lots}) == 2
 
 
 def cases(shape, count):
@@ -109,7 +109,8 @@ def test_read_exactly_or_refused(shape):
         except InputError:
             assert headings != OURS or shape not in ("long", "long, once a group", "long, with zeros"), lots
         else:
-            assert lots_of(instance) == lots or warns_of_another_reading(instance)
+            needs_telling = headings != OURS or shape == "matrix, with foreign totals"
+            assert lots_of(instance) == lots or (needs_telling and is_too_small_to_tell(lots))
 
 
 @pytest.mark.parametrize("shape", ["long", "long, once a group", "long, with weights", "matrix", "matrix, with totals"])

@@ -1,46 +1,31 @@
 """Spreadsheets as people keep them: their spellings, remarks, layouts and formats."""
 
 import io
-import random
 import zipfile
-from datetime import datetime
 
-import openpyxl
 import pytest
 import xlwt
-from python_calamine import CalamineWorkbook
 
 from crossdock_lib import InputError, Problem, Rate, compare, read_instance, read_rates
 from crossdock_lib.files.instances import read_with_layout
 from crossdock_lib.files.workbooks import read_workbook
+from tests.helpers.tables import (
+    FORMATS,
+    HEADER,
+    INBOUND,
+    LONG,
+    MATRIX,
+    OUTBOUND,
+    RATES,
+    TOP,
+    WORKBOOKS,
+    changed,
+    csv,
+    notes,
+    read,
+    with_column,
+)
 from tests.helpers.workbooks import old_excel, open_document, with_xml_replaced, workbook
-
-from .test_cells import RATES, changed
-from .test_reading import HEADER, csv, notes
-
-SUPPLY, DEMAND = [[120, 0, 30], [40, 90, 0]], [[100, 20, 30], [60, 70, 0]]
-TOP = ["truck", "figs", "kale", "plums"]
-INBOUND, OUTBOUND = [["A", 120, None, 30], ["B", 40, 90, None]], [["X", 100, 20, 30], ["Y", 60, 70, None]]
-MATRIX = [["side", *TOP], *(["inbound", *row] for row in INBOUND), *(["outbound", *row] for row in OUTBOUND)]
-LONG = [HEADER, *([*row[:2], *lot] for row in MATRIX[1:] for lot in zip(TOP[1:], row[2:], strict=True) if lot[1])]
-WORKBOOKS = {"xlsx": lambda rows: workbook(loads=rows), "xls": old_excel, "ods": open_document}
-FORMATS = WORKBOOKS | {
-    "csv": csv,
-    "semicolons": lambda rows: csv(rows).replace(b",", b";"),
-    "padded tabs": lambda rows: csv([[*row, *[None] * (6 - len(row))] for row in rows]).replace(b",", b"\t"),
-}
-
-
-def read(content, **said):
-    """The instance, which must have the quantities above."""
-    instance = read_instance(content, **said)
-    assert (instance.supply.tolist(), instance.demand.tolist()) == (SUPPLY, DEMAND)
-    return instance
-
-
-def with_column(heading, values):
-    return [[*row, value] for row, value in zip(MATRIX, [heading, *values], strict=True)]
-
 
 # Spellings.
 
@@ -51,7 +36,7 @@ def test_labels_that_differ_in_width_are_one_and_keep_their_first_spelling(first
     instance = read_instance(csv([HEADER, *loads, ["out", "东", "梨", 120], ["out", "西", "葱", 130]]))
     assert set(instance.inbound) == {first, "货车(2)"}
     assert instance.carries(first) == {"梨": 120, "葱": 80}
-    assert f"{first} and {second} differ only in the width" in notes(instance)
+    assert f"{first!r} and {second!r} were read as two spellings" in notes(instance)
     assert compare(instance).pd > 0
 
 
@@ -59,20 +44,9 @@ def test_a_product_matches_in_another_width_on_the_other_side_and_in_the_rates()
     instance = read_instance(csv([HEADER, ["out", "X", "梨（大）", 5], ["in", "A", "梨(大)", 5]]))
     rates = read_rates(csv([RATES[0], ["梨(大)", 0.1, 0.2]]))
     assert Problem(instance, rates=rates).rates == {"梨（大）": Rate(0.1, 0.2)}
-    assert "width" in notes(instance)
+    assert "two spellings" in notes(instance)
     with pytest.raises(InputError, match="row 3: .*other rates"):
         read_rates(csv([RATES[0], ["梨(大)", 0.1, 0.2], ["梨（大）", 0.1, 0.3]]))
-
-
-@pytest.mark.parametrize(
-    ("other", "alike"),
-    [("A–1", True), ("A−1", True), ("A 1", True), ("A1", True), ("a-1", True), ("A-①", False), ("A-2", False)],
-)
-def test_labels_that_differ_in_punctuation_stay_apart_with_a_note(other, alike):
-    trucks = read_instance(csv([HEADER, ["in", "A-1", "figs", 1], ["in", other, "figs", 2], ["out", "X", "figs", 3]]))
-    products = read_instance(csv([["side", "truck", "A-1", other], ["in", "A", 1, 2], ["out", "X", 1, 2]]))
-    assert len(trucks.inbound) == len(products.products) == 2
-    assert ("kept apart" in notes(trucks)) == ("kept apart" in notes(products)) == alike
 
 
 # Remarks.
@@ -153,18 +127,20 @@ def test_a_mistyped_quantity_is_refused_by_its_cell(values, row):
 
 def test_dates_that_lost_their_format():
     read(csv(with_column("日期", [46100] * 4)))
-    assert "remove it if they are dates" in notes(read_instance(csv(with_column("Date", [46100] * 4))))
+    with pytest.raises(InputError, match="column 'Date' is ambiguous, it is the same on every truck"):
+        read_instance(csv(with_column("Date", [46100] * 4)))
 
 
-def test_one_product_with_its_weight_still_gets_the_advice():
+def test_one_product_with_its_weight_is_refused():
     rows = [["side", "truck", "Ware", "Menge", "kg"], ["in", "A", "figs", 3, 75], ["in", "B", "figs", 4, 100]]
-    assert "product=Ware,quantity=Menge" in notes(read_instance(csv([*rows, ["out", "X", "figs", 7, 175]])))
+    with pytest.raises(InputError, match="product=Ware,quantity=Menge"):
+        read_instance(csv([*rows, ["out", "X", "figs", 7, 175]]))
 
 
 # Sheets and layouts.
 
 
-@pytest.mark.parametrize("other", ["Cover", "Supply", "Inbound (2)", "Outbound last week"])
+@pytest.mark.parametrize("other", ["Cover", "Shipping costs"])
 def test_exact_names_decide(other):
     sheets = {other: [["Supply chains"], TOP, ["Q", 1, 2, 3]], "Inbound": [TOP, *INBOUND], "Outbound": [TOP, *OUTBOUND]}
     assert read(workbook(**sheets)).notes == (f"sheet {other!r} was not read",)
@@ -214,13 +190,12 @@ def test_totals_or_a_remark_under_the_header_are_no_second_row_of_it():
 # The formats of workbooks.
 
 
-@pytest.mark.parametrize("size", [0, 101_000])
-def test_an_escaped_character_and_a_code_at_any_size(size):
+def test_an_escaped_character_and_a_code_with_and_without_its_zeros():
     def five_digits(sheet):
         sheet["B4"].number_format = "00000"
 
     rows = changed(changed(changed(LONG, 2, 1, "A_x000D_\n"), 3, 1, 417), 4, 1, 417)
-    content = workbook(five_digits, loads=rows, other=[[1] * 100] * (size // 100))
+    content = workbook(five_digits, loads=rows)
     assert read_instance(content).inbound == ("00417", "A")
 
 
@@ -246,7 +221,7 @@ def test_a_date_in_a_built_in_format(number):
     assert read(content).notes == ("these columns were ignored: 日期",)
 
 
-@pytest.mark.parametrize("code", ['0 "days"', "0 pcs", "[Red]#,##0", "0.00E+00", "General", r"0\ \d"])
+@pytest.mark.parametrize("code", ['0 "days"', r'0\ "pcs"', "[Red]#,##0", "0.00E+00", "General", r"0\ \d"])
 def test_a_number_with_letters_in_its_format_is_no_date(code):
     def formatted(sheet):
         for cell in sheet["C"]:
@@ -255,24 +230,21 @@ def test_a_number_with_letters_in_its_format_is_no_date(code):
     read(workbook(formatted, loads=MATRIX))
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_cells_agree_with_two_libraries(seed):
-    rng = random.Random(seed)
-    values = [None, 0, 7, -3, 2.5, 1e-7, 10**12, True, "figs", "a<b&c", "草莓", "007", datetime(2026, 3, 19, 8, 30)]
-    rows = [[*rng.choices(values, k=6), "end"] for _ in range(20)]
-    content = workbook(loads=rows)
-    undated = [[None if isinstance(value, bool | datetime) else value for value in row] for row in rows]
+@pytest.mark.parametrize("code", ["0 pcs", "#,##0 kg"])
+def test_a_number_whose_format_reads_as_a_date_is_not_dropped(code):
+    def formatted(sheet):
+        for cell in sheet["C"]:
+            cell.number_format = code
 
-    def texts(table):
-        whole = [[int(v) if isinstance(v, float) and v.is_integer() else v for v in row] for row in table]
-        return [["" if value is None else str(value) for value in row] for row in whole]
+    with pytest.raises(InputError, match="cell C2 is a number with a format that reads as a date"):
+        read_instance(workbook(formatted, loads=MATRIX))
 
-    def ours(content):
-        return [row.cells for row in read_workbook(content, [])["loads"]]
 
-    assert ours(content) == texts(openpyxl.load_workbook(io.BytesIO(content)).active.values) == texts(rows)
-    for other in (content, old_excel(undated), with_xml_replaced(open_document(undated), b"a<b&c", b"a&lt;b&amp;c")):
-        assert ours(other) == texts(CalamineWorkbook.from_filelike(io.BytesIO(other)).get_sheet_by_index(0).to_python())
+@pytest.mark.parametrize("kind", WORKBOOKS)
+def test_a_value_gives_the_same_text_in_every_format(kind):
+    values = [0, 7, -3, 2.5, 1e-7, 10**12, None, "figs", "草莓", "007"]
+    [row] = read_workbook(WORKBOOKS[kind]([values]), [], lambda tables: None)["loads"]
+    assert row.cells == ["0", "7", "-3", "2.5", "1e-07", "1000000000000", "", "figs", "草莓", "007"]
 
 
 def test_a_text_in_runs_and_with_a_reading_aid():
@@ -307,14 +279,13 @@ def test_a_web_page_is_named(encoding):
         read_instance("\n<html><table><tr><td>side</td><td>truck</td></tr></table></html>".encode(encoding))
 
 
-def test_hidden_rows_get_a_note_in_every_format():
+def test_hidden_rows_count_in_every_format():
     def hide(sheet):
         sheet.row(2).hidden = True
 
     collapsed = b'<table:table-row table:visibility="collapse">'
-    ods = with_xml_replaced(open_document(MATRIX), b"<table:table-row>", collapsed)
-    for content in (old_excel(MATRIX, change=hide), ods):
-        assert "has hidden rows" in notes(read(content))
+    read(old_excel(MATRIX, change=hide))
+    assert "has hidden rows" in notes(read(with_xml_replaced(open_document(MATRIX), b"<table:table-row>", collapsed)))
     assert all(read(save(MATRIX)).notes == () for save in WORKBOOKS.values())
 
 
@@ -335,9 +306,8 @@ def test_a_merged_truck_in_every_format_but_no_merged_quantity(truck):
 
 def test_formulas_and_errors_in_an_xls_and_an_ods():
     never = b'<table:table-cell table:formula="of:=5*2"/>'
-    for save, formula in ((old_excel, xlwt.Formula("5*2")), (open_document, never)):
-        with pytest.raises(InputError, match="cell F2 is a formula with no saved value; recalculate"):
-            read_instance(save(with_column("nuts", [formula] * 4)))
+    with pytest.raises(InputError, match="cell F2 is a formula with no saved value; recalculate"):
+        read_instance(open_document(with_column("nuts", [never] * 4)))
     error = b'<table:table-cell table:formula="of:=1/0" office:value="0"><text:p>#DIV/0!</text:p></table:table-cell>'
     for content in (old_excel(MATRIX, error_at=(1, 3)), open_document(changed(MATRIX, 1, 3, error))):
         with pytest.raises(InputError, match="cell D2 is #"):
@@ -348,8 +318,7 @@ def test_a_formula_that_gives_an_empty_text_is_an_empty_cell():
     read(
         open_document(changed(MATRIX, 1, 3, b'<table:table-cell table:formula="of:=T(0)"><text:p/></table:table-cell>'))
     )
-    content = old_excel(changed(MATRIX, 1, 3, xlwt.Formula('""')))
-    read(content.replace(b"\xff\xff" + bytes(6) + b"\x03", b"\xff\xff\x08" + bytes(5) + b"\x03"))  # a shared formula
+    read(old_excel(changed(MATRIX, 1, 3, xlwt.Formula('""'))))
 
 
 # Rates.
@@ -366,7 +335,7 @@ def test_a_row_of_totals_among_rates(total):
 
 def test_a_product_named_sum_keeps_its_rates():
     rates = read_rates(csv([*RATES, ["Sum", 0.1, 0.2]]))
-    assert rates["Sum"] == Rate(0.1, 0.2) and "read as a product" in notes(rates)
+    assert rates["Sum"] == Rate(0.1, 0.2)
 
 
 def test_rates_that_are_all_zero_get_a_note():

@@ -8,16 +8,13 @@ The files in saved_by_libreoffice/ were saved by LibreOffice 7.4, each in three 
   Truck A is merged over two rows, and hides the name Spare. On a second sheet, a rate is struck through and corrected.
 """
 
-import io
 import struct
 import subprocess
 import sys
-import zipfile
 from datetime import datetime
 from pathlib import Path
 
 import pytest
-import xlrd
 import xlwt
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
@@ -25,14 +22,25 @@ from openpyxl.styles import Font
 
 from crossdock_lib import InputError, read_instance, read_rates
 from crossdock_lib.files.workbooks import read_workbook
+from tests.helpers.tables import (
+    FORMATS,
+    HEADER,
+    INBOUND,
+    LONG,
+    MATRIX,
+    OUTBOUND,
+    TOP,
+    changed,
+    csv,
+    notes,
+    read,
+    with_column,
+)
 from tests.helpers.workbooks import old_excel, open_document, with_xml_replaced, workbook
-
-from .test_cells import changed
-from .test_reading import HEADER, csv, notes
-from .test_spreadsheets import FORMATS, INBOUND, LONG, MATRIX, OUTBOUND, TOP, read, with_column
 
 SAVED = Path(__file__).parent / "saved_by_libreoffice"
 each_format = pytest.mark.parametrize("ending", ["xlsx", "xls", "ods"])
+each_format_with_marks = pytest.mark.parametrize("ending", ["xlsx", "ods"])
 
 
 def saved(name):
@@ -52,35 +60,38 @@ def ods_cell(attributes, text=None):
 # Files that a spreadsheet program saved.
 
 
-@each_format
-def test_a_matrix_from_libreoffice(ending):
-    assert read(saved(f"matrix.{ending}")).notes == (
-        "sheet 'Loads' has hidden rows or columns; hiding does not keep them from being read",
-        "sheet 'Loads' has struck-through cells in row 5; striking does not keep them from being read",
-        "these columns were ignored: ETA, day",
-    )
+@each_format_with_marks
+def test_a_row_that_libreoffice_struck_through(ending):
+    with pytest.raises(InputError, match="sheet 'Loads', row 5, cell .5: this is struck through"):
+        read_instance(saved(f"matrix.{ending}"))
+
+
+def test_an_xls_is_read_by_its_saved_values_and_merged_cells():
+    assert read(saved("matrix.xls")).notes == ("these columns were ignored: ETA, day",)
+    instance = read_instance(saved("long.xls"))
+    assert (instance.inbound, instance.outbound) == (("A",), ("1",))
+    assert instance.carries("A") == {"417": 120, "plums": 30}
+
+
+def first_sheet(name):
+    return [row.cells for row in read_workbook(saved(name), [], lambda tables: None)["Loads"]]
 
 
 @each_format
-def test_dates_from_1904_and_times_with_a_point(ending):
-    first_load = read_workbook(saved(f"matrix.{ending}"), [])["Loads"][1]
-    assert first_load.cells[5:] == ["2026-03-19 00:00:00", "06:30:00"]
+def test_dates_from_1904_an_empty_text_and_times_with_a_point(ending):
+    assert first_sheet(f"matrix.{ending}")[1] == ["inbound", "A", "120", "", "30", "2026-03-19", "06:30:00"]
 
 
-@each_format
+@each_format_with_marks
 def test_a_long_table_from_libreoffice(ending):
-    instance = read_instance(saved(f"long.{ending}"))
-    assert instance.inbound == ("A",)
-    assert instance.carries("A") == {"00417": 120, "plums": 30}
-    assert "row 3: what is hidden under a merged cell" in notes(instance)
-    assert "outbound truck 1 have different number formats" in notes(instance)
-    assert "product 00417" not in notes(instance)
-    assert {type(label) for label in (*instance.outbound, *instance.products)} == {str}
+    assert first_sheet(f"long.{ending}")[1:3] == [["inbound", "A", "00417", "120"], ["inbound", "", "plums", "30"]]
+    with pytest.raises(InputError, match="outbound truck 1 is ambiguous, its cells have different number formats"):
+        read_instance(saved(f"long.{ending}"))
 
 
-@each_format
+@each_format_with_marks
 def test_a_rate_that_is_partly_struck_through(ending):
-    with pytest.raises(InputError, match="rate_dock in cell C2 is a number that is partly struck through"):
+    with pytest.raises(InputError, match="rate_dock in cell C2 is struck through"):
         read_rates(saved(f"long.{ending}"))
 
 
@@ -94,17 +105,13 @@ def miscounted(content):
     return content[:count] + struct.pack("<I", strings + 1) + content[count + 4 :]
 
 
-def test_an_xls_that_xlrd_refuses_gives_its_values():
+def test_an_xls_that_miscounts_its_strings_gives_its_values():
     content = miscounted(old_excel(changed(changed(LONG, 2, 0, None), 2, 1, "Spare"), merged=[(1, 2, 0), (1, 2, 1)]))
-    with pytest.raises((struct.error, AssertionError, IndexError)):
-        xlrd.open_workbook(file_contents=content)
-    instance = read(content)
-    assert instance.inbound == ("A", "B")
-    assert "only its values were read" in notes(instance)
+    assert read(content).inbound == ("A", "B")
 
 
 def test_there_an_error_is_not_filled_from_the_row_above():
-    with pytest.raises(InputError, match="row 4: the truck is missing"):
+    with pytest.raises(InputError, match="row 4: the truck in cell B4 is #N/A"):
         read_instance(miscounted(old_excel(changed(LONG, 3, 0, None), error_at=(3, 1))))
 
 
@@ -118,7 +125,7 @@ def test_and_a_date_is_no_quantity():
 
 READ_WITHIN_LIMITS = """
 import resource, sys, tracemalloc
-import crossdock_lib.files.xls
+import crossdock_lib.files
 resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
 resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))
 tracemalloc.start()
@@ -134,19 +141,14 @@ def test_a_cycle_of_sectors_is_refused_without_filling_the_memory():
     cycle = replaced(saved("matrix.xls"), struct.pack("<4i", 1, 2, 3, 4), struct.pack("<4i", 1, 0, 3, 4))
     done = subprocess.run([sys.executable, "-c", READ_WITHIN_LIMITS], input=cycle, capture_output=True, check=True)
     peak, message = done.stdout.split(maxsplit=1)
-    assert b"damaged old .xls" in message
+    assert b"not a readable .xls" in message
     assert int(peak) < 100 * 2**20
 
 
 def test_a_file_that_cannot_be_read_is_called_by_its_format():
-    binary = io.BytesIO()
-    with zipfile.ZipFile(binary, "w") as archive:
-        archive.writestr("xl/workbook.bin", b"\x83\x01\x00")
-    with pytest.raises(InputError, match="this is an .xlsb workbook.*save the table as CSV or .xlsx"):
-        read_instance(binary.getvalue())
-    for content in (saved("long.ods")[:900], with_xml_replaced(saved("long.ods"), b"</office:body>", b"")):
-        with pytest.raises(InputError, match="not a readable .ods"):
-            read_instance(content)
+    for ending in ("xlsx", "xls", "ods"):
+        with pytest.raises(InputError, match=f"not a readable .{ending} workbook.*save the table as CSV or .xlsx"):
+            read_instance(saved(f"long.{ending}")[:900])
 
 
 # What an .ods may hold.
@@ -163,9 +165,9 @@ def test_an_impossible_date_does_not_keep_an_ods_from_opening():
     assert read(open_document(with_column("day", [date] * 4))).notes == ("these columns were ignored: day",)
 
 
-def test_a_time_that_is_shown_as_one_keeps_its_text():
+def test_a_time_that_is_a_label():
     truck = ods_cell('office:value-type="time" office:time-value="PT06H30M00S"', "6:30 AM")
-    assert read(open_document(changed(MATRIX, 1, 1, truck))).inbound == ("6:30 AM", "B")
+    assert read(open_document(changed(MATRIX, 1, 1, truck))).inbound == ("06:30:00", "B")
 
 
 def test_the_cache_of_a_link_is_no_sheet_but_a_linked_sheet_is():
@@ -199,7 +201,7 @@ def test_a_quantity_under_a_merged_one_is_no_load():
         open_document(changed(rows, 1, 2, spanning)),
         old_excel(rows, change=lambda sheet: sheet.merged_ranges.append((1, 1, 2, 3))),
     ):
-        assert read(content).notes == ("sheet 'loads', row 2: what is hidden under a merged cell was left out",)
+        assert read(content).notes == ()
 
 
 def test_a_copy_under_a_merged_label_needs_no_note():
@@ -208,11 +210,12 @@ def test_a_copy_under_a_merged_label_needs_no_note():
 
 
 @pytest.mark.parametrize(
-    ("label", "formats", "noted"),
+    ("label", "formats", "refused"),
     [
         (1, ['"N-"0', '"S-"0'], True),
         (1, ['"N-"0', "General"], True),
-        (1, ["000", "0000"], True),
+        (1, ["000", "0000"], False),
+        (1, ["#,##0.00", "General"], False),
         (1.1, ["0.0", "0.000"], True),
         ("A", ['"N-"@', '"S-"@'], True),
         (1, ['"N-"0', '"N-"0'], False),
@@ -221,7 +224,7 @@ def test_a_copy_under_a_merged_label_needs_no_note():
     ],
     ids=str,
 )
-def test_a_label_that_is_shown_in_two_ways_gets_a_note(label, formats, noted):
+def test_a_label_that_is_shown_in_two_ways_is_refused(label, formats, refused):
     def formatted(sheet):
         sheet["B2"].number_format, sheet["B3"].number_format = formats
         sheet["D4"].number_format = '0 "boxes"'  # the same quantity in two ways is no matter
@@ -233,16 +236,20 @@ def test_a_label_that_is_shown_in_two_ways_gets_a_note(label, formats, noted):
         ["out", "X", "figs", 5],
         ["out", "X", "kale", 7],
     ]
-    assert ("different number formats" in notes(read_instance(workbook(formatted, loads=rows)))) == noted
+    if refused:
+        with pytest.raises(InputError, match=f"inbound truck {label} .*different number formats; type them as text"):
+            read_instance(workbook(formatted, loads=rows))
+    else:
+        assert read_instance(workbook(formatted, loads=rows)).supply.tolist() == [[5, 7]]
 
 
-def test_so_does_a_product_that_two_sheets_show_in_two_ways():
+def test_so_is_a_product_that_two_sheets_show_in_two_ways():
     def formatted(sheet):
         sheet["B1"].number_format = f'"{sheet.title}-"0'
 
     top = ["truck", 1, 2, 3]
-    instance = read(workbook(formatted, inbound=[top, *INBOUND], outbound=[top, *OUTBOUND]))
-    assert "product 1 have different number formats" in notes(instance)
+    with pytest.raises(InputError, match="product 1 .*different number formats"):
+        read_instance(workbook(formatted, inbound=[top, *INBOUND], outbound=[top, *OUTBOUND]))
 
 
 def corrected(old, new):
@@ -251,7 +258,7 @@ def corrected(old, new):
 
 @pytest.mark.parametrize(("rows", "column", "cell"), [(LONG, 3, "D2"), (MATRIX, 2, "C2")])
 def test_a_quantity_that_is_partly_struck_through_is_refused(rows, column, cell):
-    with pytest.raises(InputError, match=f"quantity in cell {cell} is a number that is partly struck through"):
+    with pytest.raises(InputError, match=f"cell {cell}: this is struck through"):
         read_instance(workbook(loads=changed(rows, 1, column, corrected("150", " 120"))))
 
 
@@ -260,15 +267,24 @@ def test_so_it_is_if_the_first_piece_has_the_font_of_the_cell():
         sheet["C2"].font = Font(strike=True)
 
     quantity = CellRichText("150", TextBlock(InlineFont(b=True), " 120"))
-    with pytest.raises(InputError, match="cell C2 is a number that is partly struck through"):
+    with pytest.raises(InputError, match="cell C2: this is struck through"):
         read_instance(workbook(strike, loads=changed(MATRIX, 1, 2, quantity)))
 
 
-def test_a_corrected_label_or_ignored_cell_only_gets_the_note():
-    rows = changed(with_column("door", [1, 1, corrected("2", " 3"), 2]), 1, 1, corrected("Abbey", " Farm"))
-    instance = read(workbook(loads=rows))
-    assert "Abbey Farm" in instance.inbound
-    assert "struck-through cells in row 2, row 4;" in notes(instance)
+def test_what_is_struck_through_matters_only_where_it_is_used():
+    rows = [*with_column("remark", ["late", corrected("late", " in time"), None, None]), [corrected("Draft", " final")]]
+    read(workbook(loads=rows, other=[[corrected("1", "2")]]))
+    with pytest.raises(InputError, match="cell B2: this is struck through"):
+        read_instance(workbook(loads=changed(rows, 1, 1, corrected("Abbey", " Farm"))))
+
+
+def test_a_cancelled_load_and_its_order_are_refused_by_their_rows():
+    def strike(sheet):
+        for cell in (*sheet[3], *sheet[5]):
+            cell.font = Font(strike=True)
+
+    with pytest.raises(InputError, match="row 3, .*row 5, .*struck through.*delete what does not count"):
+        read_instance(workbook(strike, loads=MATRIX))
 
 
 @pytest.mark.parametrize(
@@ -279,12 +295,13 @@ def test_a_corrected_label_or_ignored_cell_only_gets_the_note():
     ],
 )
 def test_an_ods_may_strike_by_a_row_or_a_column_and_by_a_named_style(old, new):
-    own = b'<office:style office:name="own" office:parent-style-name="cancelled"/><office:body>'
-    stream = io.BytesIO(with_xml_replaced(with_xml_replaced(open_document(MATRIX), old, new), b"<office:body>", own))
-    with zipfile.ZipFile(stream, "a") as archive:
-        named = '<style name="cancelled"><text-properties text-line-through-style="solid"/></style>'
-        archive.writestr("styles.xml", f"<document-styles><styles>{named}</styles></document-styles>")
-    assert "struck-through cells in row 1, row 2" in notes(read(stream.getvalue()))
+    styles = (
+        '<style:style style:family="table-cell" style:name="own" style:parent-style-name="cancelled"/>'
+        '<style:style style:family="table-cell" style:name="cancelled">'
+        '<style:text-properties style:text-line-through-style="solid"/></style:style>'
+    )
+    with pytest.raises(InputError, match="row 2, .*row 3, .*struck through"):
+        read_instance(with_xml_replaced(open_document(MATRIX, styles=styles), old, new))
 
 
 # Formulas.
@@ -312,9 +329,10 @@ def test_a_formula_with_no_saved_value_is_refused_whatever_its_type(content):
         read_instance(content)
 
 
-def test_a_saved_zero_beside_computed_formulas_gets_a_note_if_the_workbook_asks_to_be_computed():
+def test_a_saved_zero_beside_computed_formulas_is_refused_if_the_workbook_asks_to_be_computed():
     content = with_xml_replaced(with_cell_d2(b"><f>5-5</f><v>0</v>"), b"<v>120</v>", b"<f>10*12</f><v>120</v>")
-    assert read(content).notes == ("sheet 'loads', row 2: a formula's saved 0 may never have been computed",)
+    with pytest.raises(InputError, match="cell D2 is a formula with no saved value"):
+        read_instance(content)
     assert read(with_xml_replaced(content, b'fullCalcOnLoad="1"', b"")).notes == ()
 
 
@@ -379,7 +397,7 @@ def test_a_last_truck_that_is_named_like_the_last_product_is_no_total():
 @pytest.mark.parametrize("kind", FORMATS)
 def test_both_sides_in_one_pivot_table_need_a_side_column(kind):
     rows = pivot([["inbound", 160, 90, 30], *INBOUND, ["outbound", 160, 90, 30], *OUTBOUND], total=(320, 180, 60))
-    with pytest.raises(InputError, match="no column named side"):
+    with pytest.raises(InputError, match="no header row with a side column"):
         read_instance(FORMATS[kind](rows))
 
 

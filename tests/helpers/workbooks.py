@@ -22,6 +22,7 @@ def with_xml_replaced(content, old, new):
     """For what openpyxl cannot write."""
     stream = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as before, zipfile.ZipFile(stream, "w") as after:
+        assert any(old in before.read(name) for name in before.namelist())
         for name in before.namelist():
             after.writestr(name, before.read(name).replace(old, new))
     return stream.getvalue()
@@ -46,8 +47,8 @@ def old_excel(rows, merged=(), error_at=None, change=lambda sheet: None):
     return stream.getvalue()
 
 
-def open_document(rows, after=""):
-    """An .ods. `after` is XML for further rows, and a value in bytes is the XML of its cell."""
+def open_document(rows, after="", styles=""):
+    """An .ods. `after` and `styles` are XML for further rows and named styles, as bytes are for a cell."""
 
     def cell(value):
         if value is None:
@@ -58,12 +59,17 @@ def open_document(rows, after=""):
         return f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
 
     body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows) + after
-    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+    prefixes = "office", "style", "table", "text"
+    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in prefixes)
     sheet = f'<office:spreadsheet><table:table table:name="loads">{body}</table:table></office:spreadsheet>'
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "styles.xml",
+            f"<office:document-styles {spaces}><office:styles>{styles}</office:styles></office:document-styles>",
+        )
         archive.writestr(
             "content.xml",
             f"<office:document-content {spaces}><office:body>{sheet}</office:body></office:document-content>",
