@@ -1,8 +1,10 @@
 """The library's errors, and the checks on single values that raise them."""
 
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 
@@ -57,3 +59,8 @@ def seconds(time_limit: float | None) -> None:
     """Raise an error unless a time limit is absent or positive."""
     if time_limit is not None and number("time_limit", time_limit) == 0:
         raise InputError("time_limit must be more than 0 seconds")
+
+
+def expanded(path: str | Path) -> Path:
+    """A user's path with the home folder in the place of a leading `~`, which a shell may have left there."""
+    return Path(os.path.expanduser(path))

@@ -12,17 +12,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ..errors import InputError, RunError, ScheduleError
+from ..errors import InputError, RunError, ScheduleError, expanded
 from ..model.choices import METHOD_NAMES, MODES, OBJECTIVES
 from ..model.readings import READINGS
 
-
-def _path(text: str) -> Path:
-    """A shell leaves the `~` of `--out=~/plan` alone, and Windows leaves every one."""
-    return Path(os.path.expanduser(text))
-
-
-FILE = {"type": _path, "metavar": "FILE", "help": "CSV, a workbook or course text"}
+FILE = {"type": expanded, "metavar": "FILE", "help": "CSV, a workbook or course text"}
 ORDER = "trucks in docking order, as A,B,C; where they may return, A:apples or A:apples:100 is a part of A's load"
 
 
@@ -54,10 +48,10 @@ def _parser() -> argparse.ArgumentParser:
         _add_settings(command)
         _add_files(command.add_argument)
     examples = commands.add_parser("examples", help="copy the example files to a folder")
-    examples.add_argument("folder", type=_path, nargs="?", default=Path("data/examples"), help="(data/examples)")
+    examples.add_argument("folder", type=expanded, nargs="?", default=Path("data/examples"), help="(data/examples)")
     copy = commands.add_parser("reproduce", help="copy the compendium to a folder and run it")
-    copy.add_argument("folder", type=_path, metavar="DIR", help="a new folder, or an earlier reproduction")
-    copy.add_argument("--params", type=_path, metavar="FILE", help="changed parameters, as YAML")
+    copy.add_argument("folder", type=expanded, metavar="DIR", help="a new folder, or an earlier reproduction")
+    copy.add_argument("--params", type=expanded, metavar="FILE", help="changed parameters, as YAML")
     copy.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
     return parser
 
@@ -78,7 +72,7 @@ def _add_settings(command: argparse.ArgumentParser) -> None:
     add("--unit-time", type=float, metavar="T", help="time to unload or load one unit (1)")
     rates = command.add_mutually_exclusive_group().add_argument
     rates("--scenario", type=int, choices=(1, 2, 3), help="the first 25%%, 50%% or 75%% of products decay fast")
-    rates("--rates", type=_path, metavar="FILE", help="columns product, rate_truck, rate_dock[, freshness]")
+    rates("--rates", type=expanded, metavar="FILE", help="columns product, rate_truck, rate_dock[, freshness]")
 
 
 def _add_files(add: Any) -> None:
@@ -86,7 +80,7 @@ def _add_files(add: Any) -> None:
     add("--columns", metavar="LIST", help="your headings, as product=sku,quantity=pallets")
     add("--encoding", metavar="NAME", help="of the files, where it cannot be detected")
     add("--json", action="store_true", help="print only JSON")
-    add("--out", type=_path, metavar="DIR", help="write the schedule as CSV and JSON, and its chart")
+    add("--out", type=expanded, metavar="DIR", help="write the schedule as CSV and JSON, and its chart")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

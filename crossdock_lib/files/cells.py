@@ -122,10 +122,7 @@ def label(text: str) -> str:
     return text[1:] if text.startswith("'") and FORMULA.match(text) else text
 
 
-@lru_cache(maxsize=2**16)
-def label_key(text: str) -> str:
-    """What all spellings of a label share: they may differ in case, spaces, width, or the zeros before a code."""
-    return loose_key("".join(text.split())) or text[-1:]  # zeros alone are 0
+label_key = lru_cache(maxsize=2**16)(loose_key)  # a table repeats its labels on every row
 
 
 @lru_cache(maxsize=2**16)

@@ -15,7 +15,7 @@ from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, ScheduleError, naming
+from ..errors import InputError, ScheduleError, expanded, naming
 from ..model.checker import check
 from ..model.instance import Instance
 from ..model.problem import FUNCTION_SETTINGS, Problem, name_of
@@ -24,7 +24,7 @@ from ..model.result import Result
 from ..model.schedule import Departure, Flow, Schedule, Visit, time_plan
 from ..model.settings import as_problem
 from .cells import clean
-from .staging import expanded, staged
+from .staging import staged
 from .writing import guarded, write_csv
 
 FORMAT = 2
@@ -115,14 +115,13 @@ def _to_json(result: Result) -> dict[str, Any]:
         del settings["decay_law"]  # it is optional in format 2
     if result.problem.has_default_rates:  # in the terms of format 2
         settings |= {"scenario": 1, "mix": replace(result.problem.mix, fast_products=result.problem.fast_products)}
-    parts = ["visits", "outbound", "flows", "waits"]
-    if schedule.handling_starts is not None:  # these are optional too
-        parts.append("handling_starts")
     return {
         "format": FORMAT,
         "instance": asdict(settings.pop("instance")),
         "settings": {name: {"function": name_of(v)} if callable(v) else v for name, v in settings.items()},
-        "schedule": {name: getattr(schedule, name) for name in parts},
+        "schedule": {
+            name: getattr(schedule, name) for name in ("visits", "outbound", "flows", "waits", "handling_starts")
+        },
         "scores": [result.td, result.cost],
         "history": None if result.history is None else result.history.to_dict("tight"),
         "details": _with_plain_keys(dict(result.details)),
@@ -131,17 +130,12 @@ def _to_json(result: Result) -> dict[str, Any]:
 
 
 def _with_plain_keys(value: Any) -> Any:
-    """A key that JSON has no form for, such as a NumPy integer or a tuple, becomes text, as JSON's own numbers do."""
+    """Every key becomes text, which is all that JSON has for a key."""
     if isinstance(value, list | tuple):
         return [_with_plain_keys(item) for item in value]
-    if not isinstance(value, dict):
-        return value
-    plain = {}
-    for key, item in value.items():
-        if not isinstance(key, str | int | float | None):
-            key = str(key)
-        plain[key] = _with_plain_keys(item)
-    return plain
+    if isinstance(value, dict):
+        return {str(key): _with_plain_keys(item) for key, item in value.items()}
+    return value
 
 
 def _plain(value: Any) -> Any:

@@ -18,27 +18,17 @@ def staged(folder: Path, check: Callable[[], None] = lambda: None) -> Iterator[P
 
     `check` may refuse the move by raising. No other writer comes between the two.
     """
-    folder = expanded(folder)
     try:
         with _scratch_folder(nearest_folder(folder)) as scratch:
             yield scratch
             files = [file for file in scratch.rglob("*") if file.is_file()]
             files.sort(key=lambda file: file.name != "result.json")  # first, as its checksums expose a broken-off save
             moves = {file: folder / file.relative_to(scratch) for file in files}
-            for target in moves.values():
-                nearest_folder(target.parent)
-                if target.is_dir():
-                    raise InputError(f"{target}: cannot be written, a folder has that name")
             with one_writer():
                 check()
                 _move_all(moves)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror or error})") from error
-
-
-def expanded(path: str | Path) -> Path:
-    """A path with the home folder in the place of a leading `~`."""
-    return Path(os.path.expanduser(path))
 
 
 def one_writer() -> AbstractContextManager[Any]:
@@ -86,7 +76,8 @@ def _move_all(moves: dict[Path, Path]) -> None:
                 else:
                     changed.unlink()
         if isinstance(error, OSError):
-            cause = f"{error.strerror or error}; is it open in another program?"
+            hint = "; is it open in another program?" if isinstance(error, PermissionError) else ""
+            cause = f"{error.strerror or error}{hint}"
             raise InputError(f"{target}: cannot be written ({cause}), so nothing was changed") from error
         raise
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..errors import InputError
+from ..errors import InputError, expanded
 from ..model.instance import Instance
 from .cells import FORMULA
 from .instances import read_instance
@@ -48,7 +48,7 @@ def write_instance(instance: Instance, path: str | Path) -> None:
     path
         The path of the CSV file. A file that is already there is replaced.
     """
-    path = Path(path).expanduser()
+    path = expanded(path)
     if path.suffix.lower() in (".xls", ".xlsx", ".ods"):
         raise InputError(f"{path}: instances are written as CSV, so name the file .csv")
     lots = instance.to_frame().stack().rename("quantity")

@@ -41,9 +41,9 @@ def one_width(label: str) -> str:
 
 
 def loose_key(label: str) -> str:
-    """What two spellings of a product share if they differ only in case, in width, or in the zeros before a code."""
-    label = one_width(label)
-    return label.lstrip("0") if label.isdecimal() else label.casefold()
+    """What all spellings of a label share: they may differ in case, spaces, width, or the zeros before a code."""
+    label = "".join(one_width(label).split())
+    return (label.lstrip("0") or "0") if label.isdecimal() else label.casefold()
 
 
 def is_frame(value: Any) -> bool:

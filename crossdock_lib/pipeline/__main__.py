@@ -4,8 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from ..errors import InputError
-from ..files.staging import expanded
+from ..errors import InputError, expanded
 from .notebooks import build, where_to_look
 from .verify import verify
 

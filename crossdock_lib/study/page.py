@@ -63,7 +63,7 @@ def key_numbers(numbers: Mapping[str, Any] | pd.DataFrame, digits: int = 1) -> N
         numbers = pd.Series(numbers, dtype=object).to_frame("")
     numbers = numbers.dropna(how="all").dropna(how="all", axis=1)
     rows = [["", *numbers.columns], *numbers.itertuples()]
-    _top["numbers"] = markdown_table([[_cell(value, digits) for value in row] for row in rows])
+    _top["numbers"] = markdown_table([[_cell(value, digits) for value in row] for row in rows]) if len(numbers) else ""
     update()
 
 

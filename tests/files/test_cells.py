@@ -38,7 +38,8 @@ def with_faulty_styles(content):
 
 
 def answer(content, rates=None, **said):
-    result = solve(read_instance(content, **said), rates=rates and read_rates(rates))
+    decay = {"rates": read_rates(rates)} if rates else {"scenario": 1}
+    result = solve(read_instance(content, **said), **decay)
     return pytest.approx((result.td, result.makespan), rel=1e-6)
 
 

@@ -61,7 +61,7 @@ def merged(rows):
 )
 def test_known_answers(content, said, units, td, makespan):
     instance = read_instance(content, **said)
-    result = solve(instance)
+    result = solve(instance, scenario=1)
     assert (instance.units, result.td) == (units, pytest.approx(td, abs=1e-9))
     assert makespan in (None, result.makespan)
     assert instance.notes
