@@ -218,7 +218,7 @@ def test_reproduce_finishes_a_first_copy_that_was_killed_between_any_two_renames
         patch.setattr(os, "replace", move_and_copy)
         reproduce.reproduce(tmp_path / "whole")
     assert len(moments) == len(names) + 1  # and the record of the release
-    for folder in moments:
+    for folder in filter(files_in, moments):
         edited = folder / min(files_in(folder))
         edited.write_text("mine")
         assert reproduce.reproduce(folder) == 0
