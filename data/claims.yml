@@ -11,7 +11,7 @@ td_gain:
 td_size:
   title: the size of the gain in freshness
   statement: The gain in freshness is about 13.9% on average
-  paper: That is the average of its Table 5.
+  paper: This figure is the average of the paper's Table 5.
   has_figure: true
 never_worse:
   title: ITI is never worse
@@ -25,7 +25,7 @@ makespan_gain:
 makespan_size:
   title: the size of the gain in makespan
   statement: The gain in makespan is about 21.9% on average
-  paper: That is the average of its Table 5.
+  paper: This figure is the average of the paper's Table 5.
   has_figure: true
 both_at_once:
   title: a gain on both counts

@@ -34,7 +34,7 @@ def find_parts(tables: cells.Tables, notes: list[str]) -> list[Part]:
         used = {name: parts for name, rows in tables.items() if (parts := _stacked(rows, notes))}
         used = used or {name: [Part(rows)] for name, rows in tables.items()}
     if not sides and len(used) > 1:
-        raise InputError("ambiguous workbook; name one sheet inbound and one outbound, or give just one a side column")
+        raise InputError("ambiguous workbook; name one sheet inbound and one outbound, or keep one sheet for both")
     if further := [repr(name) for name, rows in tables.items() if name not in used and _looks_like_side(name, rows)]:
         raise InputError(
             f"ambiguous workbook, further sheets look like a side: {', '.join(further)}; "

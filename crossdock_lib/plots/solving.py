@@ -137,7 +137,7 @@ def main_effects(designs: pd.DataFrame | Mapping[str, pd.DataFrame], title: str 
             if "sn" in means:
                 ax.plot(places, own.sn, style if len(named) > 1 else "o-", **look)
                 ax.plot(places[own.chosen], own.sn[own.chosen], "*", color=GAIN, markersize=15, label="chosen level")
-                ax.axhline(means.sn.mean(), color="0.5", linestyle="--", linewidth=0.8, label="overall mean")
+                ax.plot([-0.3, 2.3], [means.sn.mean()] * 2, "--", color="0.5", linewidth=0.8, label="overall mean")
             else:
                 ax.errorbar(places, own.excess, 1.96 * own.error, fmt=style, capsize=3, **look)
             ax.set_xticks(range(3), [literal(str(level)) for level in own.level])

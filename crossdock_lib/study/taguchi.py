@@ -131,11 +131,12 @@ def _checked(runs: pd.DataFrame, factors: Iterable[str]) -> list[str]:
     names = list(factors)
     if not set(names) <= set(runs) or (runs.groupby(names, dropna=False, sort=False).solver.nunique() > 1).any():
         raise InputError(f"the factors {', '.join(names)} do not describe these runs; pass yours as factors=")
+    if runs.cost.isna().all():
+        raise InputError("no run found an allowed plan; search longer, or give a forbidden plan a large finite cost")
     if runs.response.isna().any():
-        found = f"a run costs {runs.cost.min():g}" if runs.cost.notna().any() else "no run found an allowed plan"
         raise InputError(
-            f"an S/N ratio divides by the best cost and takes a logarithm, so it needs positive costs, but {found}; "
-            "change your objective, as by adding a constant"
+            "an S/N ratio divides by the best cost and takes a logarithm, so it needs positive costs, but a run costs "
+            f"{runs.cost.min():g}; change your objective, as by adding a constant"
         )
     return names
 
@@ -144,8 +145,8 @@ def summary(runs: pd.DataFrame, factors: Iterable[str] = FACTORS) -> pd.DataFram
     """For each setting the mean response, its spread, and the smaller-is-better signal-to-noise ratio in dB."""
     levels = runs.drop_duplicates("solver").set_index("solver")[_checked(runs, factors)]
     figures = runs.groupby("solver").response.agg(
-        runs="size", response="mean", response_sd="std", sn=lambda y: -10 * np.log10((y**2).mean())
-    )
+        runs="size", response="mean", response_sd="std", sn=lambda y: 0 - 10 * np.log10((y**2).mean())
+    )  # the 0 keeps a perfect ratio from printing as -0
     return levels.join(figures).reset_index(drop=True)
 
 
@@ -224,6 +225,8 @@ def anova(runs: pd.DataFrame, factors: Iterable[str] = FACTORS) -> pd.DataFrame:
     with np.errstate(divide="ignore", invalid="ignore"):  # equal runs leave no error to divide by
         table = anova_lm(ols(formula, pd.DataFrame(columns).assign(response=runs.response)).fit())
     table = table.set_axis([*terms, "residual"]).rename(columns={"PR(>F)": "p"}).rename_axis("term")
+    if table.df["residual"] == 0:
+        raise InputError("these runs leave nothing to measure chance by, so an ANOVA needs two seeds or more")
     only_rounding = np.sqrt(table.sum_sq).round(DIGITS).eq(0) & table.index.isin(terms)
     table.loc[only_rounding, ["sum_sq", "mean_sq", "F", "p"]] = [0, 0, 0, 1]
     return table

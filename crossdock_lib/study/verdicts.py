@@ -19,7 +19,7 @@ from .workspace import here
 # What a record answers. Any other question is the name of a reading of the timing.
 GENERAL, ON_INSTANCES, CAVEAT, REMARK = QUESTIONS = "in general", "on its instances", "caveat", "remark"
 WITHHELD = "no verdict"
-_OR_ANOTHER = ", unless another of these does"
+_OR_ANOTHER = ", or another of these must"
 VERBS = {HOLDS: "holds", FAILS: "does not hold", UNDECIDED: "is undecided", UNCHECKED: "cannot be checked"}
 MATCHES = {HOLDS: "match the paper's", FAILS: "differ from the paper's"}
 

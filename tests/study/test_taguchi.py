@@ -111,6 +111,20 @@ def test_equal_runs_show_no_effect(best):
     assert taguchi.response_table(taguchi.summary(runs, TWO)).iloc[-2:, 1:].to_numpy().tolist() == [[0, 0], [1, 1]]
 
 
+def test_perfect_runs_have_a_ratio_of_zero_with_no_sign():
+    table = taguchi.response_table(taguchi.summary(made_up(TWO, lambda name, seed, a, b: 1.1), TWO))
+    assert "-" not in table.to_csv()
+
+
+def test_an_anova_needs_runs_to_spare_and_a_summary_needs_an_allowed_plan():
+    four = dict.fromkeys("abcd", [1, 2, 3])
+    runs = made_up(four, lambda name, seed, **levels: sum(levels.values()), instances=["one"])
+    with pytest.raises(cd.InputError, match="two seeds"):
+        taguchi.anova(runs.drop_duplicates("solver"), four)
+    with pytest.raises(cd.InputError, match="no run found an allowed plan; search longer"):
+        taguchi.summary(made_up(TWO, lambda name, seed, a, b: math.nan), TWO)
+
+
 def test_taguchi_refuses_a_list_of_settings_and_levels_that_it_cannot_tell_apart():
     with pytest.raises(cd.InputError, match="not a list"):
         taguchi.experiment(real(1), [{"population": 10}], range(2), scenario=[1, 2, 3])
