@@ -17,11 +17,8 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-# The folders of Python's own modules, of NumPy and the packages that were installed with it, and of this library.
-_NOT_THE_USERS = tuple(
-    f"{folder}{os.sep}"
-    for folder in (Path(os.__file__).parent, Path(np.__file__).parents[1], Path(__file__).parents[1])
-)
+# The folders of Python's own modules, and of NumPy and the packages that were installed with it.
+_INSTALLED = (f"{Path(os.__file__).parent}{os.sep}", f"{Path(np.__file__).parents[1]}{os.sep}")
 _LOCK = threading.Lock()  # the threads of a Dask worker share their modules
 _forgotten: list[str] = []  # the name of each module that this worker has had to forget
 
@@ -29,7 +26,7 @@ _forgotten: list[str] = []  # the name of each module that this worker has had t
 def own_modules() -> dict[str, ModuleType]:
     """The imported modules that are neither installed nor ours, by name."""
     modules = sys.modules.copy().items()
-    return {name: module for name, module in modules if _is_own(name, module)}
+    return {name: module for name, module in modules if _is_own(name, module) and name.split(".")[0] != "crossdock_lib"}
 
 
 def _is_own(name: str, module: Any) -> bool:
@@ -41,7 +38,7 @@ def _is_own(name: str, module: Any) -> bool:
     else:  # a folder of modules without an __init__.py
         places = getattr(names.get("__spec__"), "submodule_search_locations", None) or []
     installed = (
-        place.startswith(_NOT_THE_USERS) or "site-packages" in place or "dist-packages" in place for place in places
+        place.startswith(_INSTALLED) or "site-packages" in place or "dist-packages" in place for place in places
     )
     return not all(installed)
 

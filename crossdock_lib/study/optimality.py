@@ -74,7 +74,8 @@ def paired_tests(runs: pd.DataFrame) -> pd.DataFrame:
     for (name, further), (title, rival) in product(roles.extras(runs).items(), rivals):
         shared = further[_case(further).isin(_case(rival))]
         for mode, own in shared.groupby("mode", sort=False):
-            rows[f"{name} against {title}, {mode.upper()}"] = _compared(own, rival[_case(rival).isin(_case(own))])
+            on_same_cases = rival[_case(rival).isin(_case(own))]
+            rows[f"{name} against {title}, {mode.upper()}"] = _compared(own, on_same_cases)
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
