@@ -97,7 +97,7 @@ def mean_gains(pairs: pd.DataFrame) -> pd.DataFrame:
             in_td = chosen.groupby("scenario").td_pd.mean().rename("TD, scenario {}".format)
             in_td["Makespan, scenario 1"] = chosen.query("scenario == 1").makespan_pd.mean()
             rows[source, way] = in_td
-    return pd.concat(rows, axis=1).T.dropna(how="all")
+    return pd.concat(rows, axis=1).T.dropna(how="all").dropna(how="all", axis=1)
 
 
 def best_by_mode(runs: pd.DataFrame) -> pd.DataFrame:
