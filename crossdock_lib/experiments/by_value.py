@@ -10,6 +10,7 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -19,6 +20,7 @@ import numpy as np
 
 # The folders of Python's own modules, and of NumPy and the packages that were installed with it.
 _INSTALLED = (f"{Path(os.__file__).parent}{os.sep}", f"{Path(np.__file__).parents[1]}{os.sep}")
+_NEVER_SENT = ("crossdock_lib", "__main__", "__mp_main__")  # cloudpickle takes a script by value anyway
 _LOCK = threading.Lock()  # the threads of a Dask worker share their modules
 _forgotten: list[str] = []  # the name of each module that this worker has had to forget
 
@@ -26,12 +28,13 @@ _forgotten: list[str] = []  # the name of each module that this worker has had t
 def own_modules() -> dict[str, ModuleType]:
     """The imported modules that are neither installed nor ours, by name."""
     modules = sys.modules.copy().items()
-    return {name: module for name, module in modules if _is_own(name, module) and name.split(".")[0] != "crossdock_lib"}
+    return {name: module for name, module in modules if isinstance(module, ModuleType) and _is_own(name, module)}
 
 
-def _is_own(name: str, module: Any) -> bool:
-    names = getattr(module, "__dict__", {})  # this does not wake a lazy module
-    if names.get("__name__") != name or name in ("__main__", "__mp_main__"):  # a second name, or a script
+@cache  # a worker asks this of thousands of modules, for every job
+def _is_own(name: str, module: ModuleType) -> bool:
+    names = module.__dict__  # this does not wake a lazy module
+    if names.get("__name__") != name or name.split(".")[0] in _NEVER_SENT:  # the first is a module's second name
         return False
     if isinstance(names.get("__file__"), str):
         places = [names["__file__"]] if names["__file__"].endswith(".py") else []  # compiled code cannot be sent
