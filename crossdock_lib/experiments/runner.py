@@ -8,6 +8,7 @@ import uuid
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -22,7 +23,6 @@ from ..kernels.exact import branch_and_bound
 from ..model.instance import Instance
 from ..model.problem import Problem
 from ..model.result import Result, percent_above
-from ..model.schedule import Schedule
 from ..solvers import Exact, Genetic, Mip, Search, run_solver
 from ..solvers.exact import WithinMakespan
 from ..solvers.runtime.clock import ALONE
@@ -146,8 +146,7 @@ def _has_users_code(case: Case) -> bool:
 def _key(case: Case, keep: bool) -> str | None:
     """All that decides a run's result; None if that is not known."""
     solver, instance = case.solver, case.problem.instance
-    has_start = case.start is not None or not isinstance(getattr(solver, "warm", True), bool)
-    if _has_users_code(case) or has_start or getattr(solver, "time_limit", None):
+    if _has_users_code(case) or case.start is not None or getattr(solver, "time_limit", None):
         return None
     labels = keep and (instance.inbound, instance.outbound, instance.products)
     return hashlib.sha256(repr((stored.CODE, case.problem.key, labels, solver, case.seed)).encode()).hexdigest()
@@ -160,9 +159,13 @@ def _cells(case: Case, outcome: Outcome, work: bool) -> Outcome:
         for name, value in outcome["_work"].items():
             cells.setdefault(name, value)  # a solver's own `details` may have the same names
     if cells.get("result"):
-        parts, fields = outcome["result"]
-        cells["result"] = Result(Schedule(case.problem, *parts), **fields)
+        cells["result"] = _with_problem(cells["result"], case.problem)
     return cells
+
+
+def _with_problem(result: Result, problem: Any) -> Result:
+    """A result is sent and stored without its problem, whose name, mark and functions are the caller's."""
+    return replace(result, schedule=replace(result.schedule, problem=problem))
 
 
 def _stopwatch() -> float:
@@ -199,10 +202,8 @@ def _outcome(case: Case, keep: bool) -> Outcome:
         "_work": {"evaluations": np.nan if result.evaluations is None else result.evaluations, "seconds": seconds},
         **result.details,
     }
-    if keep:  # without its problem, whose name and mark are the caller's
-        fields = {name: value for name, value in vars(result).items() if name != "schedule"}
-        parts = schedule.visits, schedule.outbound, schedule.flows, schedule.waits, schedule.handling_starts
-        outcome["result"] = parts, fields
+    if keep:
+        outcome["result"] = _with_problem(result, None)
     return outcome
 
 

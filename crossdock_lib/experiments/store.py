@@ -1,6 +1,5 @@
 """Finished runs on disk, so that a killed study resumes and a changed plot reruns no search."""
 
-import os
 import pickle
 import sqlite3
 import zlib
@@ -10,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, RunError
+from ..errors import InputError, RunError, expanded
 from ..kernels.sources import fingerprint, modules_in
 
 _LIBRARY = Path(__file__).parents[1]
@@ -42,7 +41,7 @@ class Store:
         self.path = path
         with self._explaining():
             if path:
-                path = Path(os.path.expanduser(path))
+                path = expanded(path)
                 path.parent.mkdir(parents=True, exist_ok=True)
             self.db = sqlite3.connect(path or ":memory:", timeout=60)
             self.db.execute("CREATE TABLE IF NOT EXISTS runs (key TEXT PRIMARY KEY, row BLOB)")

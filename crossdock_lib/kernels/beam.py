@@ -218,9 +218,6 @@ def beam_search(
         old, new = new, old
         place += 1
         late += 1 if stop[0] else 0
-    best = as_int(0)
-    for s in range(count):
-        if old.doors[s].kept > old.doors[best].kept:
-            best = s
+    best = int(np.argmax(old.doors["kept"][:count]))
     outbound, unloading = _trace(steps[:place], log, best)
     return old.doors[best].kept, outbound, unloading

@@ -169,15 +169,11 @@ def fewest_visits(order: Order, place: int, stock: np.ndarray) -> int:
 @inlined
 def least_surplus(table: Residues, served: int) -> int:
     """The fewest unneeded units that come off before the last visit that these trucks wait for."""
-    for i in range(len(table.sums)):
-        table.sums[i] = 0
+    table.sums.fill(0)
     for row in table.rows:
         for i in range(len(table.sums)):
             table.sums[i] += table.surplus[served, row, i]
-    least = table.sums[0]
-    for units in table.sums:
-        least = min(least, units)
-    return least
+    return min(table.sums)
 
 
 @inlined
@@ -190,8 +186,7 @@ def bound(
     most, enter, leave = label[GONE], label[READY], label[READY] - data.changeover
     for p in range(place, len(order.load)):
         need = least_surplus(table, order.served[p])
-        for c in range(classes):
-            coming[c] = 0.0
+        coming.fill(0.0)
         for k in range(len(unloaded)):
             short = max(order.due[p + 1, k] - unloaded[k], 0)
             need += short
@@ -267,9 +262,7 @@ def bound_rest(data: Arrays, model: Model, rest: np.ndarray, free: float) -> flo
                 slopes[n] += worth * loss(slowest * (span - own)) / (span - own) / own
     delay = 0.0
     for _ in range(len(rest)):
-        steepest = 0
-        for n in range(len(rest)):
-            steepest = n if slopes[n] > slopes[steepest] else steepest
+        steepest = np.argmax(slopes)
         own = data.load[rest[steepest]] + data.changeover
         most, delay, slopes[steepest] = most - slopes[steepest] * own * delay, delay + own, -1.0
     return most

@@ -97,8 +97,7 @@ def _cheapest_to_add(
 @subroutine_without_allocation
 def price_adding(day: Day, states: States, s: int, j: int, prices: Prices, scratch: Scratch) -> None:
     """Fill `prices.adding` for what outbound truck j lacks after state s."""
-    for i in range(len(scratch.used)):
-        scratch.used[i] = False
+    scratch.used.fill(False)
     for k in range(len(prices.adding)):
         wanted = day.demand[j, k] - states.stock[s, k]
         if wanted > 0:
@@ -182,8 +181,7 @@ def draw_cover(
     scratch: Scratch, cover: Cover,
 ) -> None:  # fmt: skip
     """Fill `cover` with what completes outbound truck j after state s. `price_adding` must have been called."""
-    for i in range(len(scratch.used)):
-        scratch.used[i] = False
+    scratch.used.fill(False)
     for k in range(len(scratch.lacking)):
         scratch.lacking[k] = day.demand[j, k] - states.stock[s, k]
     luck = -np.log(1 - uniform(scratch.rng))  # exponential, with a mean of 1

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .jit import entry_point, inlined
+from .moves import reverse
 from .timing import Arrays, copy, evaluate
 
 
@@ -17,10 +18,7 @@ def _next_order(order: np.ndarray) -> bool:
         while order[successor] < order[pivot]:
             successor -= 1
         order[pivot], order[successor] = order[successor], order[pivot]
-    low, high = pivot + 1, len(order) - 1
-    while low < high:
-        order[low], order[high] = order[high], order[low]
-        low, high = low + 1, high - 1
+    reverse(order, pivot + 1, len(order))
     return pivot >= 0
 
 

@@ -75,8 +75,7 @@ def _take_stock(model: Model, pool: Pool, order: Order, left: np.ndarray) -> Non
     """Set what is on each truck, and what is unloaded, from the batches left."""
     copy(order.total, pool.unloaded[0])
     for i in range(len(model.first_kind) - 1):
-        for k in range(len(order.total)):
-            pool.stock[i, k] = 0
+        pool.stock[i].fill(0)
         for kind in range(model.first_kind[i], model.first_kind[i + 1]):
             k, units = model.kinds[kind, PRODUCT_OF], model.kinds[kind, UNITS] * left[kind]
             pool.stock[i, k] += units
@@ -87,11 +86,9 @@ def _take_stock(model: Model, pool: Pool, order: Order, left: np.ndarray) -> Non
 @subroutine
 def _start(data: Arrays, model: Model, pool: Pool, order: Order) -> None:
     """Make label 1, in which nothing has happened yet (label 0 means none), and the order's tables."""
-    for cell in range(pool.labels.shape[1]):
-        pool.labels[1, cell] = 0.0
+    pool.labels[1].fill(0.0)
     pool.labels[1, READY] = data.transfer
-    for kind in range(len(model.kinds)):
-        pool.left[1, kind] = model.kinds[kind, COPIES]
+    copy(model.kinds[:, COPIES], pool.left[1])
     pool.links[1, TRUCK], pool.links[1, FOLLOWER], pool.links[1, PLACE] = -1, ANY, 0
     pool.links[1, NEXT_IN_LAYER] = 0
     _take_stock(model, pool, order, pool.left[1])

@@ -82,12 +82,7 @@ def swap_mutation(
 @inlined_entry_point
 def replace_worst(population: np.ndarray, scores: np.ndarray) -> int:
     """Copy the best individual over the worst (step 7). Returns the best one's index."""
-    best, worst, highest, lowest = 0, 0, scores[0], scores[0]
-    for n, score in enumerate(scores):
-        if score > highest:
-            best, highest = n, score
-        if score < lowest:
-            worst, lowest = n, score
+    best, worst = int(scores.argmax()), int(scores.argmin())
     copy(population[best], population[worst])
     scores[worst] = scores[best]
     return best

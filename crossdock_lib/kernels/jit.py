@@ -40,20 +40,12 @@ CACHE = _cache_home(WINDOWS_HOME if os.name == "nt" else 4096)
 
 
 @cache
-def _imported(file: Path) -> set[Path]:
-    """The files of this folder that a file names in an import."""
+def _sources(file: Path) -> set[Path]:
+    """A kernel's file, and all that it names in an import from this folder, directly or through others."""
     imports = re.findall(r"(?m)^\s*(?:from\s+\S+\s+)?import\s+(?:\([^)]*\)|.*)", file.read_text("utf-8"))
     words = set(re.findall(r"\w+", " ".join(imports)))
-    return {other for other in modules_in(HERE) if other.stem in words}
-
-
-def _sources(file: Path) -> set[Path]:
-    """A kernel's file, and all that it imports from this folder, directly or through others."""
-    found, todo = set(), [file]
-    while todo:
-        found.add(file := todo.pop())
-        todo += _imported(file) - found
-    return found
+    imported = [other for other in modules_in(HERE) if other.stem in words and other != file]
+    return {file}.union(*map(_sources, imported))
 
 
 @cache

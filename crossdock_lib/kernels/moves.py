@@ -8,7 +8,8 @@ from .timing import Arrays, copy
 
 
 @inlined
-def _reverse(order: np.ndarray, low: int, high: int) -> None:
+def reverse(order: np.ndarray, low: int, high: int) -> None:
+    """Turn the block [low, high) round."""
     for step in range((high - low) // 2):
         left, right = low + step, high - 1 - step
         order[left], order[right] = order[right], order[left]
@@ -19,10 +20,10 @@ def _exchange(order: np.ndarray, a: int, b: int, c: int, d: int) -> None:
     """Exchange the blocks [a, b) and [c, d), which do not overlap. With an empty block this is a move."""
     if c < a or d < b:
         a, b, c, d = c, d, a, b
-    _reverse(order, a, b)
-    _reverse(order, b, c)
-    _reverse(order, c, d)
-    _reverse(order, a, d)
+    reverse(order, a, b)
+    reverse(order, b, c)
+    reverse(order, c, d)
+    reverse(order, a, d)
 
 
 @inlined
@@ -128,8 +129,7 @@ def rebuild_inbound(data: Arrays, chromosome: np.ndarray, allowance: float) -> N
             lacking += max(short[line.product], 0)
         while lacking:
             truck, count = -1, genes - done
-            for i in range(len(useful)):
-                useful[i] = 0.0
+            useful.fill(0.0)
             for gene in waiting[:count]:
                 i = data.truck[gene]
                 for batch in range(data.first_batch[gene], data.first_batch[gene + 1]):

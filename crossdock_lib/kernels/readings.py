@@ -23,8 +23,7 @@ from .jit import inlined, subroutine_without_allocation
 def _find_visits(data: Arrays, inbound: np.ndarray, count: int) -> None:
     """Give each flow its visit, and each visit its end and its truck's first docking."""
     first_docking = data.by_truck
-    for gene in inbound:
-        first_docking[data.truck[gene]] = np.inf
+    first_docking.fill(np.inf)
     n, visit, docked = 0, -1, -1
     for gene in inbound:
         if data.truck[gene] == docked:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .bounds import DELTA, KIND, LEAST_KEPT, PRODUCT_OF, ROW_AFTER, ROW_BEFORE, UNITS, UNLOADED, Model, Order, Residues
 from .jit import inlined
-from .timing import Arrays, loss
+from .timing import Arrays, copy, loss
 
 
 @inlined
@@ -40,8 +40,7 @@ def tabulate_waiting(data: Arrays, model: Model, order: Order, table: Residues) 
 @inlined
 def look_up(model: Model, table: Residues, left: np.ndarray) -> float:
     """Set `table.rows` for these batches left, and return their least loss from waiting."""
-    for k in range(len(table.rows)):
-        table.rows[k] = table.first_row[k]
+    copy(table.first_row, table.rows)
     for kind in range(len(left)):
         table.rows[model.kinds[kind, PRODUCT_OF]] += table.stride[kind] * left[kind]
     lost = 0.0

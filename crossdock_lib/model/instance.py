@@ -4,7 +4,7 @@ import hashlib
 import re
 import sys
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -44,6 +44,16 @@ def loose_key(label: str) -> str:
     """What all spellings of a label share: they may differ in case, spaces, width, or the zeros before a code."""
     label = "".join(one_width(label).split())
     return (label.lstrip("0") or "0") if label.isdecimal() else label.casefold()
+
+
+def named_among(products: Sequence[str], names: Collection[str]) -> dict[str, str]:
+    """The products that are among the names, each with its name there.
+
+    Another spelling will do, such as APPLES for apples, or 417 for 00417.
+    """
+    spelt_otherwise = {loose_key(name): name for name in names if name not in products}
+    found = {product: product if product in names else spelt_otherwise.get(loose_key(product)) for product in products}
+    return {product: name for product, name in found.items() if name is not None}
 
 
 def is_frame(value: Any) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError, number, one_of, whole
 from .choices import MODES, OBJECTIVES
-from .instance import Instance, loose_key, natural_order
+from .instance import Instance, named_among, natural_order
 from .rates import DEFAULT_MIX, Mix, Rate
 from .readings import READINGS, Reading
 
@@ -285,13 +285,7 @@ def _rates_of(products: Sequence[str], rates: Any) -> dict[str, Rate]:
     if not isinstance(rates, Mapping) or not all(isinstance(rate, Rate) for rate in rates.values()):
         raise InputError("rates must map each product to a Rate(truck, dock), as read_rates(path) does")
     given = {str(label): rate for label, rate in rates.items()}
-    spelt_otherwise = {loose_key(label): rate for label, rate in given.items() if label not in products}
-    found = {}
-    for product in products:
-        if product in given:
-            found[product] = given[product]
-        elif loose_key(product) in spelt_otherwise:
-            found[product] = spelt_otherwise[loose_key(product)]
+    found = {product: given[name] for product, name in named_among(products, given).items()}
     missing = [product for product in products if product not in found]
     if missing:
         raise InputError(f"no rates for product {', '.join(missing)}")

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ..errors import InputError, number, one_of, whole
-from .instance import loose_key, natural_order
+from .instance import named_among, natural_order
 
 
 @dataclass(frozen=True)
@@ -94,10 +94,8 @@ DEFAULT_MIX = Mix(fast_products="auto")
 
 
 def _named(products: list[str], names: Sequence[str]) -> list[str]:
-    """The products that have these names. Another spelling will do, such as APPLES for apples, or 417 for 00417."""
-    known = set(map(loose_key, products))
-    missing = [name for name in names if loose_key(name) not in known]
+    """The products that have these names, in any spelling."""
+    missing = [name for name in names if name not in products and not named_among(products, [name])]
     if missing:
         raise InputError(f"fast_products names {', '.join(missing)}, but the products are {', '.join(products)}")
-    spelt_otherwise = {loose_key(name) for name in names if name not in products}
-    return [product for product in products if product in names or loose_key(product) in spelt_otherwise]
+    return list(named_among(products, names))

@@ -49,7 +49,7 @@ class Builder:
 
     def compile(self, clock: Clock) -> None:
         """Make the kernel ready, off the clock."""
-        clock.prepare(beam_search, *self._arguments(USUAL, 1))
+        clock.prepare(beam_search, *self._arguments(USUAL, 1), np.zeros(1, np.int64))
 
     def build(self, count: int, budget: Budget, stop: np.ndarray) -> list[Built]:
         """Spend the budget on about `count` beams, and return what each of them found."""
@@ -75,9 +75,7 @@ class Builder:
             latest[i].append(Batch(instance.inbound[i], instance.products[k], units))
         lots = [lot for visit in visits for lot in visit]
         served = [instance.outbound[j] for j in built.outbound]
-        if len(served) < len(instance.outbound):
-            return _completed(self.problem, lots, served)
-        return recut(self.problem, Plan(lots, served))
+        return _completed(self.problem, lots, served)
 
     def _run(self, weights: Weights, seconds: float, budget: Budget, stop: np.ndarray) -> Built:
         """One beam, as wide as the seconds allow."""
@@ -100,7 +98,7 @@ class Builder:
 
 
 def _completed(problem: Problem, lots: list[Batch], served: list[str]) -> Plan:
-    """The beginning of a plan, followed by the trucks that are still to come."""
+    """The beginning of a plan, followed by any trucks that are still to come."""
     rest = first_plan(problem)
     outbound = list(dict.fromkeys([*served, *rest.outbound]))
     if problem.inbound_returns:  # a truck's label stands for all that is still on it, if anything

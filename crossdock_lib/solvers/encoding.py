@@ -28,12 +28,8 @@ COMPILED_RULES: dict[Any, int] = {
 }
 
 
-def genes(problem: Problem) -> list[Gene]:
-    """What each inbound gene unloads: one batch where trucks may return, and else one truck."""
-    return _genes(problem.batches, problem.inbound_returns)
-
-
 def _genes(batches: Sequence[Batch], returns: bool) -> list[Gene]:
+    """What each gene of one door holds: one batch where trucks may return, and else one truck."""
     if returns:
         return [(batch,) for batch in batches]
     return [tuple(own) for _, own in groupby(batches, key=lambda batch: batch.truck)]
@@ -42,7 +38,8 @@ def _genes(batches: Sequence[Batch], returns: bool) -> list[Gene]:
 def to_arrays(problem: Problem) -> Arrays:
     """A problem as the kernels take it. Each run needs its own, as it holds scratch space."""
     instance = problem.instance
-    inbound, outbound = genes(problem), _genes(problem.outbound_batches, problem.outbound_returns)
+    inbound = _genes(problem.batches, problem.inbound_returns)
+    outbound = _genes(problem.outbound_batches, problem.outbound_returns)
     product = {label: k for k, label in enumerate(instance.products)}
     batches = [(product[b.product], b.units, b.units * problem.unit_time) for b in problem.batches]
     lines = [(product[b.product], b.units, 0, 0) for b in problem.outbound_batches]
@@ -86,15 +83,15 @@ def _trucks(side: Sequence[Gene], labels: Sequence[str]) -> np.ndarray:
 
 def decode(problem: Problem, chromosome: Any) -> Plan:
     """The plan that a chromosome stands for."""
-    inbound, outbound = genes(problem), plan_items(problem).outbound
-    batches = [batch for gene in chromosome[: len(inbound)] for batch in inbound[gene]]
-    return Plan(batches, [outbound[gene] for gene in chromosome[len(inbound) :]])
+    inbound, outbound = plan_items(problem)
+    first, second = chromosome[: len(inbound)], chromosome[len(inbound) :]
+    return Plan([inbound[gene] for gene in first], [outbound[gene] for gene in second])
 
 
 def encode(problem: Problem, plan: Plan) -> np.ndarray:
     """A chromosome that stands for the plan. A truck that may not return must be kept together."""
     batches, order = spell_out(problem, plan)
-    inbound = _numbers(batches, [gene[0] for gene in genes(problem)])
+    inbound = _numbers(batches, [gene[0] for gene in _genes(problem.batches, problem.inbound_returns)])
     return np.array(inbound + _numbers(order, plan_items(problem).outbound), dtype=np.uint16)
 
 

@@ -1,7 +1,9 @@
 """The exact solver. Its loops are in `kernels/exact.py` and `kernels/enumeration.py`, its proofs in docs/exact.md."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,7 +26,7 @@ from .stages import first_plan
 
 BRIEF, USUAL, THOROUGH = 0.1, 1, 2  # efforts of the searches that give a proof its start
 # The share of a time limit that such a search may take, by what follows it.
-BEFORE_FIRST_TRY, BEFORE_ENUMERATION, BEFORE_RACE, BEFORE_SECOND_TRY, BEFORE_NOTHING = 0.05, 0.1, 0.2, 0.7, 1
+BEFORE_FIRST_TRY, BEFORE_ENUMERATION, BEFORE_RACE, BEFORE_SECOND_TRY = 0.05, 0.1, 0.2, 0.7
 FIRST_TRY_PART = 4  # the first try takes at most one in so many of a budget's nodes
 NARROW_BEAM, NO_BEAM = 4, 0  # the partial schedules that a run follows at a time; a proof follows all
 FIRST_TRY_WORK = 1e7  # nodes times cells of the instance: about 0.05 s
@@ -96,37 +98,31 @@ class Exact:
     def _search(self, effort: float, share: float) -> Search:
         return Search(effort, self.time_limit and self.time_limit * share)
 
-    def _opening(
-        self, effort: float, share: float, problem: Problem, seed: int, start: Plan | None, clock: Clock
-    ) -> Plan:
-        """A plan to begin with. On the largest instances, even a brief search would use up a time limit."""
-        if self._uses_all_time and _first_nodes(problem) == 0:
-            return start or first_plan(problem)
-        return self._search(effort, share).plan(problem, seed, clock, start)
-
     def _first_try(self, problem: Problem, seed: int, start: Plan | None, clock: Clock) -> Proof:
-        """A brief search and a brief proof, which settle most small cases. In NI the proof is quicker than a search."""
-        brief = problem.mode == "ni"
-        if brief:
+        """A brief search and a brief proof, which settle most small cases."""
+        nodes = int(FIRST_TRY_WORK / problem.instance.supply.size / len(problem.instance.outbound))
+        if problem.mode == "ni":  # the proof is quicker than a search
             plan = start or listed_plan(problem)
+        elif self._uses_all_time and nodes == 0:  # so large that even a brief search would use up the time
+            plan = start or first_plan(problem)
         else:
-            plan = self._opening(BRIEF, BEFORE_FIRST_TRY, problem, seed, start, clock)
-        return _Branching(problem, plan, min(_first_nodes(problem), self._nodes // FIRST_TRY_PART)).run(clock, brief)
+            plan = self._search(BRIEF, BEFORE_FIRST_TRY).plan(problem, seed, clock, start)
+        return _Branching(problem, plan, min(nodes, self._nodes // FIRST_TRY_PART), clock).run()
 
     def _second_try(self, problem: Problem, seed: int, first: Proof, clock: Clock) -> Proof:
         """A long search gives the proof a better start, and the proof gets all that is left."""
-        plan = _better(problem, first.plan, self._search(THOROUGH, BEFORE_SECOND_TRY).plan(problem, seed, clock))
-        return _joined(first, _Branching(problem, plan, self._nodes - first.nodes).run(clock))
+        plan = _best(problem, [first.plan, self._search(THOROUGH, BEFORE_SECOND_TRY).plan(problem, seed, clock)])
+        return _joined(first, _Branching(problem, plan, self._nodes - first.nodes, clock).run())
 
     def _race(self, problem: Problem, seed: int, first: Proof, clock: Clock) -> Proof:
         """Search until the time is up, beside a proof if there is hope for one."""
         if len(problem.instance.outbound) > HOPEFUL_TRUCKS:
             return first._replace(plan=search_until(problem, first.plan, seed, clock))
-        plan = _better(problem, first.plan, self._search(THOROUGH, BEFORE_RACE).plan(problem, seed, clock))
-        branching = _Branching(problem, plan, self._nodes)
+        plan = _best(problem, [first.plan, self._search(THOROUGH, BEFORE_RACE).plan(problem, seed, clock)])
+        branching = _Branching(problem, plan, self._nodes, clock)
         plan = search_until(problem, plan, seed, clock, beside=branching.attempt)
         second = _joined(first, branching.proof)
-        return second if second.proven else second._replace(plan=_better(problem, second.plan, plan))
+        return second if second.proven else second._replace(plan=_best(problem, [second.plan, plan]))
 
     def _can_enumerate(self, problem: Problem) -> bool:
         work = PLAIN_WORK if problem.own_model else COMPILED_WORK
@@ -136,7 +132,8 @@ class Exact:
         """Try every plan. A brief search comes first, in case the clock stops this."""
         plan = self._search(BRIEF, BEFORE_ENUMERATION).plan(problem, seed, clock, start)
         if problem.own_model:
-            plan, proven = _try_all_in_python(problem, plan, clock)
+            plan = _best(problem, chain([plan], clock.until_over(all_plans(problem))))
+            proven = not clock.over
         else:
             best = encode(problem, plan)
             proven = clock.run(try_all, to_arrays(problem), best)
@@ -145,34 +142,33 @@ class Exact:
 
     def _only_search(self, problem: Problem, seed: int, start: Plan | None, clock: Clock) -> Proof:
         """No proof is to be had. An own model, whose search cannot use more cores, keeps to a fixed effort."""
-        if self._uses_all_time and not problem.own_model:
-            plan = self._opening(USUAL, BEFORE_RACE, problem, seed, start, clock)
-            plan = search_until(problem, plan, seed, clock)
-        else:
-            effort = USUAL if problem.own_model else THOROUGH
-            plan = self._search(effort, BEFORE_NOTHING).plan(problem, seed, clock, start)
+        effort = None if self._uses_all_time else THOROUGH
+        plan = Search(USUAL if problem.own_model else effort, self.time_limit).plan(problem, seed, clock, start)
         return Proof(plan, quick_bound(problem), False, 0)
 
 
 class _Branching:
-    """One run of the branch and bound, from a plan and with a budget of nodes."""
+    """One run of the branch and bound, from a plan and with a budget of nodes.
 
-    def __init__(self, problem: Problem, plan: Plan, nodes: int) -> None:
+    `limits` may give it a `deadline` or a `beam`, as in the kernel's `Model`.
+    """
+
+    def __init__(self, problem: Problem, plan: Plan, nodes: int, clock: Clock, **limits: Any) -> None:
         problem, self.factor = magnified(problem)
-        self.problem, self.data, self.best = problem, to_arrays(problem), encode(problem, plan)
-        self.model = to_model(problem, self.data)
+        self.problem, self.clock, self.data, self.best = problem, clock, to_arrays(problem), encode(problem, plan)
+        self.model = to_model(problem, self.data)._replace(**limits)
         self.pool = new_pool(self.data, self.model, nodes)
         self.proof = Proof(plan, 0.0, False, 0)
+        if not self.model.beam:  # a narrowed run has no valid bound
+            clock.bounds.append((self.pool.lowest, self.factor))
 
-    def run(self, clock: Clock, brief: bool = False) -> Proof:
-        """Run it on a clock."""
-        clock.bounds.append((self.pool.lowest, self.factor))
-        self._record(*clock.run(branch_and_bound, self.data, self.model, self.pool, self.best, brief=brief))
+    def run(self) -> Proof:
+        """Run it on the clock."""
+        self._record(*self.clock.run(branch_and_bound, self.data, self.model, self.pool, self.best))
         return self.proof
 
-    def attempt(self, clock: Clock, stop: np.ndarray) -> bool:
+    def attempt(self, stop: np.ndarray) -> bool:
         """Run it in this thread until `stop[0]` is set, and return whether it found a proof."""
-        clock.bounds.append((self.pool.lowest, self.factor))
         self._record(*branch_and_bound(self.data, self.model, self.pool, self.best, stop))
         return self.proof.proven
 
@@ -181,27 +177,12 @@ class _Branching:
         self.proof = Proof(decode(self.problem, self.best), max(bound / self.factor, 0.0), proven, nodes)
 
 
-def _first_nodes(problem: Problem) -> int:
-    """The nodes that a first try can afford."""
-    return int(FIRST_TRY_WORK / problem.instance.supply.size / len(problem.instance.outbound))
-
-
-def _better(problem: Problem, *plans: Plan) -> Plan:
+def _best(problem: Problem, plans: Iterable[Plan]) -> Plan:
     return min(plans, key=lambda plan: time_plan(problem, plan).cost)
 
 
 def _joined(first: Proof, second: Proof) -> Proof:
     return second._replace(bound=max(first.bound or 0, second.bound or 0), nodes=first.nodes + second.nodes)
-
-
-def _try_all_in_python(problem: Problem, best: Plan, clock: Clock) -> tuple[Plan, bool]:
-    record = time_plan(problem, best).cost
-    for plan in all_plans(problem):
-        if clock.over:
-            return best, False
-        if (cost := time_plan(problem, plan).cost) < record:
-            best, record = plan, cost
-    return best, True
 
 
 @dataclass(frozen=True)
@@ -218,12 +199,10 @@ class WithinMakespan:
         if problem.objective != "td" or not can_branch(problem):
             raise InputError("WithinMakespan needs TD as the objective, the standard timing, and NI or ITI")
         shortest = Exact(self.budget)(replace(problem, objective="makespan"), seed)
-        data, best = to_arrays(problem), encode(problem, shortest.plan)
-        model = to_model(problem, data)._replace(deadline=shortest.makespan * (1 + self.slack + 1e-12))
+        plan, deadline = shortest.plan, shortest.makespan * (1 + self.slack + 1e-12)
         with ctrl_c_deferred() as clock:
             clock.interrupted = shortest.interrupted
             for beam in (NARROW_BEAM, NO_BEAM):  # a narrowed run first, to give the proof a good start
-                pool = new_pool(data, model, self.budget)
-                _, _, closed = clock.run(branch_and_bound, data, model._replace(beam=beam), pool, best)
-            schedule, details = time_plan(problem, decode(problem, best)), {"closed": closed and shortest.proven}
+                plan, _, closed, _ = _Branching(problem, plan, self.budget, clock, deadline=deadline, beam=beam).run()
+            schedule, details = time_plan(problem, plan), {"closed": closed and shortest.proven}
             return cross_check(Result(schedule, details=details, interrupted=clock.interrupted))

@@ -94,14 +94,12 @@ class Genetic:
                 generator = np.random.default_rng(rng)
                 options: dict[str, Any] = self.own_operators | {"mutate_outbound": self.mutate_outbound}
                 algorithm = plain_genetic.Algorithm(problem, generator, self.sigma, clock, **options)
-                best, costs = algorithm.evolve(self.population, self.generations, given.tolist())
-                evaluations = np.array(algorithm.evaluations_by_generation)
+                best, rows = algorithm.evolve(self.population, self.generations, given.tolist())
             else:
                 arguments = to_arrays(problem), self.population, self.generations, np.array(self.sigma), given
                 best, rows = clock.run(genetic.evolve, rng, *arguments, self.mutate_outbound)
-                costs = 1 / rows[:, :2]  # of the fitness, so "typical" is the population's harmonic mean
-                evaluations = rows[:, 2].astype(int)
-            least = np.minimum.accumulate(costs[:, 0])
-            history = pd.DataFrame({"best": least, "typical": costs[:, 1], "evaluations": evaluations})
+                rows[:, :2] = 1 / rows[:, :2]  # of the fitness, so "typical" is the population's harmonic mean
+            least = np.minimum.accumulate(rows[:, 0])
+            history = pd.DataFrame({"best": least, "typical": rows[:, 1], "evaluations": rows[:, 2].astype(int)})
             schedule = time_plan(problem, decode(problem, best))
             return Result(schedule, history=history.rename_axis("generation"), interrupted=clock.interrupted)

@@ -19,7 +19,6 @@ from .beam import Builder
 from .encoding import decode, encode, to_arrays
 from .runtime.budget import Budget
 from .runtime.clock import Clock, cores
-from .runtime.compiling import compile_for
 from .stages import first_plan, is_large
 
 BUILDING = 0.5  # the share of the work that goes to the beam searches
@@ -31,7 +30,7 @@ SECONDS_PER_FLOW = 1.7e-8  # that `evaluate` takes, to size a budget
 SLICE = 0.002  # the seconds for which a kernel should work before it returns to Python
 SHAKING_RUNS = 8  # of the small instances' search, in one budget
 PROOF_FIRST = 0.7  # the share of the time that a single core gives to a proof
-Prover = Callable[[Clock, np.ndarray], bool]
+Prover = Callable[[np.ndarray], bool]
 
 
 class Candidate(NamedTuple):
@@ -44,13 +43,13 @@ class Candidate(NamedTuple):
 def search_until(problem: Problem, plan: Plan, seed: int, clock: Clock, beside: Prover | None = None) -> Plan:
     """Search on all cores until the clock is over, and return the better of `plan` and what was found.
 
-    `beside(clock, stop)` is a proof, which takes one of the cores. If it succeeds, the search ends.
+    `beside(stop)` is a proof, which takes one of the cores. If it succeeds, the search ends.
     """
     threads, stop = cores(), np.zeros(1, np.int64)
     searcher = _Search(problem, seed, clock, max(threads - 1, 1) if beside else threads, timed=True)
 
     def prove() -> None:
-        if beside and beside(clock, stop):
+        if beside and beside(stop):
             stop.fill(1)
 
     def work() -> Plan:
@@ -142,12 +141,12 @@ class _Annealer:
 
     def compile(self, clock: Clock) -> None:
         """Make the kernels ready, for all threads."""
-        chromosome = np.zeros(1, np.uint16)
-        clock.pause(compile_for(evaluate, self.data, chromosome))
+        chromosome, stop = np.zeros(1, np.uint16), np.zeros(1, np.int64)
+        clock.prepare(evaluate, self.data, chromosome)
         if self.keeps_to_plan:
-            clock.prepare(anneal_at, self.rng, self.data, chromosome, chromosome, 1, 0.0)
+            clock.prepare(anneal_at, self.rng, self.data, chromosome, chromosome, 1, 0.0, stop)
         else:
-            clock.prepare(search, self.rng, self.data, chromosome, 1, 1)
+            clock.prepare(search, self.rng, self.data, chromosome, 1, 1, stop)
 
     def candidate(self, plan: Plan) -> Candidate:
         """A plan, ready to be annealed."""

@@ -13,7 +13,6 @@ from .agreement import cross_check, withdraw
 from .mip_model import MipModel
 from .runtime.clock import Clock
 from .search import Search
-from .start import as_start, no_worse
 
 SEARCH_SHARE = 0.2  # of a time limit, for the search that gives CP-SAT its start
 
@@ -33,42 +32,36 @@ class Mip:
         Whether the inbound door may stand idle. False keeps it busy (NI only), which leaves the free allocation of
         goods as the one freedom that the other solvers lack.
     warm
-        Start from the strong search's schedule. False makes the run independent of the other solvers. A plan or a
-        result is taken as `solve` takes `start`.
+        Start from the strong search's schedule. False makes the run independent of the other solvers.
     """
 
     budget: float | None = None
     time_limit: float | None = None
     idle: bool = True
-    warm: bool | Plan | Result = True
+    warm: bool = True
 
     def __post_init__(self) -> None:
         seconds(self.time_limit)
         if self.budget is not None:
             number("budget", self.budget, 1e-3)
+        if not isinstance(self.warm, bool):
+            raise InputError("warm must be True or False; give a plan or a result to solve, as start=")
 
     def __call__(self, problem: Problem, seed: int = 0, start: Plan | None = None) -> Result:
         from ortools.sat.python import cp_model  # slow to import
 
         model = MipModel(cp_model.CpModel(), problem, self.idle)
-        given = [] if start is None else [as_start(problem, start)]
-        searches = self.warm is True
-        if self.warm not in (True, False, None):
-            given.append(as_start(problem, self.warm))
         with Clock(self.time_limit) as clock:
-            first = min(given, key=linear_cost, default=time_plan(problem, listed_plan(problem)))
-            if searches:
-                search = Search(1, self.time_limit and self.time_limit * SEARCH_SHARE)
-                first = time_plan(problem, search.plan(problem, seed, clock, start))
+            if self.warm:
+                start = Search(1, self.time_limit and self.time_limit * SEARCH_SHARE).plan(problem, seed, clock, start)
+            first = time_plan(problem, start or listed_plan(problem))
             checked = [first, time_plan(problem, random_plans(problem, 1)[0])]
             agrees = all(_agrees(model, schedule, clock) for schedule in checked)
-            if searches or given:
+            if start:
                 model.hint(first)
             result = self._solve(model, first, seed, clock)
             if result.lower_bound is not None:
                 result = cross_check(result) if agrees else withdraw(result, "the plain timing and CP-SAT's model")
-        for schedule in given:
-            result = no_worse(result, schedule)
         return result
 
     def _solve(self, model: MipModel, best: Schedule, seed: int, clock: Clock) -> Result:

@@ -110,7 +110,6 @@ class MipModel:
         """Eqs. 5-7 and 24: units are conserved, and a truck leaves after all of its units have crossed."""
         cp, needs = self.cp, {truck: self.problem.instance.needs(truck) for truck in self.enter}
         self.flow: dict[tuple[Slot, str], dict[str, Any]] = {}
-        self.link: dict[tuple[Slot, str], Any] = {}
         sent, received = defaultdict(list), defaultdict(list)
         for slot in self.slots:
             carried = self.problem.instance.carries(slot[0])
@@ -119,7 +118,7 @@ class MipModel:
                 if not flow:
                     continue
                 self.flow[slot, truck], units = flow, sum(flow.values())
-                self.link[slot, truck] = link = cp.new_bool_var("")
+                link = cp.new_bool_var("")
                 cp.add(units == 0).only_enforce_if(~link)
                 cp.add(units > 0).only_enforce_if(link)
                 crossed = self.start[slot] + self.transfer + units * self.unit_time

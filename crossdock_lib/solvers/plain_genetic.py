@@ -106,10 +106,9 @@ class Algorithm:
     known: dict[Chromosome, float] = field(default_factory=dict)  # the costs that are computed already
     mutate_outbound: bool = True  # False is the paper to the letter
     evaluations: int = field(default=0, init=False)
-    evaluations_by_generation: list[int] = field(default_factory=list, init=False)  # running totals
 
     def evolve(self, size: int, generations: int, given: list[_Joined]) -> tuple[_Joined, np.ndarray]:
-        """Steps 2-8. Returns the best chromosome seen, and each generation's best and typical cost."""
+        """Steps 2-8. Returns the best chromosome, and by generation the best and typical cost and the evaluations."""
         population = self._first_population(size, given)
         check(time_plan(self.problem, self.plan(population[0])))  # a faulty timing should not cost a whole run
         champion = population[0]
@@ -127,8 +126,7 @@ class Algorithm:
                 worst_index = costs.argmax()
                 population[worst_index] = population[best_index]
                 costs[worst_index] = costs[best_index]
-            history.append((costs[best_index], _typical(costs)))
-            self.evaluations_by_generation.append(self.evaluations)
+            history.append((costs[best_index], _typical(costs), self.evaluations))
             if self.clock.over:
                 break
         inbound, outbound = champion

@@ -9,14 +9,16 @@ import random
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import accumulate, groupby, pairwise
 from statistics import median
 from typing import Any
 
 from ..model.checker import check
-from ..model.plan import Plan, spell_out, truck_of
+from ..model.plan import Plan, truck_of
 from ..model.problem import Batch, Problem
 from ..model.schedule import time_plan
 from .brute import all_plans, plan_count
+from .encoding import decode, encode
 from .runtime.clock import Clock
 
 WORK = 1.2e6  # moves times batches, at an effort of 1: a few seconds
@@ -81,9 +83,7 @@ def _whole_trucks(
     noted_cost(first)
     as_ni = replace(problem, mode="ni")
     if plan_count(as_ni) <= moves:
-        for plan in all_plans(as_ni):
-            if clock.over:
-                break
+        for plan in clock.until_over(all_plans(as_ni)):
             noted_cost(plan)
     else:
         if problem.mode == "ni":
@@ -94,12 +94,9 @@ def _whole_trucks(
 
 
 def _as_items(problem: Problem, plan: Plan) -> Plan:
-    """A plan in batches where trucks may return, and in whole trucks elsewhere."""
-    batches, outbound = spell_out(problem, plan)
-    if problem.inbound_returns:
-        return Plan(tuple(batches), tuple(outbound))
-    trucks = dict.fromkeys(batch.truck for batch in batches)
-    return Plan(tuple(trucks), tuple(outbound))
+    """A plan in batches where trucks may return, and in whole trucks elsewhere, as a chromosome has it."""
+    inbound, outbound = decode(problem, encode(problem, plan))
+    return Plan(tuple(inbound), tuple(outbound))
 
 
 def _side_by_side(plans: list[Plan], cost: Cost, moves: float, rng: random.Random, clock: Clock) -> list[Plan]:
@@ -119,9 +116,7 @@ def _rounds(best: Plan, cost: Cost, moves: float, rng: random.Random, clock: Clo
     rounds = int(moves / steps) + 1
     first_temperature = _first_temperature(best, cost, rng, clock)
     plan = best
-    for turn in range(rounds):
-        if clock.over:
-            break
+    for turn in clock.until_over(range(rounds)):
         start = _shaken(plan, rng) if turn % 2 == 0 else best
         plan = _anneal(start, cost, first_temperature, steps, rng, clock)
         best = min(best, plan, key=cost)
@@ -132,9 +127,7 @@ def _rounds(best: Plan, cost: Cost, moves: float, rng: random.Random, clock: Clo
 def _first_temperature(plan: Plan, cost: Cost, rng: random.Random, clock: Clock) -> float:
     """A first temperature for an objective of any scale: a part of what a move usually changes."""
     changes = []
-    for _ in range(_TRIAL_MOVES):
-        if clock.over:
-            break
+    for _ in clock.until_over(range(_TRIAL_MOVES)):
         change = abs(cost(_move(plan, rng)) - cost(plan))
         if 0 < change < math.inf:
             changes.append(change)
@@ -148,9 +141,7 @@ def _anneal(plan: Plan, cost: Cost, first_temperature: float, steps: int, rng: r
     current_cost = cost(plan)
     best = plan
     best_cost = current_cost
-    for step in range(steps):
-        if clock.over:
-            break
+    for step in clock.until_over(range(steps)):
         trial = _move(plan, rng)
         trial_cost = cost(trial)
         temperature = first_temperature * (1 - step / steps) ** 2
@@ -180,7 +171,8 @@ def _move(plan: Plan, rng: random.Random) -> Plan:
 def _moved(order: Order, rng: random.Random) -> Order:
     """Move one item, some of its visit or all of it, to the edge of a visit."""
     chosen = rng.randrange(len(order))
-    low, high = _visit_around(order, chosen)
+    visits = pairwise(_edges_of_visits(order))
+    low, high = next((begin, end) for begin, end in visits if begin <= chosen < end)
     probability = rng.choice([0, 0, 0.5, 1])  # that another item of the visit moves too
     moving = []
     staying = []
@@ -194,26 +186,7 @@ def _moved(order: Order, rng: random.Random) -> Order:
     return (*rest[:target], *moving, *rest[target:])
 
 
-def _visit_around(order: Order, position: int) -> tuple[int, int]:
-    """The slice `low:high` of the neighbouring items that belong to the same truck as this one."""
-    truck = truck_of(order[position])
-    low = position
-    while low > 0 and truck_of(order[low - 1]) == truck:
-        low -= 1
-    high = position + 1
-    while high < len(order) and truck_of(order[high]) == truck:
-        high += 1
-    return low, high
-
-
 def _edges_of_visits(order: Order) -> list[int]:
-    """The positions at which items can be put without splitting a visit."""
-    edges = []
-    previous_truck = None
-    for position, item in enumerate(order):
-        truck = truck_of(item)
-        if truck != previous_truck:
-            edges.append(position)
-        previous_truck = truck
-    edges.append(len(order))
-    return edges
+    """The positions at which a visit begins or ends. Items can be put there without splitting one."""
+    lengths = [len(list(visit)) for _, visit in groupby(order, truck_of)]
+    return [0, *accumulate(lengths)]

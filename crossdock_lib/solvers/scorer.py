@@ -6,6 +6,7 @@ import threading
 import uuid
 from collections.abc import Callable, Sequence
 from functools import cache
+from textwrap import shorten
 from typing import Any, Self
 
 import numba
@@ -154,9 +155,7 @@ class Scorer:
                 return list(listed)
         except (TypeError, ValueError):  # its items are no numbers
             pass
-        shown = " ".join(repr(order).split())
-        if len(shown) > MOST_SHOWN:
-            shown = shown[:MOST_SHOWN] + "..."
+        shown = shorten(repr(order), MOST_SHOWN, placeholder=" ...")
         wanted = f"a list or an array with each of the numbers 0 to {numbers[-1]} once"
         raise InputError(f"the {door} order must be {wanted}, not {shown}")
 

@@ -74,23 +74,24 @@ class Search:
 
     def __call__(self, problem: Problem, seed: int = 0, start: Plan | None = None) -> Result:
         with Clock(time_to_search(problem, self.time_limit)) as clock:
-            if self.effort or not self.time_limit:
-                plan = self.plan(problem, seed, clock, start)
-            elif problem.own_model:
-                plan = plain_search(problem, first_plan(problem), start, seed, 1, clock, endless=True)
-            else:
-                plan = start or first_plan(problem)
-                if not is_large(problem):
-                    plan = Search(1, self.time_limit * FIRST_SHARE).plan(problem, seed, clock, start)
-                if bound := quick_bound(problem):
-                    clock.bounds.append(([bound], 1))
-                plan = search_until(problem, plan, seed, clock)
+            plan = self.plan(problem, seed, clock, start)
             return Result(time_plan(problem, plan), interrupted=clock.interrupted)
 
     def plan(self, problem: Problem, seed: int, clock: Clock, start: Plan | None = None) -> Plan:
-        """The best plan found with this effort, on the caller's clock."""
+        """The best plan found with this effort, or without one until the caller's clock is over."""
+        endless = bool(self.time_limit and not self.effort)
         if problem.own_model:
-            return plain_search(problem, first_plan(problem), start, seed, self._effort, clock)
+            return plain_search(problem, first_plan(problem), start, seed, self._effort, clock, endless)
+        if not endless:
+            return self._by_stages(problem, seed, clock, start)
+        if not is_large(problem):
+            start = Search(1, self.time_limit and self.time_limit * FIRST_SHARE).plan(problem, seed, clock, start)
+        if bound := quick_bound(problem):
+            clock.bounds.append(([bound], 1))
+        return search_until(problem, start or first_plan(problem), seed, clock)
+
+    def _by_stages(self, problem: Problem, seed: int, clock: Clock, start: Plan | None) -> Plan:
+        """Search the narrower modes first, and let each stage start from the answers before it."""
         stages, found = stages_of(problem), {"ni": first_plan(problem)}
         for stage in stages:
             plans = [recut(stage, found[mode]) for mode in _builds_on(stage.mode, found)]

@@ -1,6 +1,7 @@
 """A student's own objective, timing, operators and start."""
 
 import math
+import signal
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from scipy.stats import mannwhitneyu
 
 import crossdock_lib as cd
+from crossdock_lib.model.plan import recut
 from crossdock_lib.solvers import plain_genetic
 from tests.helpers import OPTIMA, brute_force, random_problem, real, textbook_pmx, with_arrivals
 
@@ -107,9 +109,9 @@ def test_no_solver_ends_worse_than_its_start(solver):
         assert cd.solve(real(5), solver, start=start).td <= best.td + 1e-12
 
 
-def test_cp_sat_keeps_a_warm_plan():
-    best = cd.solve(real(5), "exact")
-    assert cd.solve(real(5), cd.Mip(0.01, warm=best.plan)).td <= best.td + 1e-12
+def test_a_plan_for_cp_sat_is_a_start_and_no_value_of_warm():
+    with pytest.raises(cd.InputError, match="as start="):
+        cd.Mip(warm=LISTED)
 
 
 def test_a_start_may_come_from_a_narrower_mode_but_not_from_a_wider_one():
@@ -161,3 +163,25 @@ def test_a_grid_tells_its_functions_apart():
     assert table.set_index("objective").cost.to_dict() == {"fresh": pytest.approx(3.746981647), "short": 1774}
     with pytest.raises(cd.InputError, match="same name"):
         cd.grid(real(5), "search", objective=list(objectives.values()))
+
+
+@pytest.mark.parametrize("mode", ["ni", "iti", "full"])
+@pytest.mark.parametrize("solver", [cd.Genetic(2, 1), cd.Search(0.001), cd.Search(time_limit=0.05), cd.Exact(1)])
+def test_with_an_own_model_each_solver_begins_from_its_start(solver, mode):
+    best = cd.solve(real(5), "exact", mode="ni")
+    problem = cd.Problem(real(5), mode=mode, objective=plain_td)
+    assert solver(problem, 0, recut(problem, best.plan)).td <= best.td + 1e-12
+
+
+def test_trying_every_plan_proves_nothing_if_ctrl_c_cuts_it_short():
+    seen = set()
+
+    def cost(schedule):
+        seen.add(repr(cd.Result(schedule).plan))
+        if len(seen) == 700:  # of 720 plans, so the brief search before has ended
+            seen.add(signal.raise_signal(signal.SIGINT))
+        return schedule.td
+
+    result = cd.solve(real(5), "exact", mode="ni", objective=cost)
+    assert (result.interrupted, result.status) == (True, "feasible")
+    assert len(seen) < 720

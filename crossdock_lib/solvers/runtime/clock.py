@@ -6,9 +6,10 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import ContextVar
+from itertools import takewhile
 from typing import Any, Self
 
 import numpy as np
@@ -36,7 +37,7 @@ class Clock:
     def __init__(self, time_limit: float | None) -> None:
         self.deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
         self.interrupted = False
-        self.best = math.nan  # a long run shows it on a terminal
+        self.best = math.inf  # a long run shows it on a terminal
         self.bounds: list[Any] = []  # and the highest of these: a cell that a kernel updates, over its factor
         self._began, self._listens, self._shown = time.monotonic(), False, 0.0
 
@@ -72,37 +73,32 @@ class Clock:
             self._show_progress(now)
         return self.interrupted or now >= self.deadline
 
+    def until_over(self, items: Iterable[Any]) -> Iterator[Any]:
+        """For a loop that must end early if the clock is over."""
+        return takewhile(lambda _: not self.over, items)
+
     def _show_progress(self, now: float) -> None:
         known = {"best": self.best, "bound": max((cell[0] / factor for cell, factor in self.bounds), default=math.nan)}
         figures = ""
         for name, value in known.items():
-            if not math.isnan(value):
+            if math.isfinite(value):
                 figures += f", {name} {value:.7g}"
         print(f"\r{now - self._began:.0f} s{figures:60}", end="", file=sys.stderr, flush=True)
         self._shown = now
 
     def note(self, best: float) -> None:
         """Record a cost that was reached."""
-        if math.isnan(self.best) or best < self.best:
-            self.best = best
+        self.best = min(self.best, best)
 
     def prepare(self, kernel: Any, *arguments: Any) -> None:
-        """Compile `kernel(*arguments, stop)` if need be, off the clock."""
-        self.pause(compile_for(kernel, *arguments, np.zeros(1, np.int64)))
-
-    def pause(self, seconds: float) -> None:
-        """Do not count so many of the seconds that have passed."""
+        """Compile a kernel for arguments like these if need be, off the clock."""
+        seconds = compile_for(kernel, *arguments)
         self.deadline, self._began = self.deadline + seconds, self._began + seconds
 
-    def run(self, kernel: Any, *arguments: Any, brief: bool = False) -> Any:
-        """Call `kernel(*arguments, stop)`, which returns its best so far once `stop[0]` is set.
-
-        A `brief` call is over in milliseconds, less than a thread would be worth, and is not watched.
-        """
-        self.prepare(kernel, *arguments)
+    def run(self, kernel: Any, *arguments: Any) -> Any:
+        """Call `kernel(*arguments, stop)`, which returns its best so far once `stop[0]` is set."""
         stop = np.array([self.over], np.int64)
-        if brief:
-            return kernel(*arguments, stop)
+        self.prepare(kernel, *arguments, stop)
         return self.watch(lambda: kernel(*arguments, stop), lambda: stop.fill(1))
 
     def watch(self, work: Callable[[], Any], cancel: Callable[[], None]) -> Any:
