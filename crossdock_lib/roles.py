@@ -52,10 +52,10 @@ def is_genetic(rows: pd.DataFrame) -> bool:
     return bool((of(rows) == ALGORITHM).all() and (_kinds(rows) == "genetic").all())
 
 
-def title(rows: pd.DataFrame) -> str:
-    """What a sentence calls the solver of these rows: "the genetic algorithm", or "the solver annealer"."""
+def title(rows: pd.DataFrame, genetic: str = GENETIC) -> str:
+    """What a sentence calls the solver of these rows: "the solver annealer", or `genetic` if it is the paper's."""
     if is_genetic(rows):
-        return GENETIC
+        return genetic
     return f"the solver {rows.solver.iloc[0]}"
 
 

@@ -137,15 +137,17 @@ def read_study(
         raise InputError(f"{root} has no numbered notebooks in notebooks/")
     changes = parameters.read_changes(params, {k: v for values in defaults.values() for k, v in values.items()})
     own = {name: {k: v for k, v in changes.items() if k in values} for name, values in defaults.items()}
+    in_force = {name: defaults[name] | own[name] for name in notebooks}
     solvers, notes = set(), []
     for name in _in_order(notebooks, wanted):
-        values = defaults[name] | own[name]
+        values = in_force[name]
         with naming(name):
             notes += parameters.check_instances(values, root)
+        chosen = own[name] if "instance_file" in values else values  # the tutorial's own rates need not fit
+        parameters.check_products_are_used(chosen, list(in_force.values()), root)
         solvers.add(str(values.get("own_solver", "")))
     for address in sorted(solvers - {""}):
         parameters.check_own_solver(address, root)
-    parameters.check_products_are_used(changes, [values | own[name] for name, values in defaults.items()], root)
     for note in dict.fromkeys(notes):
         print(f"note: {note}", file=sys.stderr, flush=True)
     return notebooks, own

@@ -21,7 +21,7 @@ from ..model.rates import Mix
 from ..model.readings import READINGS
 from ..solvers import Genetic
 from ..study.cases import problem
-from ..study.workspace import instances, shares_products
+from ..study.workspace import instances, require_products
 from .bundle import LIBRARY, python_path
 
 Rule = Callable[[str, Any], object]
@@ -217,15 +217,12 @@ def check_instances(values: Mapping[str, Any], root: Path) -> list[str]:
     return [f"instance {instance.name}: {note}" for instance in found for note in instance.notes]
 
 
-def check_products_are_used(changes: Mapping[str, Any], notebooks: list[Mapping[str, Any]], root: Path) -> None:
+def check_products_are_used(chosen: Mapping[str, Any], notebooks: list[Mapping[str, Any]], root: Path) -> None:
     """Raise if no instance has a product that `fast_products` or `rates_file` names, as after a misspelling."""
-    products = {"rates_file": _rates(changes, root), "fast_products": changes.get("fast_products")}
+    products = {"rates_file": _rates(chosen, root), "fast_products": chosen.get("fast_products")}
     for parameter, names in products.items():
-        if not names or isinstance(names, str):
-            continue
-        found = [instance for values in notebooks if parameter in values for instance in _instances(values, root)]
-        if not any(shares_products(instance, names) for instance in found):
-            raise InputError(f"{parameter} names {', '.join(map(str, names))}, which no instance of the study has")
+        takers = [values for values in notebooks if parameter in values]
+        require_products(parameter, names, (instance for values in takers for instance in _instances(values, root)))
 
 
 def check_own_solver(address: str, root: Path) -> None:

@@ -27,13 +27,6 @@ CONTENTS = {
     "More notebooks": ["notebooks/*"],
     "Reference": ["docs/**/*.md", "data/README.md", "docs/reference.rst"],
 }
-# The API reference, which Sphinx makes from the docstrings: a heading for each of these modules.
-REFERENCE = {
-    "crossdock_lib": "The library",
-    "crossdock_lib.study": "The study",
-    "crossdock_lib.study.taguchi": "Tuning",
-    "crossdock_lib.plots": "Charts",
-}
 
 
 def render(root: Path, out: Path) -> Path:
@@ -54,7 +47,7 @@ def render(root: Path, out: Path) -> Path:
             is_tutorial = any(path.match(f"{pattern}.ipynb") for pattern in CONTENTS["Tutorials"])
             _fold(path, source / "notebooks" / path.name, show_code=is_tutorial)
         (source / "docs").mkdir(exist_ok=True)
-        (source / "docs" / "reference.rst").write_text(_reference(), "utf-8")
+        shutil.copy(SETTINGS / "reference.rst", source / "docs")
         (source / "README.md").write_text(_readme(root, out) + _sidebar(source), "utf-8")
         options = ["--quiet", "--conf-dir", str(SETTINGS), "--doctree-dir", scratch]
         if subprocess.run([sys.executable, "-m", "sphinx", *options, source, built]).returncode:
@@ -70,15 +63,6 @@ def _readme(root: Path, out: Path) -> str:
     if headline.exists():
         text = HEADLINE.sub(lambda _: headline.read_text("utf-8"), text)
     return f"{text}\n\nThe [API reference](docs/reference.rst) describes every public function and class."
-
-
-def _reference() -> str:
-    """The page of the API reference, in reStructuredText."""
-    lines = ["API reference", "=============", ""]
-    for module, title in REFERENCE.items():
-        heading = f"{title}: ``{module}``"
-        lines += [heading, "-" * len(heading), "", f".. automodule:: {module}", "   :members:", ""]
-    return "\n".join(lines)
 
 
 def _fold(path: Path, target: Path, show_code: bool) -> None:

@@ -17,7 +17,6 @@ def strip(
     title: str,
     layers: Sequence[str] = LAYERS,
     framed: Collection[int] = (),
-    width: int | None = None,
     dotted: Collection[int] = (),
 ) -> None:
     """Draw genes, shaded by their first layer. Positions may be `framed` by a solid or a `dotted` border."""
@@ -30,7 +29,7 @@ def strip(
     for x in (*framed, *dotted):
         border = Rectangle((x, 0), 1, len(layers), fill=False, edgecolor="0.15", linewidth=2, clip_on=False)
         ax.add_patch(border).set_linestyle("-" if x in framed else ":")
-    ax.set(xlim=(0, width or len(genes)), ylim=(len(layers), 0), xticks=[])
+    ax.set(xlim=(0, len(genes)), ylim=(len(layers), 0), xticks=[])
     ax.set_yticks([y + 0.5 for y in range(len(layers))], layers, **as_text())
     ax.set_title(title, loc="left", **as_text())
     ax.grid(False)

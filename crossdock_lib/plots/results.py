@@ -19,7 +19,6 @@ GENETIC: dict[str, Any] = {"marker": "D", "markersize": 4, "markerfacecolor": "w
 PUBLISHED: dict[str, Any] = {"color": PAPER, "marker": "x", "markersize": 5, "linestyle": "--", "linewidth": 1}
 SCENARIO_COLOURS = ["#004488", "#DDAA33", "#BB5566", "#44AA99", "#88CCEE", "#999933"]  # from Paul Tol's schemes
 BEST = "best schedules"
-ALGORITHM = "our genetic algorithm (mean ± s.d. of seeds)"
 
 
 def literal(label: str) -> str:
@@ -88,9 +87,7 @@ def _seeded(pairs: pd.DataFrame, colour: str) -> list[tuple[pd.DataFrame, str, d
 
 
 def _label(rows: pd.DataFrame) -> str:
-    if roles.is_genetic(rows):
-        return ALGORITHM
-    return literal(f"{roles.title(rows)} (mean ± s.d. of seeds)")
+    return literal(f"{roles.title(rows, 'our genetic algorithm')} (mean ± s.d. of seeds)")
 
 
 def _three_sources(ax: Axes, pairs: pd.DataFrame, x: str, paper: pd.Series) -> None:
@@ -116,18 +113,20 @@ def _name_sources(ax: Axes, pairs: pd.DataFrame) -> None:
 
 
 def sensitivity(pairs: pd.DataFrame, x: str, paper: pd.DataFrame, label: str) -> Figure:
-    """PD against one setting, for each known instance and for the stand-ins, beside a table of the paper's."""
-    rows = paper.rename(columns=lambda column: int(column[4:]))
+    """PD against one setting, for each known instance and for the stand-ins.
+
+    `paper` holds the published gains, with a row for each instance and a column for each value of the setting.
+    """
     known, stand_ins = split_stand_ins(pairs)
     panels = {f"Instance {name}": (own, [name]) for name, own in known.groupby("instance", sort=False)}
     if names := list(stand_ins.instance.unique()):
         title = f"Mean of {len(names)} stand-ins" if len(names) > 1 else f"Instance {names[0]} (stand-in)"
-        if len(rows):
+        if len(paper):
             title += "\n(the paper's line is for other data)"
         panels[title] = stand_ins, names
     figure, [axes] = plt.subplots(1, len(panels), figsize=(10, 3.8), sharey=True, squeeze=False)
     for ax, (title, (own, names)) in zip(axes, panels.items(), strict=True):
-        _three_sources(ax, own, x, rows.reindex(names).mean(skipna=False))
+        _three_sources(ax, own, x, paper.reindex(names).mean(skipna=False))
         ax.set(title=literal(title), xlabel=label)
     axes[0].set_ylabel(PD)
     _name_sources(axes[0], pairs)

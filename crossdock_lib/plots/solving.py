@@ -42,8 +42,8 @@ def convergence(runs: pd.DataFrame, by: str = "mode", *, x: str | None = None) -
         shares_optimum = _share_optima(own, by)
         for value, rows in own.groupby(by):
             name, colour = looks[value]
-            for history in _histories(rows):
-                _draw_run(ax, history, by_evaluations, color=colour, label=f"{name}, one run")
+            for result in _with_history(rows).result:
+                _draw_run(ax, result.history, by_evaluations, color=colour, label=f"{name}, one run")
             if not shares_optimum:
                 _draw_optima(ax, rows, color=colour, label=f"{name}, proven optimum")
         if shares_optimum:
@@ -56,10 +56,6 @@ def convergence(runs: pd.DataFrame, by: str = "mode", *, x: str | None = None) -
         for text in box.get_texts():
             text.set_text(text.get_text().lstrip())
     return figure
-
-
-def _histories(runs: pd.DataFrame) -> list[pd.DataFrame]:
-    return [result.history for result in runs.result if result and result.history is not None]
 
 
 def _with_history(runs: pd.DataFrame) -> pd.DataFrame:
@@ -81,7 +77,7 @@ def _by_evaluations(drawn: pd.DataFrame, x: str | None) -> bool:
 
 def _steps_of(drawn: pd.DataFrame) -> str:
     """What the runs call their steps."""
-    names = {str(history.index.name or "step") for history in _histories(drawn)}
+    names = {str(result.history.index.name or "step") for result in drawn.result}
     return names.pop().capitalize() if len(names) == 1 else "Each solver's own steps, which differ in work"
 
 

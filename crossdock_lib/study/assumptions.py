@@ -1,6 +1,7 @@
 """The notebooks' parameters for the timing and the rates: as settings, and in words."""
 
-from collections.abc import Iterable, Sequence
+import os
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -18,7 +19,7 @@ from .outputs import load_table
 from .page import say
 from .settings import ALIKE, USUAL, values_in
 from .words import escape, named
-from .workspace import ENDINGS, here, shares_products
+from .workspace import ENDINGS, here, require_products
 
 CHOICES = {
     "first": "the first ones by label",
@@ -44,20 +45,18 @@ def model(
         rates.file = rates_file
         for note in rates.notes:
             say(f"A note on {escape(rates_file)}: {escape(note)}.")
-        _require_used("rates_file", list(rates))
-    if not isinstance(fast_products, str):
-        _require_used("fast_products", fast_products)
+        if "CROSSDOCK_BUILD" not in os.environ:  # a build has checked them, against the tutorial's instance too
+            require_products("rates_file", rates, _readable_instances())
+    require_products("fast_products", fast_products, _readable_instances())
     return settings
 
 
-def _require_used(parameter: str, products: Sequence[str]) -> None:
-    """Raise if no file in data/instances has any of these products, as after a misspelling."""
+def _readable_instances() -> Iterator[Instance]:
+    """The files in data/instances. A notebook does not know which of them the other notebooks run."""
     for file in (here().root / "data" / "instances").iterdir():
         with suppress(InputError):  # a file that cannot be read has no products
-            if file.suffix in ENDINGS and shares_products(read_instance(file), products):
-                return
-    if products:
-        raise InputError(f"{parameter} names {', '.join(map(str, products))}, which no file in data/instances has")
+            if file.suffix in ENDINGS:
+                yield read_instance(file)
 
 
 def model_of(table: str) -> dict[str, Any]:

@@ -77,8 +77,7 @@ def mean_interval(values: Iterable[float]) -> Interval:
 def study_averages(pairs: pd.DataFrame, column: str, draws: int = 20_000) -> np.ndarray:
     """The averages of many studies like the paper's, each of one random instance of every shape."""
     rng = np.random.RandomState(0)
-    shapes = pairs["shape"] if "shape" in pairs else shape_of(pairs)
-    return np.mean([rng.choice(group[column], draws) for _, group in pairs.groupby(shapes)], axis=0)
+    return np.mean([rng.choice(group[column], draws) for _, group in pairs.groupby(shape_of(pairs))], axis=0)
 
 
 def listed_baseline(pairs: pd.DataFrame, problems: Iterable[Problem]) -> pd.DataFrame:

@@ -23,7 +23,6 @@ from .settings import ALIKE, COLUMN, unusual, values_in, written
 from .words import counted, escape, listed, named
 from .workspace import OWN_ORIGIN, published, with_marks
 
-SOURCES = {"The paper": "_paper", "Our algorithm": "", "Our best": "_exact"}  # and how their columns' names end
 TITLES = {
     "td_ni": ("TD", "NI"),
     "td_iti": ("TD", "ITI"),
@@ -120,7 +119,8 @@ def best_by_mode(runs: pd.DataFrame) -> pd.DataFrame:
             row["agree"] = np.isclose(own.td, best.td, rtol=1e-9, atol=0).mean()
             rows.append(row)
     table = pd.DataFrame(rows)
-    return table.assign(proven=table.status == "optimal")
+    gain = table.gain.where(table.objective != "makespan")  # as `gains` leaves it
+    return table.assign(gain=gain, proven=table.status == "optimal")
 
 
 def carry_down(runs: pd.DataFrame) -> pd.DataFrame:
@@ -285,13 +285,12 @@ def side_by_side(table: pd.DataFrame, extras: Sequence[pd.DataFrame] = ()) -> pd
 
 def _sources_of(instance: str, table: pd.DataFrame, extras: Sequence[pd.DataFrame]) -> list[tuple[str, pd.Series, str]]:
     """For each source of an instance's figures: its name, the row that holds them, and how their columns' names end."""
-    paper, algorithm, best = SOURCES
     row = table[table.instance == instance].iloc[0]
-    found = [(f"{paper} (other data)" if row["stand_in"] else paper, row, "_paper")]
+    found = [("The paper (other data)" if row["stand_in"] else "The paper", row, "_paper")]
     for seeded in (table, *extras):
         for _, own in seeded[seeded.instance == instance].iterrows():
-            found.append((f"The solver {own['solver']}" if "solver" in own else algorithm, own, ""))
-    found.append((best, row, "_exact"))
+            found.append((f"The solver {own['solver']}" if "solver" in own else "Our algorithm", own, ""))
+    found.append(("Our best", row, "_exact"))
     return found
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import pandas as pd
@@ -107,3 +108,9 @@ def sizes_of(instance: Instance) -> tuple[int, int, int, int]:
 def shares_products(instance: Instance, products: Iterable[object]) -> bool:
     """Whether an instance has any of these products, in any spelling."""
     return not {loose_key(str(name)) for name in products}.isdisjoint(map(loose_key, instance.products))
+
+
+def require_products(parameter: str, products: Any, found: Iterable[Instance]) -> None:
+    """Raise if a parameter names products and none of these instances has any of them, as after a misspelling."""
+    if products and not isinstance(products, str) and not any(shares_products(one, products) for one in found):
+        raise InputError(f"{parameter} names {', '.join(map(str, products))}, which no instance of the study has")

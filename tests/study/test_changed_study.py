@@ -13,8 +13,8 @@ from nbformat.v4 import new_code_cell, new_notebook
 import crossdock_lib as cd
 from crossdock_lib import plots, study
 from crossdock_lib.pipeline.notebooks import build, read_study
-from crossdock_lib.study import changes, optimality, report, statistics, tables
-from tests.helpers import EXAMPLES, ROOT
+from crossdock_lib.study import audit, changes, optimality, report, statistics, tables
+from tests.helpers import EXAMPLES, ROOT, edit
 
 RESULTS = "data/results"
 COLUMNS = {"td_pd": ("scenario == 1", "td_pd")}
@@ -155,12 +155,38 @@ def test_products_with_names_decay_alike_unless_the_user_says_otherwise(root):
 
 
 def test_a_misspelt_product_stops_a_notebook_and_a_build(root):
-    with pytest.raises(cd.InputError, match="names strawbs, which no file"):
+    with pytest.raises(cd.InputError, match="names strawbs, which no instance"):
         study.model(**USUAL | {"fast_products": ["strawbs"]})
     shutil.copytree(ROOT / "notebooks", root / "notebooks", dirs_exist_ok=True)
     (root / "my.yml").write_text("instances: [fruit]\nfast_products: [strawbs]")
     with pytest.raises(cd.InputError, match="names strawbs, which no"):
         read_study(root, root / "my.yml", ["06"])
+
+
+def test_rates_that_only_the_tutorials_instance_has_do_not_stop_a_build(root, monkeypatch):
+    (root / "notebooks" / "rates.csv").write_text("product,rate_truck,rate_dock\nquinces,1e-6,2e-6")
+    (root / "notebooks" / "loads.csv").write_text("side,truck,product,quantity\nin,A,quinces,5\nout,X,quinces,5")
+    shutil.copytree(ROOT / "notebooks", root / "notebooks", dirs_exist_ok=True)
+    (root / "my.yml").write_text("rates_file: rates.csv")
+    with pytest.raises(cd.InputError, match="rates_file names quinces, which no instance"):
+        read_study(root, root / "my.yml", ["05"])
+    (root / "my.yml").write_text("rates_file: rates.csv\ninstance_file: loads.csv")
+    read_study(root, root / "my.yml")
+    assert list(study.model(**USUAL, rates_file="rates.csv")["rates"]) == ["quinces"]
+    (root / "my.yml").write_text("instance_file: loads.csv")
+    read_study(root, root / "my.yml")
+
+
+def test_rates_for_no_instance_stop_a_notebook_that_names_them_in_a_cell(root, monkeypatch):
+    (root / "notebooks" / "rates.csv").write_text("product,rate_truck,rate_dock\nquinces,1e-6,2e-6")
+    shutil.copytree(ROOT / "notebooks", root / "notebooks", dirs_exist_ok=True)
+    edit(root / "notebooks" / "05_ni_against_iti.ipynb", r"rates_file = \"\"", r"rates_file = \"rates.csv\"")
+    with pytest.raises(cd.InputError, match="rates_file names quinces, which no instance"):
+        read_study(root, None, ["05"])
+    monkeypatch.delenv("CROSSDOCK_BUILD")  # as in JupyterLab
+    monkeypatch.chdir(root)
+    with pytest.raises(cd.InputError, match="rates_file names quinces, which no instance"):
+        study.model(**USUAL, rates_file="rates.csv")
 
 
 def test_a_product_code_keeps_its_zeros_and_a_readers_note_is_shown(root, capsys):
@@ -239,7 +265,7 @@ def test_a_sweep_shows_the_paper_only_where_both_have_a_value():
     def drawn(name):
         pairs = cd.gains(study.load_table("runs_changeover").query("instance == '1' and D < 50"))
         pairs = pairs.assign(instance=name, D=pairs.D.replace(25, 300))
-        figure = plots.sensitivity(pairs, "D", study.beside(7, pairs), "D")
+        figure = plots.sensitivity(pairs, "D", audit.by_value(study.beside(7, pairs)), "D")
         lines = [list(one.get_xdata()) for one in figure.axes[0].lines if one.get_label() == "the paper"]
         return lines, "the paper" in [text.get_text() for text in figure.legends[0].texts]
 

@@ -89,14 +89,15 @@ def test_statistics_by_hand():
     assert statistics.mean_interval([1, 2, 3]) == pytest.approx((2, 2 - 4.3027 / 3**0.5, 2 + 4.3027 / 3**0.5), abs=1e-4)
     assert statistics.load_match(Instance([[4, 0], [0, 4]], [[4, 0], [0, 4]])) == 1
     assert statistics.load_match(Instance([[4, 0], [0, 4]], [[2, 2], [2, 2]])) == 0.5
-    pairs = pd.DataFrame({"shape": ["1", "1", "2"], "td_pd": [0, 10, 20]})
+    pairs = pd.DataFrame({"instance": ["1-1", "1-2", "2-1"], "td_pd": [0, 10, 20]})
     assert set(statistics.study_averages(pairs, "td_pd")) == {10, 15}
 
 
 def test_a_wider_mode_takes_over_a_better_schedule():
     tds = [("ni", 10), ("iti", 6), ("oti", 8), ("oti", 9), ("full", 7)]
     runs = pd.DataFrame(tds, columns=["mode", "td"]).assign(instance="1", scenario=1, D=0, V=0, U=1, status="feasible")
-    best = best_by_mode(runs.assign(makespan=runs.td))
+    best = best_by_mode(runs.assign(makespan=runs.td, objective="td"))
+    assert best_by_mode(runs.assign(makespan=runs.td, objective="makespan")).gain.isna().all()
     assert best[["td", "gain", "agree"]].to_numpy().tolist() == [[10, 0, 1], [6, 40, 1], [8, 20, 0.5], [6, 40, 0]]
 
 
