@@ -10,7 +10,7 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -20,21 +20,24 @@ import numpy as np
 
 # The folders of Python's own modules, and of NumPy and the packages that were installed with it.
 _INSTALLED = (f"{Path(os.__file__).parent}{os.sep}", f"{Path(np.__file__).parents[1]}{os.sep}")
-_NEVER_SENT = ("crossdock_lib", "__main__", "__mp_main__")  # cloudpickle takes a script by value anyway
 _LOCK = threading.Lock()  # the threads of a Dask worker share their modules
 _forgotten: list[str] = []  # the name of each module that this worker has had to forget
 
 
 def own_modules() -> dict[str, ModuleType]:
     """The imported modules that are neither installed nor ours, by name."""
-    modules = sys.modules.copy().items()
-    return {name: module for name, module in modules if isinstance(module, ModuleType) and _is_own(name, module)}
+    modules = sys.modules.copy()
+    return {name: modules[name] for name in _own_among(tuple(modules))}
 
 
-@cache  # a worker asks this of thousands of modules, for every job
-def _is_own(name: str, module: ModuleType) -> bool:
-    names = module.__dict__  # this does not wake a lazy module
-    if names.get("__name__") != name or name.split(".")[0] in _NEVER_SENT:  # the first is a module's second name
+@lru_cache(maxsize=1)  # a worker asks for every job, and its thousands of modules seldom change
+def _own_among(names: tuple[str, ...]) -> list[str]:
+    return [name for name in names if _is_own(name, sys.modules.get(name)) and name.split(".")[0] != "crossdock_lib"]
+
+
+def _is_own(name: str, module: Any) -> bool:
+    names = getattr(module, "__dict__", {})  # this does not wake a lazy module
+    if names.get("__name__") != name or name in ("__main__", "__mp_main__"):  # a second name, or a script
         return False
     if isinstance(names.get("__file__"), str):
         places = [names["__file__"]] if names["__file__"].endswith(".py") else []  # compiled code cannot be sent
@@ -66,7 +69,7 @@ def unpack_and_run(packed: bytes | str) -> bytes | str:
     try:
         job = pickle.loads(packed)
         # This is not cloudpickle, which would send the copies of the user's classes back, over the originals.
-        answer = b"" if own_modules() else pickle.dumps(job())
+        answer = b"" if _forget_own_modules()[known:] else pickle.dumps(job())
     except Exception as error:
         return f"a worker met {error!r}"
     imported = _forget_own_modules()[known:]
