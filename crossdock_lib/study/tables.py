@@ -104,6 +104,8 @@ def best_by_mode(runs: pd.DataFrame) -> pd.DataFrame:
 
     A mode takes over the schedule of a narrower one if that is better, since it is valid for it too.
     """
+    if runs.objective.eq("makespan").any():
+        raise InputError("the modes are compared by their TD, which is arbitrary with the makespan as objective")
     rows = []
     for _, case in runs.groupby(CASE, sort=False):
         least_in_ni = case.td[case["mode"] == "ni"].min()
@@ -119,8 +121,7 @@ def best_by_mode(runs: pd.DataFrame) -> pd.DataFrame:
             row["agree"] = np.isclose(own.td, best.td, rtol=1e-9, atol=0).mean()
             rows.append(row)
     table = pd.DataFrame(rows)
-    gain = table.gain.where(table.objective != "makespan")  # as `gains` leaves it
-    return table.assign(gain=gain, proven=table.status == "optimal")
+    return table.assign(proven=table.status == "optimal")
 
 
 def carry_down(runs: pd.DataFrame) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from statsmodels.formula.api import ols
 
-from crossdock_lib import Instance, Problem, gains, generate_instance, plots, study, write_instance
+from crossdock_lib import InputError, Instance, Problem, gains, generate_instance, plots, study, write_instance
 from crossdock_lib.study import audit, latex, statistics
 from crossdock_lib.study.tables import best_by_mode, best_runs, carry_down, paper_tables, publish, side_by_side
 from tests.helpers import real
@@ -97,7 +97,8 @@ def test_a_wider_mode_takes_over_a_better_schedule():
     tds = [("ni", 10), ("iti", 6), ("oti", 8), ("oti", 9), ("full", 7)]
     runs = pd.DataFrame(tds, columns=["mode", "td"]).assign(instance="1", scenario=1, D=0, V=0, U=1, status="feasible")
     best = best_by_mode(runs.assign(makespan=runs.td, objective="td"))
-    assert best_by_mode(runs.assign(makespan=runs.td, objective="makespan")).gain.isna().all()
+    with pytest.raises(InputError, match="arbitrary with the makespan"):
+        best_by_mode(runs.assign(makespan=runs.td, objective="makespan"))
     assert best[["td", "gain", "agree"]].to_numpy().tolist() == [[10, 0, 1], [6, 40, 1], [8, 20, 0.5], [6, 40, 0]]
 
 
