@@ -9,7 +9,10 @@ project = html_title = "Fresh produce through a cross-dock"
 root_doc = "README"
 extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 suppress_warnings = ["toc.not_included", "myst.header"]
-exclude_patterns = ["data/results/*.md"]  # the headline, which the first page holds
+exclude_patterns = [
+    "data/results/*.md",  # the headline, which the first page holds
+    "crossdock_lib/**.rst",  # the API reference, whose page is its copy in docs/
+]
 smartquotes = False  # it would turn --option into a dash
 highlight_language = "none"
 
