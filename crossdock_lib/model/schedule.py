@@ -12,7 +12,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate, groupby, pairwise
+from itertools import groupby
 from numbers import Real
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -218,13 +218,17 @@ class Schedule:
             slope_changes[comes_off + duration] -= 1
             slope_changes[goes_on] -= 1  # and falls while it is loaded
             slope_changes[goes_on + duration] += 1
-        times = sorted(slope_changes)
-        slopes = accumulate(slope_changes[time] for time in times)
-        rises = [
-            slope * (end - start) / unit_time for slope, (start, end) in zip(slopes, pairwise(times), strict=False)
-        ]
-        without_rounding_errors = [max(round(units, 6), 0.0) for units in accumulate(rises, initial=0.0)]
-        return list(zip(times, without_rounding_errors, strict=True))
+        points = []
+        units = 0.0
+        slope = 0
+        previous_time = 0.0
+        for time in sorted(slope_changes):
+            units += slope * (time - previous_time) / unit_time
+            without_rounding_errors = max(round(units, 6), 0.0)
+            points.append((time, without_rounding_errors))
+            slope += slope_changes[time]
+            previous_time = time
+        return points
 
     @property
     def peak_stock(self) -> float:

@@ -6,7 +6,6 @@ import threading
 import uuid
 from collections.abc import Callable, Sequence
 from functools import cache
-from textwrap import shorten
 from typing import Any, Self
 
 import numba
@@ -155,7 +154,9 @@ class Scorer:
                 return list(listed)
         except (TypeError, ValueError):  # its items are no numbers
             pass
-        shown = shorten(repr(order), MOST_SHOWN, placeholder=" ...")
+        shown = " ".join(repr(order).split())
+        if len(shown) > MOST_SHOWN:
+            shown = shown[:MOST_SHOWN] + "..."
         wanted = f"a list or an array with each of the numbers 0 to {numbers[-1]} once"
         raise InputError(f"the {door} order must be {wanted}, not {shown}")
 
